@@ -5,7 +5,7 @@ import math
 import pytest
 
 from kszp.api import Relays
-from tests.helpers import BUS, LANE, Crossing, corners, cut
+from tests.helpers import BUS, CAR, LANE, Crossing, corners, cut
 
 
 def test_a_clear_crossing_is_released_at_first_and_at_rest_within_a_second():
@@ -128,3 +128,50 @@ def test_the_verdict_names_its_beams_place_time_and_rule():
 def test_time_may_not_run_backwards():
     with pytest.raises(ValueError, match="backwards"):
         Crossing().skip(-1).run(0.1)
+
+
+def shuffling(crossing, reach=4.5, period_s=16.0):
+    """A car that uncovers every spot in turn, and never leaves the clearance."""
+    began = crossing.t
+    crossing.things["car"] = lambda t: [
+        corners(reach * math.sin(2 * math.pi * (t - began) / period_s), LANE, CAR)
+    ]
+    return crossing
+
+
+@pytest.mark.parametrize("name", ["single-track", "double-track"])
+@pytest.mark.parametrize("limit_s", [30, 60])
+def test_a_car_that_shuffles_is_found_at_the_limit(name, limit_s):
+    crossing = shuffling(Crossing(name, clearance_limit_s=limit_s))
+    assert crossing.until_signals("PT", 70) == limit_s
+    reason = crossing.state.reasons["PT"]
+    assert (reason.cause.split()[0], reason.since_s) == ("lingering", 1.0)
+    assert all(not state.relays.PT for state in crossing.run(20).states[-200:])
+    assert crossing.set(notice=True).until_signals("T") == 0
+    assert crossing.remove().until(lambda c: not c.signalling) <= 1
+
+
+def test_a_queue_a_walker_and_a_lost_receiver_do_not_restart_the_limit():
+    crossing = shuffling(Crossing(clearance_limit_s=30), reach=2.6, period_s=9)
+    crossing.drive("queue", start=-14, stop=-8.6, speed=2)
+    crossing.things["walker"] = lambda t: [corners(6.5 + 2 * math.sin(t), 3, (0.4, 0.4))]
+    crossing.run(22).silence(1).run(2).forced.clear()
+    assert crossing.until_signals("PT") == 6
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_column_that_never_frees_the_clearance_is_seen_to_pass(way):
+    crossing = Crossing(clearance_limit_s=20).set(closed=True)
+    crossing.things["column"] = lambda t: [
+        corners(way * ((2.2 * t) % 9 + start), way * LANE, CAR) for start in range(-18, 10, 9)
+    ]
+    crossing.run(60)
+    assert all(
+        state.present_spots & crossing.coverage.in_clearance for state in crossing.states[1:]
+    )
+    assert crossing.ever() == {"B"}
+
+
+def test_a_car_that_has_long_stood_still_is_not_said_to_linger():
+    crossing = Crossing().put().run(70).set(notice=True).run(0.1)
+    assert crossing.state.reasons["T"].cause == "stationary in the clearance"

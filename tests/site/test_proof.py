@@ -134,6 +134,6 @@ def test_blind_spots_are_real(site):
 )
 def test_a_weak_layout_is_warned_about(site, wanted):
     coverage = prove(site)
-    warnings = " ".join(review(site, coverage))
+    warnings = " ".join(warning.en for warning in review(site, coverage))
     assert coverage.covered
     assert [words for words in wanted if words not in warnings] == []

@@ -6,8 +6,8 @@ import pytest
 
 import kszp.core
 from kszp.api import Inputs
+from kszp.language import locale_language
 from kszp.terminal.server import STATIC
-from kszp.words import locale_language
 from kszp.words.events import RELAY_MEANINGS
 from kszp.words.phrases import RUSSIAN, translate
 from tests.helpers import kszp as run

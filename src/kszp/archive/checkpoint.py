@@ -2,31 +2,37 @@
 
 It is a picture of the core's private attributes, so it fits only a core with the same attributes
 and a proof with the same spots. Anywhere else the trace still replays, from its saved ranges and
-faults alone.
+faults alone. Format 1 has no rule V8, and another proof: it is resumed with the rules of its time.
 """
 
 import base64
 import dataclasses
 import hashlib
 import json
+import math
+import re
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
 from kszp.core.controller import Controller
 from kszp.core.layout import Layout
+from kszp.core.lingering import Lingering
 from kszp.core.machines import Model
 from kszp.core.scan import AppsChannel, Inputs, Memory, Trouble
 from kszp.core.state import AppsState, Event, Reason, Relays, State
 from kszp.site.coverage import Coverage, Track
 from kszp.site.model import Site
+from kszp.site.proof import prove, prove_on_grid
 
-FORMAT = 1  # raise it when an attribute of the core keeps its name and changes its meaning
+FORMAT = 2  # raise it when an attribute of the core keeps its name and changes its meaning
 _MOST_BYTES = 1 << 24
 _PLAIN = frozenset([int, float, str, bool, type(None)])
 _FIXED = (Layout, Coverage, Track)  # these follow from the site
+_ABSENT = {1: (*_FIXED, Lingering), 2: _FIXED}  # by format
 _RECORDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (AppsChannel, AppsState, Event, Inputs, Reason, Relays, State, Trouble)
@@ -46,17 +52,18 @@ _SHARED_FROM = 16  # tuples this long are written once, however many beams hold 
 class Checkpoints:
     """For one controller."""
 
-    def __init__(self, controller: Controller, coverage: Coverage) -> None:
-        self._controller = controller
-        shape = [(type(part).__name__, name) for part, name in _attributes(controller, set())]
+    def __init__(self, controller: Controller, coverage: Coverage, version: int = FORMAT) -> None:
+        self._controller, self._absent = controller, _ABSENT[version]
+        shape = [(type(part).__name__, name) for part, name in self._places()]
         shape += [(name, " ".join(_fields(kind))) for name, kind in _RECORDS.items()]
         spots = [(spot.beams, spot.placement) for spot in coverage.spots], coverage.in_clearance
-        described = repr((FORMAT, shape, spots[0], hex(spots[1])))
-        self._fit = hashlib.sha256(described.encode()).hexdigest()[:16]
+        described = repr((version, shape, spots[0], hex(spots[1])))
+        digest = hashlib.sha256(described.encode()).hexdigest()[:16]
+        self._fit = digest if version == 1 else f"{version}.{digest}"
 
     def take(self) -> str:
         shared: dict[int, int] = {}
-        values = [_pack(getattr(*each), shared) for each in _attributes(self._controller, set())]
+        values = [_pack(getattr(*each), shared) for each in self._places()]
         packed = zlib.compress(json.dumps(values, separators=(",", ":")).encode(), 1)
         return f"{self._fit}:{base64.b64encode(packed).decode()}"
 
@@ -65,7 +72,7 @@ class Checkpoints:
         fit, _, text = checkpoint.partition(":")
         if fit != self._fit:
             raise ValueError("it is from another version of the rules, or another site")
-        places, shared = list(_attributes(self._controller, set())), list[object]()
+        places, shared = self._places(), list[object]()
         try:
             inflater = zlib.decompressobj()
             packed = json.loads(inflater.decompress(base64.b64decode(text), _MOST_BYTES))
@@ -80,17 +87,32 @@ class Checkpoints:
             else:
                 setattr(part, name, value)
 
+    def _places(self) -> list[tuple[object, str]]:
+        return list(_attributes(self._controller, set(), self._absent))
+
+
+def proof_for(checkpoint: str) -> Callable[[Site], Coverage]:
+    return prove_on_grid if _is_first_format(checkpoint) else prove
+
 
 def resume(
     site: Site, coverage: Coverage, memory: Memory, checkpoint: str, warn: Callable[[str], None]
 ) -> Controller:
+    """`coverage` is by `proof_for` this checkpoint."""
+    version = FORMAT
+    if _is_first_format(checkpoint):
+        version, site = 1, replace(site, timing=replace(site.timing, clearance_limit_s=math.inf))
     controller = Controller(site, coverage, memory)
     if checkpoint:
         try:
-            Checkpoints(controller, coverage).restore(checkpoint)
+            Checkpoints(controller, coverage, version).restore(checkpoint)
         except ValueError as error:
             warn(f"the checkpoint is not used: {error}. The first verdicts may differ")
     return controller
+
+
+def _is_first_format(checkpoint: str) -> bool:
+    return bool(re.match("[0-9a-f]{16}:", checkpoint))
 
 
 def _fields(kind: Any) -> list[str]:
@@ -102,9 +124,11 @@ def _is_part(value: object) -> bool:
     return kind.__module__.startswith("kszp.core.") and kind.__name__ not in _RECORDS
 
 
-def _attributes(part: object, seen: set[int]) -> Iterator[tuple[object, str]]:
+def _attributes(
+    part: object, seen: set[int], absent: tuple[type, ...]
+) -> Iterator[tuple[object, str]]:
     """Every attribute that holds a value, of this part of the core and of the parts within it."""
-    if id(part) in seen or isinstance(part, _FIXED):
+    if id(part) in seen or isinstance(part, absent):
         return
     seen.add(id(part))
     names = (
@@ -116,9 +140,9 @@ def _attributes(part: object, seen: set[int]) -> Iterator[tuple[object, str]]:
             yield part, name
         elif type(value) in (list, tuple) and value and _is_part(value[0]):
             for each in value:
-                yield from _attributes(each, seen)
+                yield from _attributes(each, seen, absent)
         elif _is_part(value) or isinstance(value, _FIXED):
-            yield from _attributes(value, seen)
+            yield from _attributes(value, seen, absent)
         elif not callable(value):
             yield part, name
 

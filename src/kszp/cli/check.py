@@ -7,6 +7,7 @@ from dataclasses import asdict
 from kszp.cli import FAILED, OK
 from kszp.field import pace
 from kszp.field.registers import wire_time_s
+from kszp.language import printable
 from kszp.site import geometry
 from kszp.site.coverage import Coverage
 from kszp.site.file import load_site
@@ -15,7 +16,6 @@ from kszp.site.proof import prove
 from kszp.site.review import review
 from kszp.site.seal import broken_seal
 from kszp.site.wiring import without_real_readback
-from kszp.words import printable
 
 _BLIND_SPOTS_SHOWN = 8
 
@@ -23,8 +23,8 @@ _BLIND_SPOTS_SHOWN = 8
 def main(arguments: argparse.Namespace) -> int:
     site = load_site(arguments.site)
     coverage = prove(site)
-    warnings = review(site, coverage) if coverage.covered else []
-    warnings += pace.slow_lines(site).values()
+    warnings = [w.en for w in review(site, coverage)] if coverage.covered else []
+    warnings += [w.en for w in pace.slow_lines(site).values()]
     if unseen := without_real_readback(site.modules):
         warnings.append(
             f"The read-back of {', '.join(unseen)} is not a real contact, so a welded relay would "

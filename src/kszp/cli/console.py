@@ -6,8 +6,8 @@ import time
 
 from kszp.cli.streams import Streams
 from kszp.core.state import State
+from kszp.language import locale_language
 from kszp.site.model import Site
-from kszp.words import locale_language
 from kszp.words.events import event_line
 from kszp.words.phrases import say
 from kszp.words.states import state_object

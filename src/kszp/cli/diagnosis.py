@@ -47,7 +47,7 @@ def name_of(site: Site, key: str, device: int) -> str:
 
 
 def diagnose(site: Site, surveys: list[LineSurvey], *, swept: bool) -> list[Finding]:
-    found = [Finding(key, "slow", None, text) for key, text in pace.slow_lines(site).items()]
+    found = [Finding(key, "slow", None, text.en) for key, text in pace.slow_lines(site).items()]
     for survey in surveys:
         found += _of_line(site, survey, swept)
     return sorted(found, key=lambda finding: LINE_KEYS.index(finding.line))

@@ -8,7 +8,8 @@ from itertools import chain, islice
 from kszp.archive import journal
 from kszp.cli import OK
 from kszp.cli.folders import reading_archive
-from kszp.words import locale_language, printable, tables
+from kszp.language import locale_language, printable
+from kszp.words import tables
 
 _FILTERS = ("class", "subject", "from", "to", "open")
 

@@ -6,7 +6,7 @@ from kszp.cli.console import Console
 from kszp.cli.streams import Streams
 from kszp.core.state import Event, State
 from kszp.core.timers import LONG_AGO
-from kszp.words import printable
+from kszp.language import printable
 from kszp.words.events import event_line
 from kszp.words.phrases import translate
 

@@ -7,14 +7,13 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
-from kszp.archive.checkpoint import resume
+from kszp.archive.checkpoint import proof_for, resume
 from kszp.archive.trace import Trace
 from kszp.cli import BLIND_SITE, OK
 from kszp.cli.console import Console, JsonConsole, Progress
 from kszp.cli.streams import Streams
 from kszp.files.errors import InputError
 from kszp.site.file import load_site
-from kszp.site.proof import prove
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -23,7 +22,7 @@ def main(arguments: argparse.Namespace) -> int:
     console = JsonConsole(streams, site) if arguments.json else Console(streams)
     with _open(arguments.trace) as file, closing(console):
         trace = Trace(file, name, site, console.warn)
-        coverage = prove(site)
+        coverage = proof_for(trace.checkpoint)(site)
         if not coverage.covered:
             console.warn(f"{site.path}: {BLIND_SITE}")
         controller = resume(site, coverage, trace.memory, trace.checkpoint, console.warn)

@@ -12,13 +12,13 @@ from kszp.cli.session import Session, open_session
 from kszp.core.scan import Scan
 from kszp.core.state import State
 from kszp.field import loop, pace
+from kszp.language import printable
 from kszp.runtime import Runtime, key_of, ports_of
 from kszp.site.file import load_site
 from kszp.site.model import Site
 from kszp.site.proof import prove
 from kszp.site.seal import broken_seal
 from kszp.terminal.handoff import Handoff
-from kszp.words import printable
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -39,7 +39,7 @@ def main(arguments: argparse.Namespace) -> int:
             f"kszp {__version__}: {printable(site.name)}, checksum {site.checksum} ({sealed}), "
             f"data in {data}"
         )
-        for warning in pace.slow_lines(site).values():
+        for warning, _ in pace.slow_lines(site).values():
             session.console.warn(warning)
         loop.run(_control(session, session.handoff(arguments.http, data)))
     return OK

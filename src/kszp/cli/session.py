@@ -24,13 +24,13 @@ from kszp.core.scan import Memory, Scan
 from kszp.core.state import State
 from kszp.files.addresses import Address
 from kszp.files.errors import InputError
+from kszp.language import printable
 from kszp.runtime import Observer, Runtime
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
 from kszp.terminal.handoff import Handoff, Simulator
 from kszp.terminal.messages import Crossing
 from kszp.terminal.tls import tls_context
-from kszp.words import printable
 
 FINISH_ARCHIVE_WITHIN_S = 8.0
 

@@ -27,12 +27,12 @@ from kszp.field import loop
 from kszp.field.cabinet import Cabinet
 from kszp.files.addresses import Address
 from kszp.files.text import bundled_names
+from kszp.language import printable
 from kszp.runtime import Runtime
 from kszp.site.file import load_site, sites_folder
 from kszp.site.proof import prove
 from kszp.terminal.handoff import Simulator
 from kszp.terminal.users import Users
-from kszp.words import printable
 from kszp_sim.controls import Controls
 from kszp_sim.devices import Devices
 from kszp_sim.judge import Judge

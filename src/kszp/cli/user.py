@@ -9,8 +9,8 @@ from kszp.cli import OK
 from kszp.cli.folders import data_folder
 from kszp.files.errors import InputError
 from kszp.files.text import marked_encoding
+from kszp.language import printable
 from kszp.terminal.users import Users
-from kszp.words import printable
 
 
 def main(arguments: argparse.Namespace) -> int:

@@ -13,9 +13,9 @@ from kszp.cli.plan import Cell, Plan
 from kszp.cli.streams import Streams
 from kszp.core.state import Relays, State
 from kszp.field.health import BadReplies
+from kszp.language import Language, printable
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
-from kszp.words import Language, printable
 from kszp.words.events import event_line, fault_text, headline, relay_name
 from kszp.words.phrases import say, translate
 from kszp.words.states import apps_text

@@ -42,7 +42,7 @@ class Controller:
         self._setup, self._heater = Setup(self._ranging, self._events), Heater(self._events)
         self._beams = Beams(layout, self._ranging)
         self._trains = Trains(coverage, layout.used, self._events)
-        self._vehicles = Vehicles(coverage, layout, self._beams, site.timing.motion_grace_s)
+        self._vehicles = Vehicles(site, coverage, layout, self._beams)
         self._long_blocked = LongBlocked()
         self._outputs = Outputs(site, coverage, layout, self._vehicles, self._ranging, self._heater)
         self._latched = memory.latched_faults

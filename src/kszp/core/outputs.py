@@ -116,12 +116,13 @@ class Outputs:
             self._slow = self._stationary("O3")
 
     def _stationary(self, rule: str) -> Reason:
-        spots = self._vehicles.stationary
-        if spots & self._clearance:
-            return self._vehicles.reason(
-                rule, "stationary in the clearance", spots & self._clearance
-            )
-        return self._vehicles.reason(rule, "stationary outside the clearance", spots)
+        vehicles, inside = self._vehicles, self._vehicles.stationary & self._clearance
+        if not inside:
+            return vehicles.reason(rule, "stationary outside the clearance", vehicles.stationary)
+        if vehicles.lingering.since is None:
+            return vehicles.reason(rule, "stationary in the clearance", inside)
+        reason = vehicles.reason(rule, "lingering in the clearance, with nothing passing", inside)
+        return replace(reason, since_s=vehicles.lingering.since)
 
     def _reason(
         self, relay: str, t: float, long_blocked: int, faults: tuple[str, ...], others: list[str]

@@ -1,4 +1,4 @@
-"""V1-V4, V6, V7: where a vehicle may be, and where one has stood for too long.
+"""V1-V4, V6-V8: where a vehicle may be, and where one has stood for too long.
 
 A spot is *covered* while all of its beams are dark. So it has been covered for some time exactly if
 each of its beams has been dark for that time, and the beams' timers serve all the spots.
@@ -8,16 +8,20 @@ from functools import lru_cache
 
 from kszp.core.beams import Beams
 from kszp.core.layout import Layout
+from kszp.core.lingering import Lingering
 from kszp.core.state import Reason
 from kszp.core.timers import LONG_AGO, reached
 from kszp.site.coverage import Coverage
 from kszp.site.geometry import STATIONARY_S, STATIONARY_UNDER_NOTICE_S
+from kszp.site.model import Site
 
 
 class Vehicles:
-    def __init__(self, coverage: Coverage, layout: Layout, beams: Beams, grace_s: float) -> None:
-        self._coverage, self._layout, self._beams, self._grace_s = coverage, layout, beams, grace_s
+    def __init__(self, site: Site, coverage: Coverage, layout: Layout, beams: Beams) -> None:
+        self._coverage, self._layout, self._beams = coverage, layout, beams
+        self._grace_s = site.timing.motion_grace_s
         self._covered_by = lru_cache(maxsize=64)(coverage.spots_within)
+        self.lingering = Lingering(site, self._covered_by)
         self.present = 0
         self.stationary = 0
 
@@ -33,13 +37,18 @@ class Vehicles:
             covered &= ~hidden_by_trains | self.present  # a train lifts nothing
         if self.stationary:
             self.stationary &= self._covered_by(beams.lately_dark)
+        timed_out = 0
         if covered:
             wait_s = STATIONARY_UNDER_NOTICE_S if notice else STATIONARY_S
             if not reached(t, beams.changed_at, wait_s):
                 wait_s += self._grace_s
             if dark_for_long := beams.dark_spells.reached(t, wait_s):
-                self.stationary |= covered & self._covered_by(dark_for_long)
+                timed_out = covered & self._covered_by(dark_for_long)
+        self.stationary |= timed_out
         self.present = covered | self.stationary
+        inside = self.present & self._coverage.in_clearance
+        if self.lingering.step(t, beams, bool(inside), bool(inside & timed_out)):
+            self.stationary |= inside
 
     def reason(self, rule: str, cause: str, spots: int) -> Reason:
         """Name one of these spots as the witness: the middle one along the road, seen if any is."""

@@ -3,7 +3,15 @@
 from kszp.core.beams import READING_GOOD_S
 from kszp.field import modules, registers
 from kszp.field.frames import Request
+from kszp.language import Text
 from kszp.site.model import Lines, Site
+
+_SLOW = Text(
+    "At {} baud a round of lines.{} takes {:.0f} ms, so after one lost reply a reading would be "
+    "over {:g} s old (rule F1). Raise the baud rate.",
+    "При {} бод опрос линии lines.{} занимает {:.0f} мс, поэтому после одного потерянного ответа "
+    "данные будут старше {:g} с (правило F1). Увеличьте скорость линии.",
+)
 
 
 def rounds(site: Site) -> dict[str, list[Request]]:
@@ -24,12 +32,10 @@ def is_too_slow(round_s: float, line: Lines) -> bool:
     return 2 * round_s + line.reply_timeout_s > READING_GOOD_S
 
 
-def slow_lines(site: Site) -> dict[str, str]:
+def slow_lines(site: Site) -> dict[str, Text]:
     """What to say about each line whose baud rate is too low."""
     return {
-        key: f"At {site.lines.of(key).baud} baud a round of lines.{key} takes "
-        f"{round_s * 1000:.0f} ms, so after one lost reply a reading would be over "
-        f"{READING_GOOD_S:g} s old (rule F1). Raise the baud rate."
+        key: _SLOW.about(site.lines.of(key).baud, key, round_s * 1000, READING_GOOD_S)
         for key, round_s in wire_times_s(site).items()
         if is_too_slow(round_s, site.lines.of(key))
     }

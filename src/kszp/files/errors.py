@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable
 
 _LOOKALIKES = str.maketrans("АВЕКМНОРСТХаеорсух", "ABEKMHOPCTXaeopcyx")
+_BY_SOUND = str.maketrans("абвгдезиклмнопрстуф", "abvgdeziklmnoprstuf")  # as in КзП and KzP
 
 
 class InputError(Exception):
@@ -28,7 +29,10 @@ def latin(word: str) -> str:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or else all of them."""
     by_lower = {name.lower(): name for name in known}
-    nearest = difflib.get_close_matches(latin(word).strip().lower(), by_lower, n=1, cutoff=0.55)
+    by_look, by_sound = latin(word).strip().lower(), word.strip().lower().translate(_BY_SOUND)
+    nearest = difflib.get_close_matches(
+        by_sound if by_sound in by_lower else by_look, by_lower, n=1, cutoff=0.55
+    )
     cyrillic = " (it has Cyrillic letters)" if any("А" <= c <= "я" for c in word) else ""
     if nearest:
         return f"{cyrillic}; did you mean {shown(by_lower[nearest[0]])}?"

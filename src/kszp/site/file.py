@@ -100,6 +100,8 @@ def geometry_digest(site: Site) -> str:
         sorted(site.excluded_beams),
         *vars(site.timing).values(),
     ]
+    if site.timing.clearance_limit_s == Timing.clearance_limit_s:
+        figures.pop()  # recordings that were made before this key keep their digest
     return hashlib.sha256(repr(figures).encode()).hexdigest()[:16]
 
 
@@ -179,12 +181,13 @@ def _excluded(
 
 
 def _timing(top: Table) -> Timing:
-    keys = ("alarm_time_s", "alarm_time_scope", "motion_grace_s")
+    keys = ("alarm_time_s", "alarm_time_scope", "motion_grace_s", "clearance_limit_s")
     table = top.table("timing", keys, required=False)
     return Timing(
         table.number("alarm_time_s", 0, 600) if "alarm_time_s" in table else None,
         table.choice("alarm_time_scope", _SCOPES, Timing.alarm_time_scope),
         table.number("motion_grace_s", 0, 10, Timing.motion_grace_s),
+        table.number("clearance_limit_s", 20, 3600, Timing.clearance_limit_s),
     )
 
 

@@ -5,7 +5,9 @@ it, drawn along the tracks, meets the road's axis. On a square crossing u is x.
 """
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
+from operator import ge
 
 from kszp.site.model import Crossing, Site
 
@@ -55,13 +57,28 @@ def used_beams(site: Site) -> int:
     return sum(1 << n for n, beam in enumerate(site.beams) if beam not in site.excluded_beams)
 
 
-def beams_near(site: Site, track_m: float, within_m: float) -> int:
-    """The used beams that come this close to a track's axis, one bit each."""
-    k, reach = slant(site.crossing), along_road(site.crossing, within_m)
-    ends = [
-        (tx.x_m - k * tx.y_m - track_m, rx.x_m - k * rx.y_m - track_m)
+def _beam_ends(site: Site, from_m: float) -> list[tuple[float, float]]:
+    """Each beam's transmitter and receiver, as their u from this line."""
+    k = slant(site.crossing)
+    return [
+        (tx.x_m - k * tx.y_m - from_m, rx.x_m - k * rx.y_m - from_m)
         for tx in site.transmitters
         for rx in site.receivers
     ]
+
+
+def gates(site: Site) -> Iterator[tuple[int, int]]:
+    """On each side of the clearance: the first beam that is wholly outside, and those beyond it."""
+    used = used_beams(site)
+    for side, edge_m in zip((-1, 1), clearance_m(site.crossing), strict=True):
+        ends = {1 << n: (side * a, side * b) for n, (a, b) in enumerate(_beam_ends(site, edge_m))}
+        if outside := [beam for beam in ends if beam & used and min(ends[beam]) >= 0]:
+            gate = min(outside, key=lambda beam: sum(ends[beam]))
+            yield gate, sum(beam for beam in outside if all(map(ge, ends[beam], ends[gate]))) ^ gate
+
+
+def beams_near(site: Site, track_m: float, within_m: float) -> int:
+    """The used beams that come this close to a track's axis, one bit each."""
+    ends, reach = _beam_ends(site, track_m), along_road(site.crossing, within_m)
     near = sum(1 << n for n, u in enumerate(ends) if min(u) <= reach and max(u) >= -reach)
     return near & used_beams(site)

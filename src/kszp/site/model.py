@@ -30,6 +30,7 @@ class Timing:
     alarm_time_s: float | None = None
     alarm_time_scope: Literal["clearance", "zone"] = "clearance"
     motion_grace_s: float = 3.0
+    clearance_limit_s: float = 60.0
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,10 @@
 """Which beams the smallest obstacle cuts, wherever it lies.
 
-Headings and positions across the road are taken on a grid. Along the road nothing is sampled: on
-each row of the grid a beam is cut over one interval, so sorting the intervals' ends gives every set
-of beams that occurs there. To make this a proof, each row stands for all the real placements that
-are nearest to it. Its beams are those of an *inner* box that lies inside them all, and whether it
-reaches the clearance is judged by an *outer* box that contains them all.
+Along the road nothing is sampled: as a cell's box slides along, it cuts each beam over one
+interval, so sorting the intervals' ends gives every set of beams that occurs there. The beams are
+those of the inner box, and whether it reaches the clearance is judged by the outer one.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,78 +13,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.site import geometry
+from kszp.site.cells import Box, Cells, Floats
 from kszp.site.model import Crossing, Site
 
-Floats = NDArray[np.float64]
 Words = NDArray[np.uint64]
 
 _FAR_M = 1e6
+_INTERVALS_AT_ONCE = 20_000  # this bounds the memory
 # A set's `kind` has a bit for each of these, then one for each track's share of the clearance...
 OUTSIDE_BITS, FIRST_TRACK_BIT = 0b11, 2
 # ...and from here up, one for each given set of beams that it has a beam outside of.
 FIRST_ESCAPE_BIT = 16
-
-
-@dataclass(frozen=True)
-class Box:
-    half_length_m: float
-    half_width_m: float
-    heading_rad: float
-
-    def reach(self, nx: Floats | float, ny: Floats | float) -> Floats:
-        """The greatest value of nx * x + ny * y within the box, when its centre is at 0."""
-        cos, sin = math.cos(self.heading_rad), math.sin(self.heading_rad)
-        along, across = np.abs(nx * cos + ny * sin), np.abs(ny * cos - nx * sin)
-        return np.asarray(self.half_length_m * along + self.half_width_m * across)
-
-    def corners(self) -> tuple[Floats, Floats]:
-        cos, sin = math.cos(self.heading_rad), math.sin(self.heading_rad)
-        a = self.half_length_m * np.array([1.0, 1, -1, -1])
-        b = self.half_width_m * np.array([1.0, -1, -1, 1])
-        return a * cos - b * sin, a * sin + b * cos
-
-
-@dataclass(frozen=True)
-class Grid:
-    step_m: float
-    headings: int  # even, so that none is square to the road
-    exact: bool = False  # take the rows as mere samples, with the obstacle at its true size
-
-    @classmethod
-    def for_site(cls, site: Site) -> "Grid":
-        """As fine as a start-up of a few seconds allows."""
-        work = len(site.beams) * site.crossing.deck_width_m
-        coarseness = max(1.0, math.sqrt(work / 700))
-        return cls(0.04 * coarseness, 2 * round(90 / coarseness))
-
-    @property
-    def margin_m(self) -> float:
-        """The most by which an inner box is smaller than the obstacle, on each side."""
-        return self.step_m / 2 + (geometry.OBSTACLE_LENGTH_M + self.step_m) / 2 * self._turn_rad
-
-    @property
-    def _turn_rad(self) -> float:
-        """The most by which a real heading differs from its row's."""
-        return 0.0 if self.exact else math.pi / self.headings / 2
-
-    def rows(self, deck_width_m: float) -> Iterator[tuple[Box, Box, Floats]]:
-        """For each heading: the inner box, the outer box, and the rows' y."""
-        a, b, turn = geometry.OBSTACLE_LENGTH_M / 2, geometry.OBSTACLE_WIDTH_M / 2, self._turn_rad
-        shift_m = 0.0 if self.exact else self.step_m / 2
-        for n in range(self.headings):
-            heading = (n + 0.5) * math.pi / self.headings
-            along = b * turn + shift_m * (abs(math.sin(heading)) + turn)
-            across = a * turn + shift_m * (abs(math.cos(heading)) + turn)
-            # Between two grid headings the obstacle is narrowest at one end or the other.
-            narrowest = min(float(Box(a, b, heading + d).reach(0, 1)) for d in (-turn, turn))
-            room_m = deck_width_m / 2 - narrowest
-            if room_m >= 0:
-                last_m, count = max(room_m - shift_m, 0), math.ceil(2 * room_m / self.step_m) + 1
-                yield (
-                    Box(a - along, b - across, heading),
-                    Box(a + along, b + across, heading),
-                    np.linspace(-last_m, last_m, count),
-                )
 
 
 @dataclass(frozen=True)
@@ -97,16 +33,26 @@ class Sets:
     beams: Words
     kinds: Words
     places: Floats  # x, y, heading in degrees, and the length of road over which it holds
+    cells: NDArray[np.intp]  # the index of the cell that it comes from
+
+    def __len__(self) -> int:
+        return len(self.kinds)
 
     def __getitem__(self, which: NDArray[np.intp] | NDArray[np.bool_]) -> "Sets":
-        return Sets(self.beams[which], self.kinds[which], self.places[which])
+        return Sets(self.beams[which], self.kinds[which], self.places[which], self.cells[which])
 
     def distinct(self) -> "Sets":
+        return self.numbered()[0]
+
+    def numbered(self) -> tuple["Sets", NDArray[np.intp]]:
+        """The distinct sets, and where each set is among them."""
         order = np.lexsort((*self.beams.T, self.kinds))
         keys = np.column_stack((self.beams, self.kinds))[order]
         first = np.ones(len(order), bool)
         first[1:] = (keys[1:] != keys[:-1]).any(axis=1)
-        return self[order[first]]
+        numbers = np.empty_like(order)
+        numbers[order] = np.cumsum(first) - 1
+        return self[order[first]], numbers
 
     @staticmethod
     def joined(parts: list["Sets"]) -> "Sets":
@@ -114,6 +60,7 @@ class Sets:
             np.concatenate([part.beams for part in parts]),
             np.concatenate([part.kinds for part in parts]),
             np.concatenate([part.places for part in parts]),
+            np.concatenate([part.cells for part in parts]),
         )
 
 
@@ -132,13 +79,12 @@ def cut_intervals(site: Site, box: Box, y_m: Floats) -> tuple[Floats, Floats]:
     A beam that is excluded or never cut gets an empty interval far up the road.
     """
     (mid_x, mid_y), (half_x, half_y), excluded = _segments(site)
-    cos, sin = math.cos(box.heading_rad), math.sin(box.heading_rad)
+    cos, sin = box.direction
     low = np.full((len(y_m), len(excluded)), -_FAR_M)
     high = -low
     # A box and a segment meet unless one of three directions separates them.
-    directions: list[tuple[Floats | float, Floats | float]]
-    directions = [(cos or 1e-12, sin), (-sin or 1e-12, cos), (half_y, -half_x)]
-    for nx, ny in directions:
+    along, across = np.where(cos, cos, 1e-12), np.where(sin, -sin, 1e-12)
+    for nx, ny in ((along, sin), (across, cos), (half_y, -half_x)):
         reach = (box.reach(nx, ny) + np.abs(nx * half_x + ny * half_y)) / np.abs(nx)
         centre = mid_x - (y_m[:, None] - mid_y) * (ny / nx)
         low, high = np.maximum(low, centre - reach), np.minimum(high, centre + reach)
@@ -146,8 +92,8 @@ def cut_intervals(site: Site, box: Box, y_m: Floats) -> tuple[Floats, Floats]:
     return np.where(never, _FAR_M, low), np.where(never, _FAR_M, high)
 
 
-def smallest_sets(site: Site, grid: Grid, escapes: list[int]) -> Iterator[Sets]:
-    """Heading by heading, each set of beams that has no smaller neighbour of the same kind."""
+def smallest_sets(site: Site, cells: Cells, escapes: list[int]) -> Iterator[Sets]:
+    """A few cells at a time, each set of beams that has no smaller neighbour of the same kind."""
     count, crossing = len(site.beams), site.crossing
     words = (count + 63) // 64
     regions = FIRST_TRACK_BIT + len(crossing.tracks_m)
@@ -158,7 +104,9 @@ def smallest_sets(site: Site, grid: Grid, escapes: list[int]) -> Iterator[Sets]:
     adds = np.arange(2 * (count + regions)) < count + regions
     others = [_words(~beams, words) for beams in escapes]
 
-    for inner, outer, y_m in grid.rows(crossing.deck_width_m):
+    size = _INTERVALS_AT_ONCE // count
+    for number, batch in enumerate(cells.batches(size)):
+        (inner, outer), y_m = batch.boxes(), batch.y_m
         first, last = cut_intervals(site, inner, y_m)
         enter, leave = _region_intervals(crossing, inner, outer, y_m)
         ends = np.hstack((first, enter, last, leave))
@@ -176,11 +124,12 @@ def smallest_sets(site: Site, grid: Grid, escapes: list[int]) -> Iterator[Sets]:
         start, end = ends[row, order[row, column]], ends[row, order[row, column + 1]]
         real = start > -_FAR_M
         row, column, start, end = row[real], column[real], start[real], end[real]
-        heading = np.full(len(row), math.degrees(inner.heading_rad))
+        heading = np.degrees(batch.heading_rad[row])
         yield Sets(
             np.column_stack([word[row, column] for word in cut]),
             kinds[row, column],
             np.column_stack(((start + end) / 2, y_m[row], heading, end - start)),
+            number * size + row,
         )
 
 
@@ -193,7 +142,7 @@ def _region_intervals(
 ) -> tuple[Floats, Floats]:
     """Per row, the x interval in which the obstacle may be in each region, in their order."""
     k = geometry.slant(crossing)
-    least, most = float(inner.reach(1, -k)), float(outer.reach(1, -k))
+    least, most = inner.reach(1, -k), outer.reach(1, -k)
     (zone_start, zone_end), (start, end) = crossing.zone_m, geometry.clearance_m(crossing)
     regions = np.array(
         [
@@ -203,8 +152,8 @@ def _region_intervals(
         ]
     )
     overhang_low, overhang_high = _overhang(crossing, inner, y_m)
-    enter = np.maximum(regions[:, 0], (start - overhang_low)[:, None]) + k * y_m[:, None]
-    leave = np.minimum(regions[:, 1], (end - overhang_high)[:, None]) + k * y_m[:, None]
+    enter = np.maximum(regions[:, 0, :, 0].T, (start - overhang_low)[:, None]) + k * y_m[:, None]
+    leave = np.minimum(regions[:, 1, :, 0].T, (end - overhang_high)[:, None]) + k * y_m[:, None]
     # An empty interval goes to the far end of the row, and has no length there.
     never = enter >= leave
     return np.where(never, -_FAR_M, enter), np.where(never, -_FAR_M, leave)
@@ -220,7 +169,7 @@ def _overhang(crossing: Crossing, box: Box, y_m: Floats) -> tuple[Floats, Floats
     for side in (1, -1):
         beyond = side * (y_m[:, None] + y) - crossing.road_width_m / 2
         following = np.roll(beyond, -1, axis=1)
-        at_edge = u + (np.roll(u, -1) - u) * beyond / (beyond - following)
+        at_edge = u + (np.roll(u, -1, axis=1) - u) * beyond / (beyond - following)
         for points, counts in ((u, beyond > 0), (at_edge, (beyond > 0) != (following > 0))):
             low = np.minimum(low, np.where(counts, points, _FAR_M).min(axis=1))
             high = np.maximum(high, np.where(counts, points, -_FAR_M).max(axis=1))

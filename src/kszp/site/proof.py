@@ -1,19 +1,25 @@
-"""The coverage proof: from every placement of the smallest obstacle to the spots worth watching."""
+"""The coverage proof: from every placement of the smallest obstacle to the spots worth watching.
 
-from dataclasses import replace
+Real placements are sampled, and their sets of beams kept. A cell is *settled* when each of its sets
+contains one of those, since it then has nothing to add. The others are quartered and tried again.
+What the last of them cut is kept as well, so nothing rests on the samples being complete.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kszp.site import geometry
 from kszp.site.bits import as_bits, as_flags
+from kszp.site.cells import Cells
 from kszp.site.coverage import Coverage, Placement, Spot, Track
 from kszp.site.model import Site
 from kszp.site.placements import (
     FIRST_ESCAPE_BIT,
     FIRST_TRACK_BIT,
     OUTSIDE_BITS,
-    Grid,
     Sets,
     Words,
     smallest_sets,
@@ -22,29 +28,99 @@ from kszp.site.placements import (
 MAX_BLIND_SPOTS = 100
 _BLIND_SPOT_CELL_M = 2.0
 _THIN_EVERY_SETS = 60_000
+_FIRST_STEP_M, _FIRST_HEADINGS = 0.25, 28
+_LEAST_QUARTERINGS, _MOST_QUARTERINGS = 3, 7
+_MOST_WORK = 2_000_000  # cells times beams: what a start-up of a few seconds allows
+_DENSE = 900  # beams times metres of deck. Beyond this hardly a cell settles
 
 
 def prove(site: Site) -> Coverage:
-    grid, tracks_m = Grid.for_site(site), site.crossing.tracks_m
-    touched = [geometry.beams_near(site, x, geometry.TRAIN_HALF_WIDTH_M) for x in tracks_m]
-    # A smaller set makes a larger one needless, unless a train can darken the smaller but not the
-    # larger. So sets compete only with those that the same trains can darken.
-    parts: list[Sets] = []
-    latest: list[Sets] = []
-    blind = False
-    for sets in smallest_sets(site, grid, [0, *touched]):
-        cuts_any = np.flatnonzero(sets.beams.any(axis=1))
-        blind = blind or len(cuts_any) < len(sets.beams)
-        latest.append(sets[cuts_any])
-        if sum(len(part.kinds) for part in latest) >= _THIN_EVERY_SETS:  # this bounds the memory
-            parts, latest = [_thinned(Sets.joined(parts + latest))], []
-    sets = Sets.joined(parts + latest)
-    del parts, latest
-    sets = sets.distinct()
+    if len(site.beams) * site.crossing.deck_width_m > _DENSE:
+        return prove_on_grid(site)
+    cells = Cells.grid(site.crossing.deck_width_m, _FIRST_STEP_M, _FIRST_HEADINGS)
+    real: list[Sets] = []
+    work = 0
+    for quarterings in range(_MOST_QUARTERINGS + 1):
+        real = [_thinned(_sets(site, cells.samples()), *real)]
+        unsettled = np.zeros(len(cells), bool)
+        unproved = _thinned(_new_sets(_sets(site, cells), real[0], unsettled))
+        work += len(cells) * len(site.beams)
+        finer = cells[unsettled].quartered()
+        spent = work + len(finer) * len(site.beams) > _MOST_WORK
+        if (
+            not finer
+            or quarterings == _MOST_QUARTERINGS
+            or (spent and quarterings >= _LEAST_QUARTERINGS)
+        ):
+            break
+        cells = finer
+    return _coverage(site, Sets.joined([*real, unproved]), cells.margin_m if finer else 0.0)
 
+
+def prove_on_grid(site: Site) -> Coverage:
+    """With no quartering. Checkpoints of format 1 number their spots by exactly this grid."""
+    coarseness = max(1.0, math.sqrt(len(site.beams) * site.crossing.deck_width_m / 700))
+    cells = Cells.grid(site.crossing.deck_width_m, 0.04 * coarseness, 2 * round(90 / coarseness))
+    return _coverage(site, _thinned(_sets(site, cells)), cells.margin_m)
+
+
+def estimate(site: Site) -> Coverage:
+    """Quick, and no proof: the spots of a few hundred real placements."""
+    cells = Cells.grid(site.crossing.deck_width_m, 1.0, 2 * _FIRST_HEADINGS).samples()
+    return _coverage(site, _thinned(_sets(site, cells)), 0.0)
+
+
+def _touched(site: Site) -> list[int]:
+    reach_m = geometry.TRAIN_HALF_WIDTH_M
+    return [geometry.beams_near(site, x, reach_m) for x in site.crossing.tracks_m]
+
+
+def _sets(site: Site, cells: Cells) -> Iterator[Sets]:
+    """In portions that bound the memory.
+
+    A smaller set makes a larger one needless, unless a train can darken the smaller but not the
+    larger. So sets compete only with those that the same trains can darken.
+    """
+    latest: list[Sets] = []
+    for sets in smallest_sets(site, cells, [0, *_touched(site)]):
+        if sum(map(len, latest)) >= _THIN_EVERY_SETS:
+            yield Sets.joined(latest)
+            latest = []
+        latest.append(sets)
+    yield Sets.joined(latest)
+
+
+def _new_sets(portions: Iterable[Sets], known: Sets, cells: NDArray[np.bool_]) -> Iterator[Sets]:
+    """Those that contain no known set of their kind. Their cells are marked."""
+    for portion in portions:
+        sets, numbers = portion.numbered()
+        is_new = np.ones(len(sets), bool)
+        for kind in np.intersect1d(sets.kinds, known.kinds):
+            these = sets.kinds == kind
+            is_new[these] = ~_containing(sets.beams[these], known.beams[known.kinds == kind])
+        cells[portion.cells[is_new[numbers]]] = True
+        yield sets[is_new]
+
+
+def _containing(sets: Words, smaller: Words) -> NDArray[np.bool_]:
+    having, everything = _by_beam(_unpacked(sets)), (1 << len(sets)) - 1
+    left = everything
+    for members in _unpacked(smaller):
+        containing = left
+        for beam in members.nonzero()[0].tolist():
+            if not (containing := containing & having[beam]):
+                break
+        left ^= containing
+    return as_flags(everything ^ left, len(sets))
+
+
+def _coverage(site: Site, sets: Sets, margin_m: float) -> Coverage:
+    tracks_m, touched = site.crossing.tracks_m, _touched(site)
+    cuts_any = np.asarray(sets.beams.any(axis=1))
+    sets, empty = sets[cuts_any].distinct(), sets[~cuts_any]
     regions = [OUTSIDE_BITS, *(1 << FIRST_TRACK_BIT + n for n in range(len(tracks_m)))]
     kept = [_minimal_by_kind(sets[sets.kinds & np.uint64(bits) != 0]) for bits in regions]
-    region = np.repeat(np.arange(len(kept)), [len(part.kinds) for part in kept])
+    region = np.repeat(np.arange(len(kept)), [len(part) for part in kept])
     sets = Sets.joined(kept)
     order = np.argsort(sets.places[:, 0], kind="stable")
     sets, region = sets[order], region[order]
@@ -56,14 +132,14 @@ def prove(site: Site) -> Coverage:
             Spot(int.from_bytes(words.tobytes(), "little"), Placement(*place))
             for words, place in zip(sets.beams.astype("<u8"), places, strict=True)
         ),
-        spots_by_beam=tuple(map(as_bits, np.ascontiguousarray(members.T))),
+        spots_by_beam=tuple(_by_beam(members)),
         in_clearance=as_bits(region > 0),
         tracks=tuple(
             Track(as_bits(region == n + 1), geometry.beams_near(site, x, 0), touched[n])
             for n, x in enumerate(tracks_m)
         ),
-        blind_spots=_blind_spots(site, grid) if blind else (),
-        margin_m=grid.margin_m,
+        blind_spots=_blind_spots(site, empty) if empty else (),
+        margin_m=margin_m,
     )
 
 
@@ -72,9 +148,16 @@ def _unpacked(beams: Words) -> NDArray[np.bool_]:
     return np.unpackbits(as_bytes, axis=1, bitorder="little").view(np.bool_)
 
 
-def _thinned(sets: Sets) -> Sets:
+def _by_beam(members: NDArray[np.bool_]) -> list[int]:
+    """For each beam, one bit for each set that has it."""
+    return [as_bits(column) for column in np.ascontiguousarray(members.T)]
+
+
+def _thinned(portions: Iterable[Sets], *kept: Sets) -> Sets:
     """A set that contains another of exactly its kind is needless in every region."""
-    return _minimal_by_kind(sets.distinct(), from_bit=0)
+    for portion in portions:
+        kept = (_minimal_by_kind(Sets.joined([*kept, portion]).distinct(), from_bit=0),)
+    return kept[0]
 
 
 def _minimal_by_kind(sets: Sets, from_bit: int = FIRST_ESCAPE_BIT) -> Sets:
@@ -89,8 +172,7 @@ def _minimal(sets: Sets) -> Sets:
     left = np.argsort(members.sum(axis=1), kind="stable")
     kept: list[int] = []
     while len(left):
-        # Work with sets of sets: for each beam, one bit for each remaining set that has it.
-        having = [as_bits(column) for column in np.ascontiguousarray(members[left].T)]
+        having = _by_beam(members[left])
         alive = (1 << len(left)) - 1
         # Once two in three are gone, it pays to number the rest afresh.
         while alive and (len(kept) % 64 or 3 * alive.bit_count() > len(left)):
@@ -104,17 +186,12 @@ def _minimal(sets: Sets) -> Sets:
     return sets[np.array(kept, np.intp)]
 
 
-def _blind_spots(site: Site, grid: Grid) -> tuple[Placement, ...]:
-    """The roomiest placement in each blind patch.
-
-    Where the full-size obstacle is always seen, but by less than the proof's margin, the
-    placements that could not be proved are given instead.
-    """
-    for attempt in (replace(grid, exact=True), grid):
-        found = [s.places[~s.beams.any(axis=1)] for s in smallest_sets(site, attempt, [0])]
-        places = np.concatenate(found)
-        if len(places):
-            break
+def _blind_spots(site: Site, empty: Sets) -> tuple[Placement, ...]:
+    """The roomiest placement in each blind patch. If samples find none, the proof's own."""
+    samples = Cells.grid(site.crossing.deck_width_m, 0.08, 90).samples()
+    found = (sets.places[~sets.beams.any(axis=1)] for sets in smallest_sets(site, samples, [0]))
+    places = np.concatenate(list(found))
+    places = places if len(places) else empty.places
     places = places[np.argsort(-places[:, 3], kind="stable")]
     _, first = np.unique(np.round(places[:, :2] / _BLIND_SPOT_CELL_M), axis=0, return_index=True)
     chosen = np.round(places[np.sort(first)[:MAX_BLIND_SPOTS], :3], 3)

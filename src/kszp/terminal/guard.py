@@ -13,10 +13,10 @@ from aiohttp.typedefs import Handler
 
 from kszp.files.errors import InputError
 from kszp.files.table import Table
+from kszp.language import Language
 from kszp.terminal.desk import DESK
 from kszp.terminal.logins import Logins, TooSoon
 from kszp.terminal.users import normal
-from kszp.words import Language
 
 COOKIE = "kszp_session"
 BODY_BYTES, BODY_WITHIN_S = 4096, 5.0

@@ -4,7 +4,7 @@ import asyncio
 import math
 import sqlite3
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
@@ -14,8 +14,9 @@ import numpy as np
 from aiohttp import web
 
 from kszp.archive import journal, stretches
-from kszp.archive.checkpoint import resume
+from kszp.archive.checkpoint import proof_for, resume
 from kszp.archive.stretches import Stretch
+from kszp.language import Language
 from kszp.site.coverage import Coverage
 from kszp.site.file import geometry_digest
 from kszp.site.model import Site
@@ -23,7 +24,7 @@ from kszp.site.proof import prove
 from kszp.terminal.desk import Desk
 from kszp.terminal.guard import Refused, body_of, language_of, require_user
 from kszp.terminal.views import Viewer
-from kszp.words import Language, tables
+from kszp.words import tables
 
 FRAME_EVERY_S, LONGEST_PLAYBACK_S = 0.2, 300
 MOST_HEAVY_AT_ONCE, STALLED_AFTER_S = 4, 30.0
@@ -119,8 +120,9 @@ class ArchiveRoutes:
     def _play(self, language: Language, stretch: Stretch, start_t: float) -> dict[str, Any]:
         """The scans go through a controller again, and some of its states become frames."""
         crossing, site, first = self._desk.crossing, stretch.site, stretch.first
-        is_same = geometry_digest(site) == geometry_digest(crossing.site)
-        coverage = crossing.coverage if is_same else _proved(site)
+        proof = proof_for(first.checkpoint)
+        is_same = proof is prove and geometry_digest(site) == geometry_digest(crossing.site)
+        coverage = crossing.coverage if is_same else _proved(site, proof)
         doubts: list[str] = []
         controller = resume(site, coverage, first.memory, first.checkpoint, doubts.append)
         wiring = crossing.site.modules if stretch.checksum == crossing.site.checksum else ()
@@ -167,8 +169,8 @@ def _filter(request: web.Request) -> journal.Filter:
 
 
 @lru_cache(maxsize=1)
-def _proved(site: Site) -> Coverage:
-    return prove(site)
+def _proved(site: Site, proof: Callable[[Site], Coverage]) -> Coverage:
+    return proof(site)
 
 
 def _by_sensor(site: Site, times: list[float], levels: np.ndarray) -> dict[str, Any]:

@@ -10,11 +10,11 @@ from aiohttp import web
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 
 from kszp.archive.recording import as_matrix
+from kszp.language import Language
 from kszp.terminal.desk import DESK, Desk
 from kszp.terminal.guard import POLICY, Refused, language_of, user_of
 from kszp.terminal.messages import shared_clock
 from kszp.terminal.metrics import Metrics
-from kszp.words import Language
 from kszp.words.states import state_object
 
 PUSH_EVERY_S, HEARTBEAT_S = 0.1, 0.3

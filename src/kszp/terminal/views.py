@@ -17,12 +17,12 @@ from kszp.core.ranges import OPEN_FROM
 from kszp.core.scan import MODULE_LINE
 from kszp.core.state import Relays, State
 from kszp.files.addresses import spelt
+from kszp.language import Language
 from kszp.site import geometry
 from kszp.site.bits import as_flags
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
 from kszp.terminal.messages import Live
-from kszp.words import Language
 from kszp.words.catalogue import explain
 from kszp.words.events import RELAY_MEANINGS, headline, reason_text, relay_name
 from kszp.words.phrases import say, translate

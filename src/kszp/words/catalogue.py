@@ -6,8 +6,8 @@ from typing import NamedTuple
 from kszp.core import codes, scan
 from kszp.core.scan import Inputs
 from kszp.core.state import Relays
+from kszp.language import Text
 from kszp.site.hardware import MODULE_SOURCES
-from kszp.words import Text
 
 
 class Explanation(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from kszp.archive.entries import Entry
 from kszp.core.state import AT_REST, Event, Reason, State
-from kszp.words import Language
+from kszp.language import Language
 from kszp.words.catalogue import RUSSIAN_RELAYS, explain
 from kszp.words.phrases import RUSSIAN, say, translate
 

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from kszp.words import Language
+from kszp.language import Language
 
 # `{}` stands for any text, which is translated in its turn if it can be.
 RUSSIAN = {
@@ -27,6 +27,7 @@ RUSSIAN = {
     # reasons
     "starting": "запуск",
     "stationary in the clearance": "стоит в габарите",
+    "lingering in the clearance, with nothing passing": "не покидает габарит, и проезда нет",
     "stationary outside the clearance": "стоит вне габарита",
     "in the clearance after the alarm time": "в габарите по истечении времени тревоги",
     "in the zone after the alarm time": "в зоне по истечении времени тревоги",

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from kszp.archive.journal import as_entry, spelt_utc
-from kszp.words import Language, Text
+from kszp.language import Language, Text
 from kszp.words.events import event_text
 
 _HEADINGS = Text(

@@ -1,0 +1,74 @@
+"""What is said about a weak layout: what would go wrong, and what to move."""
+
+from kszp.language import Text
+
+AT = Text("x = {:z.1f} m, y = {:z.1f} m", "x = {:z.1f} м, y = {:z.1f} м")
+BEAM = Text("beam {}", "луч {}")
+BEAMS = Text("beam {} and {} more", "луч {} и ещё {}")
+SENSORS = Text("Transmitter {}", "ПРД {}"), Text("Receiver {}", "ПРМ {}")
+
+SINGLE_BEAM = Text(
+    "Near {} an obstacle may cut only {}, so a bird in that beam would count as a vehicle. "
+    "Add sensors there, or move them closer to the road and to each other.",
+    "Около точки {} препятствие может перекрыть только {}, поэтому птица в этом луче будет "
+    "принята за ТС. Добавьте там датчики или поставьте их ближе к дороге и друг к другу.",
+)
+PERSON = Text(
+    "A person at {} would count as a vehicle. "
+    "Add sensors there, or move them closer to each other.",
+    "Человек в точке {} будет принят за ТС. Добавьте там датчики или сдвиньте их друг к другу.",
+)
+QUEUE = Text(
+    "A vehicle waiting at the signal at {:g} m would cut {}. "
+    "Move the end sensors toward the tracks.",
+    "ТС, ожидающее у светофора на отметке {:g} м, перекроет {}. Сдвиньте крайние датчики к путям.",
+)
+DESIGN_VEHICLE = Text(
+    "A 24 m vehicle at 8 km/h would be taken for a stationary one: it covers the spot at {} for "
+    "{:.1f} s, and {:g} s are allowed. Add sensors near that spot (between the tracks, if there "
+    "are several), or raise timing.motion_grace_s.",
+    "ТС длиной 24 м при 8 км/ч будет принято за неподвижное: оно закрывает место {} на {:.1f} с, "
+    "а допустимо {:g} с. Добавьте датчики рядом (в междупутье, если путей несколько) или "
+    "увеличьте timing.motion_grace_s.",
+)
+ALARM_TIME = Text(
+    "A 24 m vehicle at 8 km/h is seen in the clearance for {:.1f} s after it passes the signal, "
+    "but the alarm time is {:.1f} s. Move the inner sensors closer to the clearance, or raise "
+    "timing.alarm_time_s.",
+    "ТС длиной 24 м при 8 км/ч видно в габарите {:.1f} с после проезда светофора, а время тревоги "
+    "{:.1f} с. Сдвиньте внутренние датчики к габариту или увеличьте timing.alarm_time_s.",
+)
+BESIDE_STOPS = Text(
+    "A car {:g} m short of the clearance, at {}, would count as being in it, and stop the train. "
+    "Move the inner sensors closer to the clearance and to the road.",
+    "Автомобиль в {:g} м от габарита, в точке {}, будет считаться стоящим в нём и остановит поезд. "
+    "Сдвиньте внутренние датчики к габариту и к дороге.",
+)
+BESIDE_UNSEEN = Text(
+    "A car {:g} m short of the clearance, at {}, would not be seen. "
+    "Lengthen the zone, and add sensors there.",
+    "Автомобиль в {:g} м от габарита, в точке {}, не будет замечен. "
+    "Удлините зону и добавьте там датчики.",
+)
+VERGE = Text(
+    "The road is narrow, and an obstacle that hangs over its edge at {} would not be seen. "
+    "Set crossing.deck_width_m to {:g}, so that the proof covers the verge.",
+    "Дорога узкая, и препятствие, выступающее за её край в точке {}, не будет замечено. "
+    "Задайте crossing.deck_width_m = {:g}, чтобы доказательство охватило обочину.",
+)
+POST = Text(
+    "{} stands where a train would hit it. Move it.",
+    "{} стоит там, где его заденет поезд. Перенесите его.",
+)
+LIKE_A_TRAIN = Text(
+    "A small obstacle at {} cuts all that a train does, and could be taken for one. "
+    "Add sensors on both sides of the track.",
+    "Малое препятствие в точке {} перекрывает те же лучи, что и поезд, и может быть принято за "
+    "него. Добавьте датчики по обе стороны пути.",
+)
+OTHER_TRACK = Text(
+    "A train on the track at {:g} m would hide a car on the track at {:g} m. "
+    "Put a pair of sensors between the tracks.",
+    "Поезд на пути с отметкой {:g} м скроет автомобиль на пути с отметкой {:g} м. "
+    "Поставьте пару датчиков в междупутье.",
+)
