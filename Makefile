@@ -3,7 +3,7 @@ WHEELS ?= wheels
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint bench soak wheels
+.PHONY: demo test lint bench soak mutants wheels
 
 demo: .venv/.runtime
 	$(BIN)/kszp sim
@@ -23,6 +23,10 @@ bench: .venv/.test
 soak: .venv/.test
 	$(BIN)/python -m bench soak-apps soak-real soak-virtual
 
+# Not for CI: it takes minutes on every core. JOBS=1 leaves the others free.
+mutants: .venv/.mutants
+	$(BIN)/python -m bench.mutants $(if $(JOBS),--jobs $(JOBS))
+
 # All that a cabinet with no internet needs. Make it on the same kind of PC, with the same Python.
 wheels: | $(BIN)/python
 	$(BIN)/python -m pip wheel --quiet --constraint constraints.txt --wheel-dir "$(WHEELS)" .
@@ -36,6 +40,6 @@ $(BIN)/python:
 	$(PIP) --editable .
 	@touch $@
 
-.venv/.test .venv/.lint: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
+.venv/.test .venv/.lint .venv/.mutants: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable '.[$*]'
 	@touch $@ .venv/.runtime
