@@ -2,7 +2,7 @@
 
 It is a picture of the core's private attributes, so it fits only a core with the same attributes
 and a proof with the same spots. Anywhere else the trace still replays, from its saved ranges and
-faults alone. Format 1 has no rule V8, and another proof: it is resumed with the rules of its time.
+faults alone. Format 1 is resumed with the proof that it was taken with, and without rule V8.
 """
 
 import base64
@@ -20,7 +20,6 @@ from typing import Any
 
 from kszp.core.controller import Controller
 from kszp.core.layout import Layout
-from kszp.core.lingering import Lingering
 from kszp.core.machines import Model
 from kszp.core.scan import AppsChannel, Inputs, Memory, Trouble
 from kszp.core.state import AppsState, Event, Reason, Relays, State
@@ -32,7 +31,10 @@ FORMAT = 2  # raise it when an attribute of the core keeps its name and changes 
 _MOST_BYTES = 1 << 24
 _PLAIN = frozenset([int, float, str, bool, type(None)])
 _FIXED = (Layout, Coverage, Track)  # these follow from the site
-_ABSENT = {1: (*_FIXED, Lingering), 2: _FIXED}  # by format
+_ABSENT = {  # by format: the attributes that have been added since, and start afresh
+    1: {"Vehicles.lingering", "Ranging._creep", "Leaks._lasting", "Leaks._last_levels"},
+    2: set(),
+}
 _RECORDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (AppsChannel, AppsState, Event, Inputs, Reason, Relays, State, Trouble)
@@ -124,17 +126,17 @@ def _is_part(value: object) -> bool:
     return kind.__module__.startswith("kszp.core.") and kind.__name__ not in _RECORDS
 
 
-def _attributes(
-    part: object, seen: set[int], absent: tuple[type, ...]
-) -> Iterator[tuple[object, str]]:
+def _attributes(part: object, seen: set[int], absent: set[str]) -> Iterator[tuple[object, str]]:
     """Every attribute that holds a value, of this part of the core and of the parts within it."""
-    if id(part) in seen or isinstance(part, absent):
+    if id(part) in seen or isinstance(part, _FIXED):
         return
     seen.add(id(part))
     names = (
         ("state",) if isinstance(part, Model) else getattr(part, "__slots__", None) or vars(part)
     )
     for name in names:
+        if absent and f"{type(part).__name__}.{name}" in absent:
+            continue
         value = getattr(part, name)
         if type(value) in _PLAIN:
             yield part, name

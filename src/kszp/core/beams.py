@@ -96,7 +96,7 @@ class Beams:
         leaking = 0
         if ranging.may_leak:
             standing = 0 if zone_clear else self.dark_spells.reached(t, STATIONARY_UNDER_NOTICE_S)
-            leaking = ranging.leaking(self.levels, used ^ self.dark, standing)
+            leaking = ranging.leaking(t, self.levels, used ^ self.dark, standing)
         bright = ranging.bright(a.levels)
         a.judge(bright, ranging, leaking, t > last_t)
         b.judge(

@@ -12,6 +12,9 @@ from collections.abc import Sequence
 from operator import truediv
 from statistics import median_high, median_low
 
+GROWN = 1.5  # growth from here up is more than noise
+LEAK_SHARE = 0.2  # less than this much of a beam's expected level is a leak
+
 
 class _Side:
     """The transmitters or the receivers. `fans` are each one's beams."""

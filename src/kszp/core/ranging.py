@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from itertools import compress
 from operator import ge
 
-from kszp.core.growth import Growth
+from kszp.core.creep import Creep
+from kszp.core.growth import GROWN, Growth
 from kszp.core.layout import Layout
-from kszp.core.leaks import GROWN, Leaks
+from kszp.core.leaks import Leaks
 from kszp.core.level import SAMPLE_EVERY_S, SAMPLES, BeamLevel
 from kszp.core.ranges import (
     BLOCKED_UP_TO,
@@ -52,6 +53,7 @@ class Ranging:
         ]
         self._sampled_at = t
         self._leaks = Leaks(self._beams, self._receivers)
+        self._creep = Creep(self._beams, self._receivers)
 
     @property
     def may_leak(self) -> bool:
@@ -74,9 +76,11 @@ class Ranging:
             dim |= (levels[n] <= self.blocked_up_to[n]) << n
         return dim
 
-    def leaking(self, levels: Sequence[int], open_beams: int, standing: int) -> int:
+    def leaking(self, t: float, levels: Sequence[int], open_beams: int, standing: int) -> int:
         """B3. Only to be asked while `may_leak`."""
-        return self._leaks.find(levels, self._sensitive, self.blocked_up_to, open_beams, standing)
+        shown = self._leaks.find(levels, self._sensitive, self.blocked_up_to, open_beams, standing)
+        dark = self._layout.used ^ open_beams
+        return shown | self._creep.find(t, levels, self.blocked_up_to, dark)
 
     def step(self, t: float, levels: Sequence[int], open_beams: int, zone_clear: bool) -> None:
         """Take a sample, when one is due."""

@@ -32,6 +32,7 @@ class Trains:
             self._road_beams &= ~track.touched_beams
         self._road_darkened_at = LONG_AGO
         self._section_free = Spell()
+        self._section_free.since = LONG_AGO
         self.tracks: tuple[int, ...] = ()
         self.hidden_spots = 0
 
@@ -39,7 +40,8 @@ class Trains:
         if beams.newly_dark & self._road_beams:
             self._road_darkened_at = t
         self._section_free.update(not inputs.track_occupied, t)
-        may_begin = inputs.notice and inputs.track_occupied
+        # A train may lose its shunt just as it reaches the beams.
+        may_begin = inputs.notice and not self._section_free.reached(t, END_AFTER_S)
         if not may_begin and not self.tracks:
             return
 
