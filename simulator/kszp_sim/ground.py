@@ -1,5 +1,6 @@
 """The crossing as the simulator measures it, and the boxes that stand on it."""
 
+import cmath
 import math
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from kszp_sim.script import Place
 
 RAIL_CLEARANCE_M = 0.76 + 2.5
 BESIDE_GAP_M = 1.5
+TRAIN = "train"
 
 
 class Body(NamedTuple):
@@ -20,6 +22,7 @@ class Body(NamedTuple):
     width_m: float
     leak: float  # the share of a beam that gets past it
     moving: bool
+    tag: str | None = None  # which vehicle or load it is, or TRAIN. A person has none
 
     def contains(self, x_m: float, y_m: float) -> bool:
         dx, dy = x_m - self.x_m, y_m - self.y_m
@@ -28,6 +31,11 @@ class Body(NamedTuple):
             abs(dx * cos + dy * sin) <= self.length_m / 2
             and abs(dy * cos - dx * sin) <= self.width_m / 2
         )
+
+    def corners(self) -> list[complex]:
+        half, turn = complex(self.length_m, self.width_m) / 2, cmath.rect(1, self.heading_rad)
+        around = half, -half.conjugate(), -half, half.conjugate()
+        return [complex(self.x_m, self.y_m) + corner * turn for corner in around]
 
     def extent(self) -> tuple[float, float]:
         """How far it reaches from its centre, in x and in y."""
@@ -46,6 +54,11 @@ class Ground:
         furthest_m = max(abs(s.y_m) for s in (*site.transmitters, *site.receivers))
         self.beams_reach_m = furthest_m / math.sin(self.track_heading_rad)
         """How far along a track, from the road's axis, there can be beams."""
+        tracks, reach_m = (
+            site.crossing.tracks_m,
+            RAIL_CLEARANCE_M / math.sin(self.track_heading_rad),
+        )
+        self.clearance_m = tracks[0] - reach_m, tracks[-1] + reach_m
 
     def lane_y(self, direction: int) -> float:
         """Traffic keeps right."""
@@ -54,6 +67,30 @@ class Ground:
     def x_at(self, on_axis_m: float, y_m: float) -> float:
         """Go from a point on the road's axis along the tracks' direction, as far as this y."""
         return on_axis_m + y_m * math.cos(self.track_heading_rad) / math.sin(self.track_heading_rad)
+
+    def span_m(self, body: Body) -> tuple[float, float]:
+        """From where to where on the road's axis it lies, seen along the tracks."""
+        places = [self.x_at(corner.real, -corner.imag) for corner in body.corners()]
+        return min(places), max(places)
+
+    def is_in_clearance(self, body: Body) -> bool:
+        low_m, high_m = self.span_m(body)
+        return low_m < self.clearance_m[1] and high_m > self.clearance_m[0]
+
+    def is_guarded(self, body: Body) -> bool:
+        """Rule V1: wholly on the road or deck, and within the zone or reaching the clearance."""
+        corners, (start_m, end_m) = body.corners(), self.clearance_m
+        off_road = [corner for corner in corners if abs(corner.imag) > self.half_road_m]
+        for a, b in zip(corners, corners[1:] + corners[:1], strict=True):
+            for edge_m in (-self.half_road_m, self.half_road_m):
+                if (a.imag - edge_m) * (b.imag - edge_m) < 0:
+                    off_road.append(a + (b - a) * (edge_m - a.imag) / (b.imag - a.imag))
+        for point in off_road:
+            beside_deck = not start_m <= self.x_at(point.real, -point.imag) <= end_m
+            if beside_deck or abs(point.imag) > self.crossing.deck_width_m / 2:
+                return False
+        (low_m, high_m), zone_m = self.span_m(body), self.crossing.zone_m
+        return self.is_in_clearance(body) or (zone_m[0] <= low_m and high_m <= zone_m[1])
 
     def signal_x(self, direction: int, y_m: float) -> float:
         """The signal that faces traffic going this way."""
@@ -65,5 +102,5 @@ class Ground:
             return place.where
         if place.where == "track":
             return self.x_at(tracks[place.track], y_m)
-        short_m = RAIL_CLEARANCE_M / math.sin(self.track_heading_rad) + BESIDE_GAP_M + length_m / 2
-        return self.x_at(tracks[0 if direction > 0 else -1] - direction * short_m, y_m)
+        edge_m = self.clearance_m[direction < 0]
+        return self.x_at(edge_m - direction * (BESIDE_GAP_M + length_m / 2), y_m)

@@ -1,6 +1,8 @@
 """What each receiver measures. All the constants are assumed: no real sensor was measured."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +20,12 @@ RAIN_PER_M, SNOW_PER_M = 0.03, 0.05  # loss in nepers at strength 1
 ICE_SHARE, ICE_SPREAD = 0.03, 0.1  # what the thickest ice on both sensors lets through
 FLASH_CHANCE, FLASH_REST_S = 0.002, 1.0  # a reflection opens a cut beam for one sweep
 GLINT_CHANCE, GLINT_GAIN = 0.05, 1.5  # a reflection adds to an open beam
+
+
+class Moment(NamedTuple):
+    t: float
+    bodies: Sequence[Body]
+    weather: Mapping[str, float]
 
 
 class Radio:
@@ -39,6 +47,8 @@ class Radio:
         on_tx, on_rx = (rng.uniform(1 - ICE_SPREAD, 1, n) for n in shape)
         self._ice_loss = -np.log(ICE_SHARE) * np.add.outer(on_tx, on_rx).ravel() / 2
         self._flashed_at = np.full(count, -np.inf)
+        self._stretch_m = float(np.min(np.real(posts))), float(np.max(np.real(posts)))
+        self._air = lru_cache(maxsize=1)(self._clear_air)
 
     def cut(self, bodies: Sequence[Body]) -> NDArray[np.bool_]:
         """For each body and each beam: is any of the beam left after clipping it to the body?"""
@@ -55,20 +65,49 @@ class Radio:
 
     def sweep(self, t: float, bodies: Sequence[Body], weather: Mapping[str, float]) -> Floats:
         """The levels, by channel, transmitter and receiver, before rounding."""
+        levels: Floats = self.sweeps([Moment(t, bodies, weather)])[0]
+        return levels
+
+    def sweeps(self, moments: Sequence[Moment]) -> Floats:
+        """The same as one by one, and much quicker."""
         rng, count = self._random, len(self._clear)
-        rain, snow = weather["rain"], weather["snow"]
-        loss = (RAIN_PER_M * rain + SNOW_PER_M * snow) * self._length_m
-        share = np.ones(count)
-        if bodies:
-            leaks = np.array([[body.leak] for body in bodies])
-            share = np.where(self.cut(bodies), leaks, 1.0).prod(axis=0)
-        if any(body.moving for body in bodies):
-            luck, is_cut = rng.random(count), share < 1
-            flash = is_cut & (luck < FLASH_CHANCE) & (t - self._flashed_at > FLASH_REST_S)
-            self._flashed_at[flash] = t
-            share[flash] = 1.0
-            share[~is_cut & (luck < GLINT_CHANCE)] = rng.uniform(1, GLINT_GAIN)
-        level = self._clear * share * np.exp(-loss - weather["ice"] * self._ice_loss)
-        spread = (NOISE + NOISE_IN_STORM * max(rain, snow)) * level + FLOOR_NOISE
-        measured = level * self._channel_gain + spread * rng.standard_normal((2, count))
-        return np.asarray(np.clip(measured, 0, FULL_SCALE).reshape(2, *self._shape))
+        share, stirred = self._shares(moments), False
+        luck, glint = np.ones(share.shape), np.ones((len(moments), 1))
+        noise = np.empty((len(moments), 2, count))
+        for n, moment in enumerate(moments):
+            if any(body.moving for body in moment.bodies):
+                rng.random(out=luck[n])
+                glint[n], stirred = 1 + (GLINT_GAIN - 1) * rng.random(), True
+            rng.standard_normal(out=noise[n])
+        if stirred:
+            is_cut = share < 1
+            for n, beam in zip(*np.nonzero(is_cut & (luck < FLASH_CHANCE)), strict=True):
+                if moments[n].t - self._flashed_at[beam] > FLASH_REST_S:
+                    self._flashed_at[beam], share[n, beam] = moments[n].t, 1.0
+            share = np.where(~is_cut & (luck < GLINT_CHANCE), glint, share)
+        airs = [self._air(w["rain"], w["snow"], w["ice"]) for _, _, w in moments]
+        level = (share * np.array([clear for clear, _ in airs]))[:, None]
+        spread = np.array([each for _, each in airs])[:, None, None] * level + FLOOR_NOISE
+        measured = np.maximum(level * self._channel_gain + spread * noise, 0)
+        return np.asarray(np.minimum(measured, FULL_SCALE).reshape(-1, 2, *self._shape))
+
+    def _clear_air(self, rain: float, snow: float, ice: float) -> tuple[Floats, float]:
+        """The open beams' levels, and their noise as a share of them."""
+        loss = (RAIN_PER_M * rain + SNOW_PER_M * snow) * self._length_m + ice * self._ice_loss
+        return self._clear * np.exp(-loss), NOISE + NOISE_IN_STORM * max(rain, snow)
+
+    def _shares(self, moments: Sequence[Moment]) -> Floats:
+        """How much of each beam gets past the bodies."""
+        share, (low_m, high_m) = np.ones((len(moments), len(self._clear))), self._stretch_m
+        near: list[Body] = []
+        starts: dict[int, int] = {}
+        for n, moment in enumerate(moments):
+            for body in moment.bodies:
+                half_m = (body.length_m + body.width_m) / 2
+                if low_m - half_m < body.x_m < high_m + half_m:
+                    starts.setdefault(n, len(near))
+                    near.append(body)
+        if near:
+            passing = np.where(self.cut(near), np.array([body.leak for body in near])[:, None], 1.0)
+            share[list(starts)] = np.multiply.reduceat(passing, list(starts.values()))
+        return share

@@ -11,20 +11,22 @@ from kszp.files.table import Table
 from kszp.files.text import bundled_names, locate, read_toml
 from kszp.site.model import Site
 from kszp_sim import apps_reader, fault_reader, script
-from kszp_sim.script import CONTACTS, RELAYS, VEHICLES, Place, Script
+from kszp_sim.recorded import reader
+from kszp_sim.script import CONTACTS, MAX_DURATION_S, RELAYS, VEHICLES, Place, Script
 
 FORMAT = 1
 FOLDER = Path(__file__).parent / "scenarios"
-MAX_DURATION_S = 366 * 86400
 MAX_ENTRIES = 1000
 MAX_SEED = 2**32 - 1
 
 Entry = TypeVar("Entry")
 _SPAN = ("at_s", "until_s")
+_LOAD = ("length_m", "width_m", "heading_deg", "shuffle_m", "shuffle_s")
+_TRAIN = ("track", "wagons", "halt_s", "halt_past_m", "shunt_lost_s")
 _WEATHER = {"rain": (0, 1), "snow": (0, 1), "ice": (0, 1), "temperature_c": (-60, 70)}
 _SECTIONS = (
     "traffic", "vehicle", "load", "person", "train", "inputs", "weather", "fault", "command",
-    "expect", "apps",
+    "expect", "apps", "trajectories",
 )  # fmt: skip
 
 
@@ -35,27 +37,46 @@ def bundled() -> list["Scenario"]:
 class Scenario:
     """Read by its path or its bundled name. The rest is read by `script`, against a site."""
 
-    def __init__(self, name: str) -> None:
-        self.path = locate(name, FOLDER, "scenario")
-        data = read_toml(self.path)
+    def __init__(self, name: str, data: dict[str, Any] | None = None) -> None:
+        """With `data`, there is no file, and the name is only for messages."""
+        self.path = locate(name, FOLDER, "scenario") if data is None else Path(name)
+        self.data = data = read_toml(self.path) if data is None else data
         Table(data, data, str(self.path)).version(FORMAT, FORMAT)
-        keys = ("format", "description", "site", "duration_s", "seed", "carry_on", *_SECTIONS)
+        keys = (
+            "format",
+            "description",
+            "site",
+            "duration_s",
+            "seed",
+            "carry_on",
+            "approach_m",
+            *_SECTIONS,
+        )
         self._top = top = Table(data, keys, str(self.path))
         top.version(FORMAT)
         self.description = top.text("description", "")
-        self.duration_s = top.number("duration_s", 0.1, MAX_DURATION_S)
+        self._is_open_ended = "duration_s" not in top and bool(top.raw("trajectories", None))
+        self.duration_s: float = MAX_DURATION_S
+        if not self._is_open_ended:
+            self.duration_s = top.number("duration_s", 0.1, MAX_DURATION_S)
         self.seed = top.integer("seed", 0, MAX_SEED, 1)
         self.carry_on = top.flag("carry_on", False)
         site = top.text("site", "single-track")
         self.site = str(self.path.parent / site) if "." in site or "/" in site else site
 
     def script(self, site: Site) -> Script:
-        return _Reader(self._top, site, self.duration_s).read()
+        return _Reader(self._top, site, self.duration_s, self.path.parent).read()
+
+    def end_s(self, script: Script) -> float:
+        """With no duration, it lasts as long as its files of traffic."""
+        if self._is_open_ended:
+            return max(each.at_s + each.lasts_s for each in script.trajectories)
+        return self.duration_s
 
 
 class _Reader:
-    def __init__(self, top: Table, site: Site, duration_s: float) -> None:
-        self._top, self._site, self._duration_s = top, site, duration_s
+    def __init__(self, top: Table, site: Site, duration_s: float, folder: Path) -> None:
+        self._top, self._site, self._duration_s, self._folder = top, site, duration_s, folder
 
     def read(self) -> Script:
         moving, placed = ("direction", "speed_kmh"), (*_SPAN, "place", "track", "y_m")
@@ -66,9 +87,9 @@ class _Reader:
                 (*_SPAN, *moving, "kind", "stall", "track", "obeys_signals"),
                 self._vehicle,
             ),
-            self._each("load", (*placed, "length_m", "width_m", "heading_deg"), self._load),
+            self._each("load", (*placed, *_LOAD), self._load),
             self._each("person", (*placed, *moving), self._person),
-            self._each("train", ("at_s", *moving, "track", "wagons", "halt_s"), self._train),
+            self._each("train", ("at_s", *moving, *_TRAIN), self._train),
             self._each("inputs", ("at_s", *CONTACTS), _inputs),
             self._each("weather", ("at_s", "over_s", *_WEATHER), _weather),
             self._each("fault", fault_reader.KEYS, self._fault),
@@ -77,6 +98,8 @@ class _Reader:
                 "expect", ("within_s", "throughout_s", "signal", "rest", "faults"), self._expect
             ),
             self._each("apps", apps_reader.KEYS, self._apps_event),
+            self._each("trajectories", reader.KEYS, lambda each: reader.read(each, self._folder)),
+            self._top.number("approach_m", 2, 500, Script.approach_m),
         )
 
     def _each(
@@ -115,6 +138,8 @@ class _Reader:
             length_m=table.number("length_m", 0.05, 50, 3.2),
             width_m=table.number("width_m", 0.05, 50, 1.42),
             heading_deg=table.number("heading_deg", -360, 360, 0),
+            shuffle_m=table.number("shuffle_m", 0, 50, 0),
+            shuffle_s=table.number("shuffle_s", 1, 600, script.Load.shuffle_s),
         )
 
     def _person(self, table: Table) -> script.Person:
@@ -134,6 +159,10 @@ class _Reader:
             speed_m_s=table.number("speed_kmh", 1, 250, 60) / 3.6,
             wagons=table.integer("wagons", 0, 200, 20),
             halt_s=table.number("halt_s", 0, MAX_DURATION_S, 0),
+            halt_past_m=table.number("halt_past_m", -100, 3000, script.Train.halt_past_m),
+            shunt_lost=script.Span(*_window(table, "shunt_lost_s", MAX_DURATION_S))
+            if "shunt_lost_s" in table
+            else None,
         )
 
     def _fault(self, table: Table) -> script.Fault:
@@ -147,9 +176,7 @@ class _Reader:
         if throughout == ("within_s" in table):
             raise table.error("", "give either within_s or throughout_s")
         key = "throughout_s" if throughout else "within_s"
-        start, end = table.numbers(key, 0, self._duration_s, 2, 2)
-        if end < start:
-            raise table.error(key, "time runs backwards: give the earlier time first")
+        start, end = _window(table, key, self._duration_s)
         faults = table.array("faults", 0, MAX_ENTRIES)
         for code in faults:
             if not isinstance(code, str) or not re.fullmatch("[HLP][0-9A-F]{4}", code):
@@ -181,6 +208,13 @@ def _span(table: Table) -> tuple[float, float]:
     if until_s <= at_s:
         raise table.error("until_s", f"time runs backwards: it must be after at_s, {at_s:g}")
     return at_s, until_s
+
+
+def _window(table: Table, key: str, latest_s: float) -> tuple[float, float]:
+    start, end = table.numbers(key, 0, latest_s, 2, 2)
+    if end < start:
+        raise table.error(key, "time runs backwards: give the earlier time first")
+    return start, end
 
 
 def _direction(table: Table, axis: str) -> int:

@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+
+Size = tuple[float, float]  # length and width
 
 # Length and width in metres, acceleration in m/s², and the share of ordinary traffic.
 VEHICLES = {
@@ -26,6 +29,7 @@ CONTACTS = {
     "surge_protector_failed": False,
 }
 RELAYS = ("PT", "T", "B", "KI", "SSP", "KzP", "M", "KDzL", "PO", "RVG", "RVG1", "VO")
+MAX_DURATION_S = 366 * 86400
 SWEEP_LINE, MODULE_LINE = 3, 4
 FIRST_RECEIVER = 16
 RESTS_ENERGISED = frozenset(["PT", "T", "B", "KI", "SSP", "KzP", "PO"])
@@ -74,6 +78,8 @@ class Load(Span):
     length_m: float
     width_m: float
     heading_deg: float
+    shuffle_m: float = 0.0  # to either side of its place, along the road
+    shuffle_s: float = 16.0  # there and back
 
 
 @dataclass(frozen=True)
@@ -92,6 +98,22 @@ class Train:
     speed_m_s: float
     wagons: int
     halt_s: float
+    halt_past_m: float = 10.0  # how far its nose is past the road's axis when it halts
+    shunt_lost: Span | None = None
+
+
+@dataclass(frozen=True)
+class Trajectories:
+    """Traffic from a file. The file's moment `from_s` is the scenario's `at_s`."""
+
+    path: Path
+    origin: complex  # the crossing's middle, in the file's frame
+    heading_deg: float  # of the site's +x there, anticlockwise from the file's
+    sizes: Mapping[str, Size]
+    at_s: float = 0.0
+    from_s: float = 0.0
+    lasts_s: float = 0.0
+    vehicles: int = 0
 
 
 @dataclass(frozen=True)
@@ -158,3 +180,5 @@ class Script:
     orders: tuple[Order, ...] = ()
     expectations: tuple[Expectation, ...] = ()
     apps: tuple[AppsEvent, ...] = ()
+    trajectories: tuple[Trajectories, ...] = ()
+    approach_m: float = 30.0  # vehicles enter this far before the signal

@@ -8,12 +8,12 @@ import random
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 from kszp_sim.ground import Body, Ground
 from kszp_sim.script import VEHICLES, Flow, Script, Vehicle
 
-APPROACH_M = 30.0  # vehicles enter this far before the signal
-STOP_SHORT_M = 1.0
+STOP_SHORT_M, AT_REST_WITHIN_M = 1.0, 0.001
 STANDING_GAP_M = 2.0
 HEADWAY_S = 1.0
 BRAKING, HARD_BRAKING = 2.5, 4.5  # m/s²
@@ -31,6 +31,7 @@ class _Car:
     nose_m: float
     stall_m: float
     speed_m_s: float
+    tag: str
 
 
 class Lane:
@@ -39,7 +40,8 @@ class Lane:
         self._random = random.Random(f"lane {direction} {seed}")
         self._y_m = ground.lane_y(direction)
         self._signal_m = direction * ground.signal_x(direction, self._y_m)
-        self._exit_m = direction * ground.signal_x(-direction, self._y_m) + APPROACH_M
+        self._exit_m = direction * ground.signal_x(-direction, self._y_m) + script.approach_m
+        self._entry_m, self._numbers = self._signal_m - script.approach_m, count(1)
         planned = (v for v in script.vehicles if v.direction == direction)
         self._planned = deque(sorted(planned, key=lambda vehicle: vehicle.at_s))
         self._flows = [flow for flow in script.flows if direction in flow.directions]
@@ -49,7 +51,15 @@ class Lane:
     def bodies(self) -> Iterator[Body]:
         for car in self._cars:
             x_m = self._direction * (car.nose_m - car.length_m / 2)
-            yield Body(x_m, self._y_m, 0.0, car.length_m, car.width_m, car.leak, car.speed_m_s > 0)
+            moving = car.speed_m_s > 0
+            yield Body(x_m, self._y_m, 0.0, car.length_m, car.width_m, car.leak, moving, car.tag)
+
+    def stalled(self) -> Body | None:
+        """The first that has come to rest at its place."""
+        for car, body in zip(self._cars, self.bodies(), strict=True):
+            if car.stall_m - car.nose_m < AT_REST_WITHIN_M:
+                return body
+        return None
 
     def send(self, vehicle: Vehicle) -> bool:
         has_room = len(self._waiting) < 2 * MOST_WAITING
@@ -63,6 +73,8 @@ class Lane:
 
     def step(self, t: float, step_s: float, red: bool, loads: Sequence[Body]) -> None:
         self._arrive(t, step_s)
+        if not self._cars and not self._waiting:
+            return
         barriers = [self._near_end(load) for load in loads if self._is_in_lane(load)]
         leader = None
         for car in self._cars:
@@ -94,12 +106,12 @@ class Lane:
 
     def _car(self, plan: Vehicle) -> _Car:
         length_m, width_m, acceleration, _ = VEHICLES[plan.kind]
-        entry_m, stall_m = self._signal_m - APPROACH_M, math.inf
+        stall_m, tag = math.inf, f"{plan.kind} {self._direction * next(self._numbers)}"
         if plan.stall:
             centre_m = self._ground.centre_x(plan.stall, self._y_m, length_m, self._direction)
             stall_m = self._direction * centre_m + length_m / 2
         leak = self._random.uniform(*LEAK)
-        return _Car(plan, length_m, width_m, acceleration, leak, entry_m, stall_m, 0.0)
+        return _Car(plan, length_m, width_m, acceleration, leak, self._entry_m, stall_m, 0.0, tag)
 
     def _safe_speed(
         self,
@@ -111,15 +123,17 @@ class Lane:
         barriers: list[float],
     ) -> float:
         """The highest speed from which it can still stop for all that is ahead."""
-        stops = [end - STANDING_GAP_M for end in barriers if end > car.nose_m]
-        if t < car.plan.until_s:
-            stops.append(car.stall_m)
-        line_m = self._signal_m - STOP_SHORT_M
-        can_stop = car.speed_m_s**2 <= 2 * HARD_BRAKING * (line_m + 0.5 - car.nose_m)
-        if red and car.plan.obeys_signals and can_stop:
-            stops.append(line_m)
-        room_m = max(min(stops, default=math.inf) - car.nose_m, 0.0)
-        speed = min(math.sqrt(2 * BRAKING * room_m), room_m / step_s)
+        speed, stop_m = math.inf, car.stall_m if t < car.plan.until_s else math.inf
+        for end_m in barriers:
+            if end_m > car.nose_m:
+                stop_m = min(stop_m, end_m - STANDING_GAP_M)
+        if red and car.plan.obeys_signals:
+            line_m = self._signal_m - STOP_SHORT_M
+            if car.speed_m_s**2 <= 2 * HARD_BRAKING * (line_m + 0.5 - car.nose_m):
+                stop_m = min(stop_m, line_m)
+        if stop_m < math.inf:
+            room_m = max(stop_m - car.nose_m, 0.0)
+            speed = min(math.sqrt(2 * BRAKING * room_m), room_m / step_s)
         if leader:  # Gipps's rule: it could stop even if the leader braked now
             gap_m = max(leader.nose_m - leader.length_m - STANDING_GAP_M - car.nose_m, 0.0)
             lag = BRAKING * HEADWAY_S

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from kszp.site.model import Site
 from kszp_sim.ground import Body, Ground
 from kszp_sim.radio import Floats, Radio
+from kszp_sim.recorded.playback import Playback
 from kszp_sim.script import CONTACTS, Change, Load, Person, Script, Train, Vehicle
 from kszp_sim.traffic import Lane
 from kszp_sim.trains import RunningTrain
@@ -22,6 +23,7 @@ class _Timeline:
 
     def __init__(self, start: Mapping[str, float], changes: Sequence[Change]) -> None:
         self._start = start
+        self._held: tuple[float, float, Mapping[str, float]] = 0.0, 0.0, start  # from, until, what
         self._ramps: dict[str, list[tuple[float, float, float, float]]] = {}
         for change in sorted(changes, key=lambda change: change.at_s):
             self.add(change)
@@ -30,9 +32,15 @@ class _Timeline:
         for name, target in change.values.items():
             ramp = change.at_s, change.over_s, self._value(name, change.at_s), target
             insort(self._ramps.setdefault(name, []), ramp, key=lambda ramp: ramp[0])
+        self._held = 0.0, 0.0, self._start
 
-    def at(self, t: float) -> dict[str, float]:
-        return {**self._start, **{name: self._value(name, t) for name in self._ramps}}
+    def at(self, t: float) -> Mapping[str, float]:
+        if not self._held[0] <= t < self._held[1]:
+            values = {**self._start, **{name: self._value(name, t) for name in self._ramps}}
+            ramps = [ramp for each in self._ramps.values() for ramp in each]
+            starts = [at_s for at_s, over_s, _, _ in ramps if t < at_s + over_s]
+            self._held = t, min(starts, default=math.inf), values
+        return self._held[2]
 
     def _value(self, name: str, t: float) -> float:
         ramps = self._ramps.get(name, [])
@@ -47,23 +55,20 @@ class World:
     def __init__(self, site: Site, script: Script, seed: int) -> None:
         self.site, self.script, self.seed = site, script, seed
         self._ground = ground = Ground(site)
-        self._radio = Radio(site, seed)
+        self.radio = Radio(site, seed)
         self._lanes = [Lane(ground, script, direction, seed) for direction in (1, -1)]
         self._trains = [RunningTrain(ground, train) for train in script.trains]
         self._inputs = _Timeline(dict.fromkeys(CONTACTS, False), script.inputs)
         self._weather = _Timeline(FAIR_WEATHER, script.weather)
         self._dropped = list(script.loads)
-        self._steps = 0
+        self._recorded = list(map(Playback, script.trajectories))
+        self._steps, self.t = 0, 0.0
         self.weather = self._weather.at(0)
-
-    @property
-    def t(self) -> float:
-        return round(self._steps * STEP_S, 6)
 
     def advance(self, t: float) -> None:
         while (self._steps + 1) * STEP_S <= t + 1e-9:
             self._steps += 1
-            now = self.t
+            now = self.t = round(self._steps * STEP_S, 6)
             inputs, loads = self._inputs.at(now), self._loads()
             red = bool(inputs["closed"] and not inputs["emergency_open"])
             for lane in self._lanes:
@@ -80,12 +85,17 @@ class World:
         return [
             *(body for lane in self._lanes for body in lane.bodies()),
             *(body for train in self._trains for body in train.bodies(self.t)),
+            *(body for playback in self._recorded for body in playback.bodies(self.t)),
             *self._loads(),
             *(self._person(person) for person in self.script.people if person.holds(self.t)),
         ]
 
+    def obstacle(self) -> Body | None:
+        """A load that has fallen, or a vehicle that has stalled."""
+        return next(filter(None, (*self._loads(), *(lane.stalled() for lane in self._lanes))), None)
+
     def sweep(self) -> Floats:
-        return self._radio.sweep(self.t, self.bodies(), self.weather)
+        return self.radio.sweep(self.t, self.bodies(), self.weather)
 
     def change_inputs(self, *changes: Change) -> None:
         for change in changes:
@@ -109,13 +119,14 @@ class World:
             lane.move_off()
 
     def _loads(self) -> list[Body]:
-        return [self._load(load) for load in self._dropped if load.holds(self.t)]
+        return [self._load(load, n) for n, load in enumerate(self._dropped) if load.holds(self.t)]
 
-    def _load(self, load: Load) -> Body:
+    def _load(self, load: Load, number: int) -> Body:
         y_m = self._ground.lane_y(1) if load.y_m is None else load.y_m
         x_m = self._ground.centre_x(load.place, y_m, load.length_m, 1)
-        heading = math.radians(load.heading_deg)
-        return Body(x_m, y_m, heading, load.length_m, load.width_m, LOAD_LEAK, moving=False)
+        x_m += load.shuffle_m * math.sin(math.tau * (self.t - load.at_s) / load.shuffle_s)
+        heading, size = math.radians(load.heading_deg), (load.length_m, load.width_m)
+        return Body(x_m, y_m, heading, *size, LOAD_LEAK, bool(load.shuffle_m), f"load {number}")
 
     def _person(self, person: Person) -> Body:
         ground, way = self._ground, person.direction

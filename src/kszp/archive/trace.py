@@ -26,7 +26,7 @@ from kszp.core.state import Relays
 from kszp.core.timers import exceeded
 from kszp.files.errors import InputError, shown
 from kszp.files.table import Table
-from kszp.files.text import marked_encoding
+from kszp.files.text import OR_WINDOWS_1251, marked_encoding
 from kszp.site.file import geometry_digest
 from kszp.site.model import Site
 
@@ -123,7 +123,7 @@ class Trace:
             yield scan
 
     def _objects(self, file: io.BufferedReader) -> Iterator[tuple[str, object]]:
-        text = io.TextIOWrapper(file, marked_encoding(file.peek(4)), errors="replace")
+        text = io.TextIOWrapper(file, marked_encoding(file.peek(4)), errors=OR_WINDOWS_1251)
         any_yet = False
         for number in count(1):
             line, origin = text.readline(MAX_LINE_CHARS + 1), f"{self._name}, line {number}"

@@ -6,13 +6,11 @@ import contextlib
 import json
 import math
 import signal
-from pathlib import Path
 
 from kszp.cli import OK
 from kszp.cli.streams import SpooledStreams, Streams
 from kszp.field import loop
-from kszp.files.errors import InputError
-from kszp.files.text import replace_file
+from kszp.files.writing import write
 from kszp.site.file import load_site
 from kszp.site.writer import site_text
 from kszp_sim.devices import Devices
@@ -47,7 +45,7 @@ async def _serve(devices: Devices, arguments: argparse.Namespace, streams: Strea
         streams.out((json.dumps(for_programs) if arguments.json else for_people) + "\n")
 
     with contextlib.closing(Wires(devices)) as wires:
-        _write(out, HEADING + site_text(wires.site))
+        write(out, HEADING + site_text(wires.site), mark=HEADING)
         ports = "".join(f"  {key:10} {port}\n" for key, port in wires.lines.ports)
         report(
             {"site": str(out.resolve()), "ports": dict(wires.lines.ports)},
@@ -61,14 +59,3 @@ async def _serve(devices: Devices, arguments: argparse.Namespace, streams: Strea
                 shown, energised = relays, " ".join(filter(relays.get, relays)) or "none"
                 line = f"{wires.t:8.2f} s  energised: {energised}"
                 report({"t": round(wires.t, 3), "relays": relays}, line)
-
-
-def _write(path: Path, text: str) -> None:
-    try:
-        if path.exists():
-            ours = path.is_file() and HEADING.encode().startswith(path.read_bytes()[: len(HEADING)])
-            if not ours:
-                raise InputError(f"{path} exists, and is not ours to replace; give another --out")
-        replace_file(path, text.encode())
-    except OSError as error:
-        raise InputError(f"{path}: can't write the site here: {error.strerror}") from None

@@ -1,15 +1,14 @@
 """The commands and their options."""
 
 import argparse
-import math
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from kszp import __version__
+from kszp.cli.options import SITE, seconds, whole
+from kszp.cli.parser_studies import engineering_commands, recorded_traffic
 from kszp.files.addresses import host_and_port
-
-_SITE = "a site file, or the name of a bundled site"
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -24,7 +23,7 @@ def make_parser() -> argparse.ArgumentParser:
     command = partial(_command, commands.add_parser)
 
     sim = command("sim", "run the controller against simulated devices")
-    sim.add_argument("scenario", nargs="?", default="demo", help="a file or a bundled name (demo)")
+    sim.add_argument("scenario", nargs="?", help="a file or a bundled name (demo)")
     sim.add_argument("--list", action="store_true", help="describe the bundled scenarios and sites")
     sim.add_argument("--fast", action="store_true", help="in virtual time, with no serial ports")
 
@@ -43,12 +42,12 @@ def make_parser() -> argparse.ArgumentParser:
     )
 
     for played in (sim, devices):
-        played.add_argument("--site", help=f"{_SITE} (the scenario's own)")
-        played.add_argument("--duration", type=_seconds, metavar="S", help="stop after S seconds")
-        played.add_argument("--seed", type=_whole, metavar="N", help="for traffic and noise")
+        played.add_argument("--site", help=f"{SITE} (the scenario's own)")
+        played.add_argument("--duration", type=seconds, metavar="S", help="stop after S seconds")
+        played.add_argument("--seed", type=whole, metavar="N", help="for traffic and noise")
 
     run = command("run", "run the controller on the cabinet's lines")
-    run.add_argument("site", help=_SITE)
+    run.add_argument("site", help=SITE)
 
     for live in (sim, run):
         live.add_argument("--record", type=Path, metavar="TRACE", help="write every scan here")
@@ -64,12 +63,13 @@ def make_parser() -> argparse.ArgumentParser:
         )
 
     replay = command("replay", "put a recorded or written trace through the controller")
-    replay.add_argument("site", help=_SITE)
+    replay.add_argument("site", help=SITE)
     replay.add_argument("trace", help="a trace file, or - for standard input")
 
-    command("check", "validate a site and prove its coverage").add_argument("site", help=_SITE)
+    recorded_traffic(sim)
+    engineering_commands(command)
     doctor = command("doctor", "find what answers on each line, and say what to fix; reads only")
-    doctor.add_argument("site", help=_SITE)
+    doctor.add_argument("site", help=SITE)
     doctor.add_argument(
         "--sweep", action="store_true", help="also start sweeps, to test line 3; drives no relay"
     )
@@ -92,17 +92,15 @@ def _archive_commands(command: Callable[[str, str], argparse.ArgumentParser]) ->
     events.add_argument("--from", metavar="TIME", help="such as 2026-03-01T03:00, in UTC")
     events.add_argument("--to", metavar="TIME")
     events.add_argument("--open", action="store_true", help="only what is not acknowledged")
-    events.add_argument(
-        "--limit", type=_whole, metavar="N", help="0 is all (50, or all with --csv)"
-    )
+    events.add_argument("--limit", type=whole, metavar="N", help="0 is all (50, or all with --csv)")
     events.add_argument("--csv", action="store_true", help="for a spreadsheet")
 
     export = _with_folder(command("export", "print the scans around a moment, as a trace"))
     moment = export.add_mutually_exclusive_group(required=True)
-    moment.add_argument("--event", type=_whole, metavar="N", help="its number in the journal")
+    moment.add_argument("--event", type=whole, metavar="N", help="its number in the journal")
     moment.add_argument("--at", metavar="TIME", help="such as 2026-03-01T03:12, in UTC")
-    export.add_argument("--before", type=_whole, default=60, metavar="S", help="(60)")
-    export.add_argument("--after", type=_whole, default=30, metavar="S", help="(30)")
+    export.add_argument("--before", type=whole, default=60, metavar="S", help="(60)")
+    export.add_argument("--after", type=whole, default=30, metavar="S", help="(30)")
     export.add_argument(
         "--site-out", type=Path, metavar="FILE", help="also write the site as it was"
     )
@@ -135,8 +133,8 @@ def _apps_tools(parser: argparse.ArgumentParser) -> None:
     decode.add_argument("--site", help="checks the signature, the crossing and the sender")
     decode.add_argument("--key", type=Path, metavar="FILE", help="checks the signature")
     peer = tool("peer", "play APPS on the site's peer addresses, with flags that you type")
-    peer.add_argument("site", help=_SITE)
-    peer.add_argument("--duration", type=_seconds, metavar="S", help="stop after S seconds")
+    peer.add_argument("site", help=SITE)
+    peer.add_argument("--duration", type=seconds, metavar="S", help="stop after S seconds")
 
 
 def _command(
@@ -145,22 +143,6 @@ def _command(
     added = add(name, help=purpose, description=purpose)
     added.add_argument("--json", action="store_true", help="print JSON, for programs")
     return added
-
-
-def _seconds(text: str) -> float:
-    try:
-        seconds = float(text)
-    except ValueError:
-        seconds = math.nan
-    if not 0 < seconds < math.inf:
-        raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, got {text!r}")
-    return seconds
-
-
-def _whole(text: str) -> int:
-    if not (text.isascii() and text.isdigit()):
-        raise argparse.ArgumentTypeError(f"expected a whole number from 0 up, got {text!r}")
-    return int(text)
 
 
 def _address(text: str) -> tuple[str, int]:

@@ -8,8 +8,8 @@ import math
 import secrets
 import tempfile
 import time
-from collections import deque
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from kszp.archive.archivist import Archivist
@@ -17,14 +17,15 @@ from kszp.archive.feed import Feed
 from kszp.archive.store import Run
 from kszp.cli import BLIND_SITE, FAILED, OK
 from kszp.cli.console import Console, Progress
+from kszp.cli.direct import Orders
+from kszp.cli.recorded import trajectories_entry
 from kszp.cli.session import Session, open_session
 from kszp.cli.streams import SpooledStreams
 from kszp.cli.view import LiveView
 from kszp.cli.virtual import VirtualRuntime
-from kszp.core.scan import Command, Scan
+from kszp.core.scan import Scan
 from kszp.core.state import State
 from kszp.field import loop
-from kszp.field.cabinet import Cabinet
 from kszp.files.addresses import Address
 from kszp.files.text import bundled_names
 from kszp.language import printable
@@ -45,12 +46,14 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.list:
         _list(as_json=arguments.json)
         return OK
-    scenario = Scenario(arguments.scenario)
+    scenario = _scenario(arguments)
     site = load_site(arguments.site or scenario.site)
     seed = scenario.seed if arguments.seed is None else arguments.seed
     world = World(site, scenario.script(site), seed)
     coverage, live = prove(site), not arguments.fast
-    end_s = arguments.duration or (math.inf if scenario.carry_on and live else scenario.duration_s)
+    end_s = arguments.duration or (
+        math.inf if scenario.carry_on and live else scenario.end_s(world.script)
+    )
     with open_session(arguments, site, coverage, arguments.data, live=live) as session:
         console = session.console
         if not coverage.covered:
@@ -74,6 +77,16 @@ def main(arguments: argparse.Namespace) -> int:
     return FAILED if play.judge.failed or lost_recording else OK
 
 
+def _scenario(arguments: argparse.Namespace) -> Scenario:
+    entry = trajectories_entry(arguments)
+    if entry and not arguments.scenario:
+        return Scenario(arguments.traffic.name, {"format": 1, "trajectories": [entry]})
+    scenario = Scenario(arguments.scenario or "demo")
+    if entry and isinstance(own := scenario.data.get("trajectories", []), list):
+        return Scenario(str(scenario.path), scenario.data | {"trajectories": [*own, entry]})
+    return scenario
+
+
 def _folder_with_guest(stack: contextlib.ExitStack, console: Console) -> Path:
     """For this run only. There is no default password, so it gets one of its own."""
     scratch = tempfile.TemporaryDirectory(prefix="kszp-", ignore_cleanup_errors=True)
@@ -93,7 +106,6 @@ class _Play:
     def __init__(self, session: Session, world: World, end_s: float) -> None:
         self._session, self._world, self._end_s = session, world, end_s
         self._devices = Devices(world)
-        self._orders = deque(sorted(world.script.orders, key=lambda order: order.at_s))
         self.judge = Judge(world.script.expectations)
         console = session.console
         if isinstance(console, LiveView):
@@ -105,6 +117,7 @@ class _Play:
         """With a data folder it writes the archive too, as if it had begun now."""
         session, began, feed = self._session, time.time(), None
         runtime = VirtualRuntime(session.site, session.controller, self._devices)
+        orders = Orders(self._world.script.orders, runtime.cabinet.commands)
         with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
             if data:
                 archivist = Archivist(
@@ -116,7 +129,7 @@ class _Play:
                 stack.callback(archivist.close)
                 stack.callback(feed.note, "run", "controller", "stopped")
             for scan, state in runtime.scans():
-                self._observe(runtime.cabinet, scan, state)
+                self._observe(orders, scan, state)
                 if feed:
                     feed.observe(scan, state)
                     archivist.flush()
@@ -135,9 +148,8 @@ class _Play:
             runtime = Runtime(wires.site, session.controller, epoch)
             ports = ", ".join(str(wire.port.resolve()) for wire in wires.each)
             session.console.say(f"Modbus RTU at {site.lines.baud} baud on {ports}")
-            await session.drive(
-                runtime, lambda *seen: self._observe(runtime.cabinet, *seen), handoff, keep=keep
-            )
+            orders = Orders(self._world.script.orders, runtime.cabinet.commands)
+            await session.drive(runtime, partial(self._observe, orders), handoff, keep=keep)
 
     def _end_now(self) -> None:
         self._end_s = 0.0
@@ -148,7 +160,7 @@ class _Play:
         parts += [phrase("{} past the end of the run", len(judge.open))] * bool(judge.open)
         return ", ".join(parts) + "."
 
-    def _observe(self, cabinet: Cabinet, scan: Scan, state: State) -> None:
+    def _observe(self, orders: Orders, scan: Scan, state: State) -> None:
         session, judge = self._session, self.judge
         if session.stop.is_set():
             return
@@ -164,8 +176,7 @@ class _Play:
                 session.console.say(
                     f"{self.summary()} {session.console.phrase('Traffic goes on until Ctrl-C.')}"
                 )
-        while self._orders and self._orders[0].at_s <= state.t:
-            cabinet.commands.append(Command(**self._orders.popleft().command))
+        orders.give(state.t)
         progress = session.console.progress
         if progress and progress.is_due():
             progress.report(state.t, state.t / self._end_s if 0 < self._end_s < math.inf else None)

@@ -12,6 +12,17 @@ from typing import Any
 from kszp.files.errors import InputError, shown, suggestion
 
 MAX_TOML_BYTES = 1 << 20
+OR_WINDOWS_1251 = "kszp-or-windows-1251"
+"""For `errors=`, where a stream can't be tried twice: bytes that are not UTF-8 are taken so."""
+
+
+def _as_windows_1251(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1251", "replace"), error.end
+
+
+codecs.register_error(OR_WINDOWS_1251, _as_windows_1251)
 
 
 def marked_encoding(start: bytes) -> str:

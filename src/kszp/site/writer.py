@@ -1,11 +1,11 @@
 """A site's file written again, to be kept in any folder."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 from kszp.files.addresses import spelt
 from kszp.files.text import read_toml
+from kszp.files.writing import toml_document
 from kszp.site.file import FORMAT, LINE_SETTINGS
 from kszp.site.model import Lines, Site
 from kszp.site.profiles import is_file_name
@@ -32,7 +32,7 @@ def site_text(site: Site) -> str:
     if tls := site.terminal.tls:
         files = (str(Path(name).resolve()) for name in tls)
         data["terminal"].update(zip(("tls_certificate", "tls_key"), files, strict=True))
-    return _document(data)
+    return toml_document(data)
 
 
 def geometry_text(site: Site) -> str:
@@ -44,28 +44,9 @@ def geometry_text(site: Site) -> str:
     }
     timing = {key: value for key, value in vars(site.timing).items() if value is not None}
     tables = {"crossing": vars(site.crossing), "sensors": sensors, "timing": timing}
-    return _document({"format": FORMAT, "name": site.name, **tables})
-
-
-def _document(data: dict[str, Any]) -> str:
-    tables = {key: value for key, value in data.items() if isinstance(value, dict)}
-    text = _pairs({key: value for key, value in data.items() if key not in tables})
-    return text + "".join(f"\n[{key}]\n{_pairs(table)}" for key, table in tables.items())
+    return toml_document({"format": FORMAT, "name": site.name, **tables})
 
 
 def _settings(line: Lines, otherwise: Lines) -> dict[str, Any]:
     given = {key: getattr(line, key) for key in LINE_SETTINGS}
     return {key: value for key, value in given.items() if value != getattr(otherwise, key)}
-
-
-def _pairs(table: dict[str, Any]) -> str:
-    return "".join(f"{key} = {_value(value)}\n" for key, value in table.items())
-
-
-def _value(value: object) -> str:
-    """A checked site has only plain keys, and values that JSON spells as TOML does."""
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_value(each)}" for key, each in value.items()) + " }"
-    if isinstance(value, list) and any(isinstance(each, dict) for each in value):
-        return "[\n" + "".join(f"  {_value(each)},\n" for each in value) + "]"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

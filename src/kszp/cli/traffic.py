@@ -1,0 +1,33 @@
+"""`kszp traffic`."""
+
+import argparse
+import json
+import sys
+
+from kszp.cli import OK
+from kszp.files.writing import claim
+from kszp_sim.recorded.playback import survey
+from kszp_sim.recorded.sumo import make_traffic
+from kszp_sim.script import Trajectories
+
+
+def main(arguments: argparse.Namespace) -> int:
+    out = arguments.file
+    claim(out)
+    print("kszp: SUMO is running", file=sys.stderr)
+    make_traffic(
+        out,
+        per_hour=arguments.per_hour,
+        speed_kmh=arguments.speed,
+        spread=arguments.spread,
+        road_width_m=arguments.road_width,
+        duration_s=arguments.duration,
+        seed=arguments.seed,
+    )
+    vehicles = survey(Trajectories(out, 0j, 0, {})).vehicles
+    if arguments.json:
+        print(json.dumps({"file": str(out), "vehicles": vehicles}))
+    else:
+        print(f"Wrote {out}: {vehicles} vehicles cross in {arguments.duration:g} s.")
+        print(f"Try `kszp campaign single-track --traffic {out}`.")
+    return OK
