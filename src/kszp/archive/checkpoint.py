@@ -32,7 +32,7 @@ _MOST_BYTES = 1 << 24
 _PLAIN = frozenset([int, float, str, bool, type(None)])
 _FIXED = (Layout, Coverage, Track)  # these follow from the site
 _ABSENT = {  # by format: the attributes that have been added since, and start afresh
-    1: {"Vehicles.lingering", "Ranging._creep", "Leaks._lasting", "Leaks._last_levels"},
+    1: {"Vehicles.lingering", "Ranging._creep", "Ranging._thaw"},
     2: set(),
 }
 _RECORDS: dict[str, Any] = {

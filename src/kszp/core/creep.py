@@ -2,13 +2,14 @@
 
 A vehicle cuts a beam with a jump, and uncovers it with one. A thaw lifts a level by degrees, and
 lifts the sensor's other beams with it. So a beam that was cut with a jump stays blocked while it
-only creeps up, if most beams of its transmitter or of its receiver have risen too. One that a slow
-vehicle uncovers by degrees rises alone, and opens.
+only creeps up, if a third of all beams, or most of one of its sensors', have risen too. One that a
+slow vehicle uncovers by degrees rises alone, and opens.
 """
 
 from collections.abc import Sequence
 
 from kszp.core.growth import GROWN, LEAK_SHARE
+from kszp.core.layout import Layout
 from kszp.core.level import SAMPLE_EVERY_S, BeamLevel
 from kszp.core.ranges import OPEN_FROM
 from kszp.core.timers import LONG_AGO, members, reached
@@ -17,8 +18,8 @@ JUMP = 3.0  # from one reading to the next
 
 
 class Creep:
-    def __init__(self, beams: Sequence[BeamLevel], receivers: int) -> None:
-        self._beams, self._receivers = beams, receivers
+    def __init__(self, layout: Layout, beams: Sequence[BeamLevel]) -> None:
+        self._layout, self._beams = layout, beams
         self._cut: dict[int, tuple[int, int]] = {}  # each one's first leak, and its highest since
         self._earlier: tuple[Sequence[int], ...] = ()  # the levels at the last two samples
         self._sampled_at = LONG_AGO
@@ -40,19 +41,19 @@ class Creep:
             elif level <= LEAK_SHARE * self._earlier[0][n]:
                 cut[n] = level, level
         self._cut = cut
-        return sum(1 << n for n in held if self._rises_with_others(n, levels))
+        if not held:
+            return 0
+        risen = sum(1 << n for n, level in enumerate(levels) if self._has_risen(n, level))
+        if 3 * risen.bit_count() <= len(levels):
+            held = [n for n in held if self._is_one_of_many(1 << n, risen)]
+        return sum(1 << n for n in held)
 
-    def _rises_with_others(self, beam: int, levels: Sequence[int]) -> bool:
-        width, anchor = self._receivers, self._beams[beam].anchor
-        first = beam - beam % width
-        for fan in (range(first, first + width), range(beam % width, len(levels), width)):
-            votes = [
-                self._cut[n][1] >= GROWN * self._cut[n][0] + 1
-                if n in self._cut
-                else levels[n] >= GROWN * anchor[n]
-                for n in fan
-                if n != beam
-            ]
-            if 2 * sum(votes) > len(votes):
-                return True
-        return False
+    def _has_risen(self, beam: int, level: int) -> bool:
+        if beam in self._cut:
+            first, highest = self._cut[beam]
+            return highest >= GROWN * first + 1
+        return level >= GROWN * self._beams[beam].anchor[beam]
+
+    def _is_one_of_many(self, bit: int, risen: int) -> bool:
+        others = (fan ^ bit for fan in self._layout.by_source.values() if fan & bit)
+        return any(2 * (each & risen).bit_count() > each.bit_count() for each in others)

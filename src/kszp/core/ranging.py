@@ -19,6 +19,7 @@ from kszp.core.ranges import (
     PREVIOUS_FROM,
     WEAK_BELOW,
 )
+from kszp.core.thaw import Thaw
 from kszp.core.timers import members, reached
 
 STEP_EVERY_S, LOW_FOR_S = 300.0, 60.0
@@ -53,7 +54,8 @@ class Ranging:
         ]
         self._sampled_at = t
         self._leaks = Leaks(self._beams, self._receivers)
-        self._creep = Creep(self._beams, self._receivers)
+        self._creep = Creep(self._layout, self._beams)
+        self._thaw = Thaw(self._layout, self._beams)
 
     @property
     def may_leak(self) -> bool:
@@ -80,7 +82,8 @@ class Ranging:
         """B3. Only to be asked while `may_leak`."""
         shown = self._leaks.find(levels, self._sensitive, self.blocked_up_to, open_beams, standing)
         dark = self._layout.used ^ open_beams
-        return shown | self._creep.find(t, levels, self.blocked_up_to, dark)
+        crept = self._creep.find(t, levels, self.blocked_up_to, dark)
+        return shown | crept | self._thaw.find(levels, self._sensitive, open_beams)
 
     def step(self, t: float, levels: Sequence[int], open_beams: int, zone_clear: bool) -> None:
         """Take a sample, when one is due."""
