@@ -97,10 +97,10 @@ class Progress:
         return time.monotonic() >= self._due_at
 
     def report(self, t: float, share: float | None) -> None:
-        self.say(f"{t:,.0f} s" + ("" if share is None else f", {min(share, 1):.0%} done"))
+        self.say(f"at {t:,.0f} s" + ("" if share is None else f", {min(share, 1):.0%} done"))
 
     def say(self, text: str) -> None:
-        self._streams.err(f"\r{text}\x1b[K" if self._on_terminal else f"kszp: at {text}\n")
+        self._streams.err(f"\r{text}\x1b[K" if self._on_terminal else f"kszp: {text}\n")
         self._drawn = self._on_terminal
         every_s = self.ON_TERMINAL_EVERY_S if self._on_terminal else self.PIPED_EVERY_S
         self._due_at = time.monotonic() + every_s

@@ -60,7 +60,13 @@ def _design(parser: argparse.ArgumentParser) -> None:
         metavar=("X1", "Y1", "X2", "Y2"),
         help="opposite corners of a place where none can stand; may be repeated",
     )
-    add("--setback", type=number(0.1, 10), default=0.75, metavar="M", help="from the road (0.75)")
+    add(
+        "--setback",
+        type=number(0.1, 10),
+        default=0.75,
+        metavar="M",
+        help="the least, from the road (0.75)",
+    )
     add(
         "--between-tracks",
         type=number(1.9, 10),
@@ -96,6 +102,7 @@ def _campaign(parser: argparse.ArgumentParser) -> None:
     ).add_argument
     add("--stalls", type=_TRIALS, metavar="N", help="stalls and fallen loads (2000)")
     add("--faults", type=_TRIALS, metavar="N", help="the same with a device fault (100)")
+    add("--thaws", type=_TRIALS, metavar="N", help="the same while thick ice falls off (0)")
     add("--trains", type=_TRIALS, metavar="N", help="closures for one train or two (100)")
     add("--hours", type=number(0, 10**5), metavar="H", help="of traffic, of five kinds (5)")
     recorded_traffic(parser)

@@ -37,14 +37,14 @@ def sites_folder() -> Path:
 def load_site(name: str | Path) -> Site:
     """Read a site by its path or its bundled name. Raises `InputError`."""
     path = locate(str(name), sites_folder(), "site")
-    return _site(read_toml(path), path)
+    return site_from_data(read_toml(path), path)
 
 
 def site_from_bytes(text: bytes, path: Path) -> Site:
-    return _site(parse_toml(text, path), path)
+    return site_from_data(parse_toml(text, path), path)
 
 
-def _site(data: dict[str, Any], path: Path) -> Site:
+def site_from_data(data: dict[str, Any], path: Path) -> Site:
     Table(data, data, str(path)).version(FORMAT, FORMAT)  # before keys that a later format may add
     keys = (
         "format",

@@ -40,11 +40,15 @@ def track_bands_m(crossing: Crossing) -> list[tuple[float, float]]:
     return list(pairwise([start, *between, end]))
 
 
+def ways_out_m(crossing: Crossing) -> tuple[float, float]:
+    """From a signal to the clearance's far edge: toward +x, and toward -x."""
+    start, end = clearance_m(crossing)
+    return end - crossing.signals_m[0], crossing.signals_m[1] - start
+
+
 def clearing_time_s(crossing: Crossing) -> float:
     """How long the design vehicle takes from a signal until its tail is out of the clearance."""
-    start, end = clearance_m(crossing)
-    longer = max(end - crossing.signals_m[0], crossing.signals_m[1] - start)
-    return (longer + DESIGN_LENGTH_M) / DESIGN_SPEED_M_S
+    return (max(ways_out_m(crossing)) + DESIGN_LENGTH_M) / DESIGN_SPEED_M_S
 
 
 def alarm_time_s(site: Site) -> float:

@@ -108,7 +108,7 @@ def smallest_sets(site: Site, cells: Cells, escapes: list[int]) -> Iterator[Sets
     for number, batch in enumerate(cells.batches(size)):
         (inner, outer), y_m = batch.boxes(), batch.y_m
         first, last = cut_intervals(site, inner, y_m)
-        enter, leave = _region_intervals(crossing, inner, outer, y_m)
+        enter, leave = region_intervals(crossing, inner, outer, y_m)
         ends = np.hstack((first, enter, last, leave))
         order = np.argsort(ends, axis=1, kind="stable")  # so that every processor finds the same
         cut = [np.bitwise_xor.accumulate(bits[order], axis=1) for bits in beam_bits.T]
@@ -137,7 +137,7 @@ def _words(bits: int, count: int) -> Words:
     return np.array([bits >> 64 * n & (1 << 64) - 1 for n in range(count)], np.uint64)
 
 
-def _region_intervals(
+def region_intervals(
     crossing: Crossing, inner: Box, outer: Box, y_m: Floats
 ) -> tuple[Floats, Floats]:
     """Per row, the x interval in which the obstacle may be in each region, in their order."""

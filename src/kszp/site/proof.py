@@ -6,7 +6,7 @@ What the last of them cut is kept as well, so nothing rests on the samples being
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,10 +64,18 @@ def prove_on_grid(site: Site) -> Coverage:
     return _coverage(site, _thinned(_sets(site, cells)), cells.margin_m)
 
 
-def estimate(site: Site) -> Coverage:
-    """Quick, and no proof: the spots of a few hundred real placements."""
-    cells = Cells.grid(site.crossing.deck_width_m, 1.0, 2 * _FIRST_HEADINGS).samples()
-    return _coverage(site, _thinned(_sets(site, cells)), 0.0)
+def estimate(site: Site, also: Sequence[Placement] = ()) -> tuple[Coverage | None, float]:
+    """Quick, and no proof: a few hundred placements, of an obstacle about 4 cm smaller a side.
+
+    If some are blind there is no coverage, and the metres of road over which they are.
+    """
+    samples = Cells.grid(site.crossing.deck_width_m, 1.0, _FIRST_HEADINGS + 2).samples()
+    headings = np.append(samples.heading_rad, [math.radians(each.heading_deg) for each in also])
+    y_m = np.append(samples.y_m, [each.y_m for each in also])
+    sets = Sets.joined(list(_sets(site, Cells(samples.deck_width_m, headings, y_m, 0.01, 0.025))))
+    if blind := sets[np.flatnonzero(~sets.beams.any(axis=1))]:
+        return None, float(blind.places[:, 3].sum())
+    return _coverage(site, sets, 0.0), 0.0
 
 
 def _touched(site: Site) -> list[int]:

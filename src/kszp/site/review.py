@@ -5,10 +5,13 @@ Each check lays ordinary traffic on the crossing and asks what the spots would m
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import permutations, product
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kszp.language import Text
 from kszp.site import advice, geometry
@@ -75,18 +78,31 @@ class Review:
             covers_s = (end - start) / geometry.DESIGN_SPEED_M_S + SCAN_S
             yield float(covers_s.max()), self._coverage.spots[int(covers_s.argmax())]
 
-    def alarm_reach_m(self, side: int) -> float:
-        """How far short of the clearance a car, anywhere across the road, still counts as in it."""
+    def alarm_reach_m(self) -> tuple[float, float]:
+        """On each side: from how far outside the clearance a vehicle can count as being in it.
+
+        That is for one that fills the road, so nothing further off can. It is square to the track.
+        """
+        site, half_m = self._site, self._crossing.road_width_m / 2
+        on_road = np.array(
+            [
+                [
+                    tx.x_m
+                    + (rx.x_m - tx.x_m) * (y_m - tx.y_m) / (rx.y_m - tx.y_m)
+                    - self._slant * y_m
+                    for y_m in (-half_m, half_m)
+                ]
+                for tx in site.transmitters
+                for rx in site.receivers
+            ]
+        )
+        first, last = self._all_cut(on_road.min(axis=1), on_road.max(axis=1))
         timed = as_flags(self._coverage.in_clearance, len(self._coverage.spots))
-        room_m, reach_m = max(self._crossing.road_width_m / 2 - 0.9, 0), 0.0
-        for y_m in np.linspace(-room_m, room_m, 41).tolist():
-            start, end = self._covering(CAR, y_m)
-            counts = timed & (start <= end)
-            if counts.any():
-                u_m = (end[counts].max() if side > 0 else start[counts].min()) - self._slant * y_m
-                gap_m = side * (u_m - self._clearance[side > 0]) - CAR.reach(1, -self._slant).item()
-                reach_m = max(reach_m, gap_m)
-        return reach_m / geometry.along_road(self._crossing, 1.0)
+        (start_m, end_m), metre = self._clearance, geometry.along_road(self._crossing, 1.0)
+        return (
+            float(start_m - first[timed].min(initial=start_m)) / metre,
+            float(last[timed].max(initial=end_m) - end_m) / metre,
+        )
 
     def _single_beams(self) -> Iterator[Weakness]:
         for spot in self._coverage.spots:
@@ -96,8 +112,9 @@ class Review:
 
     def _person(self) -> Iterator[Weakness]:
         """In the outermost beams, where people wait. Further in, beams meet and no layout helps."""
-        posts_m = [post.x_m - self._slant * post.y_m for post in self._site.transmitters]
-        for u_m in (min(posts_m), max(posts_m)):
+        rows = self._site.transmitters, self._site.receivers
+        for outermost in (min, max):
+            u_m = fmean(outermost(p.x_m - self._slant * p.y_m for p in row) for row in rows)
             if self._coverage.spots_within(self._cut(PERSON, u_m, 0.0)):
                 yield Weakness(advice.PERSON.about(self._at(u_m, 0.0)))
 
@@ -196,14 +213,22 @@ class Review:
 
     def _covering(self, box: Box, y_m: float) -> tuple[Floats, Floats]:
         """For each spot, the first and last x at which a box that drives along covers it."""
+        return self._all_cut(*self._intervals(box, y_m))
+
+    def _all_cut(self, first: Floats, last: Floats) -> tuple[Floats, Floats]:
+        """For each spot, the latest of its beams' `first`, and the earliest of their `last`."""
+        beams, starts = self._members
+        if not len(beams):
+            return first[:0], last[:0]
+        return np.maximum.reduceat(first[beams], starts), np.minimum.reduceat(last[beams], starts)
+
+    @cached_property
+    def _members(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The beams of all spots in a row, and where each spot's begin."""
         count = len(self._coverage.spots)
-        start, end = np.full(count, -math.inf), np.full(count, math.inf)
-        beams = zip(self._coverage.spots_by_beam, *self._intervals(box, y_m), strict=True)
-        for spots, first, last in beams:
-            using = as_flags(spots, count)
-            np.maximum(start, first, out=start, where=using)
-            np.minimum(end, last, out=end, where=using)
-        return start, end
+        using = np.array([as_flags(spots, count) for spots in self._coverage.spots_by_beam])
+        spots, beams = np.nonzero(using.T)
+        return beams, np.searchsorted(spots, np.arange(count))
 
     def _at(self, u_m: float, y_m: float) -> Text:
         return advice.AT.about(u_m + self._slant * y_m, y_m)

@@ -13,8 +13,13 @@ from kszp.site.profiles import is_file_name
 
 def site_text(site: Site) -> str:
     """All that the site's own file says, but for its seal, with `site.lines` and `site.apps`."""
+    return toml_document(portable(site, read_toml(Path(site.path))))
+
+
+def portable(site: Site, said: dict[str, Any]) -> dict[str, Any]:
+    """What its file has `said`, with no path left that depends on the file's folder."""
     path = Path(site.path)
-    data: dict[str, Any] = {"name": site.name} | read_toml(path)
+    data: dict[str, Any] = {"name": site.name} | said
     data.pop("seal", None)
     data["lines"] = _settings(site.lines, Lines())
     for key, port in site.lines.ports:
@@ -32,7 +37,7 @@ def site_text(site: Site) -> str:
     if tls := site.terminal.tls:
         files = (str(Path(name).resolve()) for name in tls)
         data["terminal"].update(zip(("tls_certificate", "tls_key"), files, strict=True))
-    return toml_document(data)
+    return data
 
 
 def geometry_text(site: Site) -> str:

@@ -1,0 +1,143 @@
+"""The page that `--report` writes."""
+
+from datetime import date
+
+from kszp.cli.check.facts import BLIND_ADVICE, BLIND_AT, BLIND_SPOT, NOT_PROVED, PROVED, Facts
+from kszp.field import pace
+from kszp.language import Language, Text, figure
+from kszp.paper.page import Content, bullets, page, paragraph, section, table, tag
+from kszp.paper.plan import Plan
+from kszp.site import advice, geometry
+from kszp.site.assessment import Loss, fewest_beams
+
+_BLIND_SPOTS_LISTED = 12
+_MAP = Text(
+    "The fewest beams that the smallest obstacle cuts with its centre at each point, at any of 36 "
+    "headings. With 0 it is not seen; with 1 a bird passes for a vehicle. The map is sampled, and "
+    "the proof is not: the weakest spot has {}.",
+    "Наименьшее число лучей, которое перекрывает минимальное препятствие с центром в данной точке "
+    "при любом из 36 курсов. При 0 оно не видно; при 1 за ТС будет принята и птица. Карта "
+    "выборочная, доказательство сплошное: в самом слабом месте лучей {}.",
+)
+_REACH = Text(
+    "In doubt, a vehicle is in the clearance. One that fills the road can raise the alarm from "
+    "{:.2f} m outside it on the −x side, and from {:.2f} m on the +x side, square to the track. "
+    "Further off, it only slows the train to 20 km/h. Vehicles on both sides at once reach "
+    "further.",
+    "При сомнении ТС считается стоящим в габарите. ТС во всю ширину дороги может вызвать тревогу, "
+    "находясь в {:.2f} м от габарита со стороны −x и в {:.2f} м со стороны +x (поперёк пути). "
+    "Дальше оно лишь снижает скорость поезда до 20 км/ч. Для двух ТС с разных сторон расстояние "
+    "больше.",
+)
+_TIMES = Text(
+    "Under notice the alarm comes for any vehicle in the {} from {:.1f} s after the notice began, "
+    "and for one that has stood in the clearance for 9.5 s, or up to {:g} s in moving traffic. One "
+    "that shuffles there is found after {:g} s.",
+    "При извещении тревогу вызывает любое ТС в {} спустя {:.1f} с от начала извещения, а также ТС, "
+    "простоявшее в габарите 9,5 с (в потоке — до {:g} с). ТС, маневрирующее в габарите, "
+    "обнаруживается через {:g} с.",
+)
+_SCOPES = {"clearance": Text("clearance", "габарите"), "zone": Text("zone", "зоне")}
+_SUM = Text("({:.2f} m + 24 m) ÷ 8 km/h = {:.1f} s", "({:.2f} м + 24 м) ÷ 8 км/ч = {:.1f} с")
+_WAYS = (
+    Text(
+        "Toward +x, from the signal to the clearance's far edge",
+        "В сторону +x, от светофора до конца габарита",
+    ),
+    Text("Toward −x", "В сторону −x"),
+)
+_LOSS = Text(
+    "A lost sensor's beams count as blocked, and KI drops. So it hides nothing, but the crossing "
+    "may no longer be proved clear.",
+    "Лучи отказавшего датчика считаются перекрытыми, и КИ обесточивается. Препятствие не будет "
+    "пропущено, но свободность переезда может перестать подтверждаться.",
+)
+
+
+def report_page(language: Language, facts: Facts) -> str:
+    site, coverage, plan = facts.site, facts.coverage, Plan(facts.site)
+    grade = "bad" if not coverage.covered else "warning" if facts.warnings else "good"
+    verdict = Text("Coverage is {}. Warnings: {}.", "Покрытие {}. Предупреждений: {}.")
+    weakest = fewest_beams(coverage) if coverage.covered else 0
+    return page(
+        language,
+        Text("Layout check: {}", "Проверка расстановки: {}").about(site.name),
+        paragraph(date.today().isoformat(), style="soft"),
+        paragraph(
+            verdict.about(PROVED if coverage.covered else NOT_PROVED, len(facts.warnings)),
+            style=f"verdict {grade}",
+        ),
+        bullets(facts.warnings),
+        table([], facts.rows()),
+        section(Text("Plan", "План"), plan.with_beams()),
+        section(
+            Text("Beams that guard each spot", "Сколько лучей охраняет каждое место"),
+            plan.with_guard_map(coverage),
+            paragraph(_MAP.about(weakest), style="soft"),
+        ),
+        section(Text("Blind spots", "Слепые места"), _blind_spots(facts)),
+        section(Text("When the alarm comes", "Когда подаётся тревога"), _alarm(facts)),
+        section(Text("If a sensor fails", "При отказе датчика"), paragraph(_LOSS), _losses(facts)),
+        section(Text("Scan time", "Время опроса"), _lines(facts)),
+    )
+
+
+def _blind_spots(facts: Facts) -> Content:
+    if facts.coverage.covered:
+        return paragraph(Text("None.", "Нет."))
+    spots = facts.coverage.blind_spots[:_BLIND_SPOTS_LISTED]
+    places = (BLIND_SPOT.about(spot.x_m, spot.y_m, spot.heading_deg) for spot in spots)
+    drawn = Text("The map shows them all as outlines.", "Все они показаны контурами на карте.")
+    return paragraph(BLIND_AT), bullets(places), paragraph(drawn, " ", BLIND_ADVICE)
+
+
+def _alarm(facts: Facts) -> Content:
+    timing, alarm_s = facts.site.timing, geometry.alarm_time_s(facts.site)
+    sums = [
+        _SUM.about(way_m, (way_m + geometry.DESIGN_LENGTH_M) / geometry.DESIGN_SPEED_M_S)
+        for way_m in geometry.ways_out_m(facts.site.crossing)
+    ]
+    scope = _SCOPES[timing.alarm_time_scope]
+    return (
+        table([], zip(_WAYS, sums, strict=True)),
+        paragraph(_TIMES.about(scope, alarm_s, facts.allowed_s, timing.clearance_limit_s)),
+        paragraph(_REACH.about(*facts.reach_m)) if facts.coverage.covered else None,
+    )
+
+
+def _losses(facts: Facts) -> Content:
+    site, rows = facts.site, []
+    for loss, post in zip(facts.losses, (*site.transmitters, *site.receivers), strict=True):
+        name = advice.SENSORS[loss.side].about(loss.address)
+        rows.append([name, figure("{:g}; {:g}", post.x_m, post.y_m), _cost(facts, loss)])
+    return table(
+        [Text("Sensor", "Датчик"), Text("x; y, m", "x; y, м"), Text("Cost", "Последствие")], rows
+    )
+
+
+def _cost(facts: Facts, loss: Loss) -> Content:
+    coverage = facts.coverage
+    if loss.spots & coverage.in_clearance:
+        text = Text("Every train gets the alarm", "Тревога для каждого поезда")
+    elif loss.spots:
+        text = Text("Every train is slowed to 20 km/h", "Снижение до 20 км/ч для каждого поезда")
+    else:
+        still = Text(
+            "Still works; beams left at the weakest spot: {}",
+            "Работает; лучей в самом слабом месте: {}",
+        )
+        return still.about(fewest_beams(coverage, without=loss.beams))
+    return tag("span", text, class_="bad")
+
+
+def _lines(facts: Facts) -> Content:
+    site = facts.site
+    headings = (
+        Text("Line", "Линия"),
+        Text("Baud", "Бод"),
+        Text("A round on the wire, ms", "Цикл на линии, мс"),
+    )
+    rounds = pace.wire_times_s(site).items()
+    return table(
+        headings, ([key, site.lines.of(key).baud, figure("{:.1f}", 1000 * s)] for key, s in rounds)
+    )

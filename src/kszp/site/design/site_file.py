@@ -1,0 +1,84 @@
+"""A design as a site file, with comments for whoever sets the posts."""
+
+from typing import Any
+
+from kszp.files.writing import toml_document, toml_value
+from kszp.language import Language, Text, printable
+from kszp.site import geometry
+from kszp.site.design.plots import Brief
+from kszp.site.design.search import Design
+from kszp.site.model import LINE_KEYS
+
+_HEADING = Text(
+    "Made by `kszp design`. x runs along the road's axis and y across it, in metres.\n"
+    "Measure the posts once they stand, correct this file, and run `kszp check` again.",
+    "Создано командой `kszp design`. Ось x идёт вдоль дороги, y — поперёк; всё в метрах.\n"
+    "После установки обмерьте стойки, исправьте этот файл и повторите `kszp check`.",
+)
+_POSTS = Text(
+    "Posts stand at least {:g} m from the road, outside the clearance ({:.2f} to {:.2f} m along\n"
+    "the axis), or between tracks at least {:g} m from their axes.",
+    "Стойки стоят не ближе {:g} м от дороги, вне габарита (от {:.2f} до {:.2f} м по оси)\n"
+    "либо в междупутье не ближе {:g} м от осей путей.",
+)
+_NO_POST = Text(
+    "No post at x {0:g} to {2:g}, y {1:g} to {3:g}.",
+    "Без стоек: x от {0:g} до {2:g}, y от {1:g} до {3:g}.",
+)
+_SPARE = Text(
+    "It stays covered with any one sensor out.", "Покрытие сохраняется при отказе любого датчика."
+)
+_WARNING = Text("WARNING: {}", "ПРЕДУПРЕЖДЕНИЕ: {}")
+_LINES = Text(
+    "`kszp run` needs the four RS-485 lines:", "Для `kszp run` укажите четыре линии RS-485:"
+)
+_MEANINGS = {
+    "deck_width_m": Text("guarded over the tracks", "контролируемая ширина настила"),
+    "angle_deg": Text("of the tracks, anticlockwise from +x", "угол путей против часовой от +x"),
+    "tracks_m": Text("where their axes meet the road's", "пересечения осей путей с осью дороги"),
+    "signals_m": Text("the road signals", "переездные светофоры"),
+    "zone_m": Text("the zone's ends", "границы зоны"),
+    "transmitters": Text("on the right, looking toward +x", "ПРД, справа по ходу +x"),
+    "receivers": Text("on the left", "ПРМ, слева"),
+}
+
+
+def commented(language: Language, data: dict[str, Any], brief: Brief, design: Design) -> str:
+    """`data` is all else that the site says."""
+
+    def comment(*texts: Text) -> str:
+        return "".join(f"# {line}\n" for text in texts for line in text.to(language).split("\n"))
+
+    def table(name: str, pairs: dict[str, Any]) -> str:
+        lines = [f"\n[{name}]\n"]
+        for key, value in pairs.items():
+            first, *more = f"{key} = {toml_value(value)}".split("\n")
+            meaning = f" # {_MEANINGS[key].to(language)}" if key in _MEANINGS else ""
+            lines += [f"{line}\n" for line in (first + meaning, *more)]
+        return "".join(lines)
+
+    site = design.site
+    posts = {key: list(map(vars, getattr(site, key))) for key in ("transmitters", "receivers")}
+    rest = {
+        key: value for key, value in data.items() if key not in ("crossing", "sensors") and value
+    }
+    tables = {key: value for key, value in rest.items() if isinstance(value, dict)}
+    ports = "".join(f'# {key} = "/dev/ttyUSB{n}"\n' for n, key in enumerate(LINE_KEYS))
+    return "".join(
+        [
+            comment(
+                _HEADING,
+                _POSTS.about(
+                    brief.setback_m, *geometry.clearance_m(site.crossing), brief.between_tracks_m
+                ),
+                *(_NO_POST.about(*each) for each in brief.no_posts),
+                *[_SPARE] * brief.spare,
+                *map(_WARNING.about, design.warnings),
+            ),
+            toml_document({"format": rest["format"], "name": printable(site.name)}),
+            table("crossing", data["crossing"]),
+            table("sensors", data["sensors"] | posts),
+            toml_document(tables),
+            "" if "lines" in tables else f"\n{comment(_LINES)}# [lines]\n{ports}",
+        ]
+    )
