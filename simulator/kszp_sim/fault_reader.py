@@ -13,6 +13,7 @@ _KINDS = {
     "frozen": ("receiver", "line"),
     "deaf": ("receiver", "line"),
     "stuck_on": ("transmitter",),
+    "swapped": ("transmitters", "receivers"),
     "restart": ("module",),
     "stuck_relay": ("relay", "state"),
     "equal_halves": ("input", "state"),
@@ -38,6 +39,9 @@ def read_fault(table: Table, span: tuple[float, float], site: Site) -> Fault:
     if kind == "equal_halves":
         closed = table.choice("state", ("closed", "open")) == "closed"
         return Fault(*span, kind, name=table.choice("input", CONTACTS), value=closed)
+    if kind == "swapped":
+        one, other = _pair(table, site)
+        return Fault(*span, kind, one, value=other)
     if keys == ("line",):
         return Fault(*span, kind, line=table.integer("line", 1, 4))
     if kind == "restart" and "until_s" not in table:
@@ -56,6 +60,16 @@ def read_fault(table: Table, span: tuple[float, float], site: Site) -> Fault:
         share=table.number("share", 0, 1, 1),
         delay_s=table.number("delay_s", 0.001, 10, Fault.delay_s),
     )
+
+
+def _pair(table: Table, site: Site) -> list[int]:
+    if ("transmitters" in table) == ("receivers" in table):
+        raise table.error("", "give either two transmitters or two receivers")
+    key, base = ("receivers", FIRST_RECEIVER) if "receivers" in table else ("transmitters", 0)
+    pair = {table.checked_integer(key, each, 1, 15) for each in table.array(key, 2, 2)}
+    if len(pair & {sensor.address for sensor in getattr(site, key)}) != 2:
+        raise table.error(key, f"expected two of the addresses in {site.path}")
+    return [base + address for address in sorted(pair)]
 
 
 def _victim(table: Table, keys: tuple[str, ...], site: Site) -> tuple[int | None, int | None]:

@@ -133,7 +133,7 @@ class Fault(Span):
     )
     line: int | None = None
     name: str = ""  # a relay or an input
-    value: int = 0  # an error code, a stuck state, both halves, a stray byte, or how many pieces
+    value: int = 0  # a code, a state, a stray byte, how many pieces, or the device swapped with
     replies: int = 0  # how many it spoils on each line; 0 is no limit
     share: float = 1.0  # of the replies, at random
     delay_s: float = 0.1

@@ -64,6 +64,13 @@ class Sensors:
         """Worked out when a sweep is first read, since many sweeps never are."""
         if self._heard is None:
             levels = self._world.sweep().transpose(0, 2, 1)
+            for fault in self._faults.now:
+                if fault.kind == "swapped" and fault.device:
+                    is_tx = fault.device in self._transmitters
+                    posts = self._transmitters if is_tx else self._receivers
+                    pair = [posts[fault.device], posts[fault.value]]
+                    by_post = np.moveaxis(levels, 2 if is_tx else 1, 0)
+                    by_post[pair] = by_post[pair[::-1]]
             slots = np.zeros((*levels.shape[:2], 16))
             slots[..., list(self._transmitters)] = levels
             for fault in self._faults.now:

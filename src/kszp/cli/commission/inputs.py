@@ -1,0 +1,88 @@
+"""Each input, operated once."""
+
+from collections.abc import Iterator
+
+from kszp.cli.commission.watch import Watch
+from kszp.language import Text, joined
+from kszp.paper.record import Check
+from kszp.site.model import Site
+
+# Each input's name, and what to do to it.
+INPUTS = {
+    "notice": (
+        Text("Notice", "Извещение (ИП)"),
+        Text("Give a test notice, then end it.", "Подайте проверочное извещение и снимите его."),
+    ),
+    "closed": (
+        Text("Closed", "Переезд закрыт (1ПВ)"),
+        Text("Close the crossing, then open it.", "Закройте переезд и откройте его."),
+    ),
+    "track_occupied": (
+        Text("Track occupied", "Участок занят (ПП)"),
+        Text(
+            "Shunt the section on the crossing, then free it.",
+            "Наложите шунт на участок переезда и снимите его.",
+        ),
+    ),
+    "emergency_open": (
+        Text("Emergency opening", "Аварийное открытие (АО1)"),
+        Text("Give emergency opening, then cancel it.", "Включите и отмените аварийное открытие."),
+    ),
+    "reset": (
+        Text("Reset button", "Кнопка СБ"),
+        Text("Hold the reset button for a second.", "Нажмите кнопку СБ на секунду."),
+    ),
+    "charger_failed": (
+        Text("Charger", "Зарядное устройство"),
+        Text("Switch the charger off, then on.", "Выключите и включите зарядное устройство."),
+    ),
+    "main_feeder_failed": (
+        Text("Main feeder", "Основной фидер"),
+        Text("Switch the main feeder off, then on.", "Выключите и включите основной фидер."),
+    ),
+    "reserve_feeder_failed": (
+        Text("Reserve feeder", "Резервный фидер"),
+        Text("Switch the reserve feeder off, then on.", "Выключите и включите резервный фидер."),
+    ),
+    "surge_protector_failed": (
+        Text("Surge protectors", "Разрядники"),
+        Text("Take a surge protector out, and put it back.", "Извлеките и верните разрядник."),
+    ),
+}
+_FROM_SIGNALLING = ("notice", "closed", "track_occupied", "emergency_open")
+_CROSSED = Text(
+    "it stayed at rest while another changed: {}. Check for crossed wires",
+    "вход не изменился, а изменился другой: {}. Проверьте, не перепутаны ли провода",
+)
+
+
+def wired(site: Site) -> list[str]:
+    contacts = {name for module in site.modules for name, _, _ in module.contacts}
+    return [name for name in INPUTS if name in contacts or (site.apps and name in _FROM_SIGNALLING)]
+
+
+def operate(watch: Watch, name: str) -> Iterator[Check]:
+    """Others may change with it: a notice closes the crossing."""
+    title, how = INPUTS[name]
+    at_rest = Text("“{}” to be at rest", "исходное состояние входа «{}»").about(title)
+    (before,) = watch.until(at_rest, lambda frame: not frame.inputs[name])
+    watch.expects_notice = name in _FROM_SIGNALLING
+    watch.tell(how)
+    others: set[str] = set()
+    for frame in watch.frames(lambda: Text("“{}” to change", "изменение входа «{}»").about(title)):
+        if frame.inputs[name]:
+            break
+        changed = {each for each in INPUTS if frame.inputs[each] and not before.inputs[each]}
+        if others and not changed:
+            yield Check("inputs", title, "failed", _CROSSED.about(_titles(others)))
+            return
+        others |= changed
+    watch.until(at_rest, lambda frame: not frame.inputs[name])
+    seen = Text("came and went", "появился и снят")
+    if others:
+        seen = Text("{}, after: {}", "{}, после входа: {}").about(seen, _titles(others))
+    yield Check("inputs", title, "passed", seen)
+
+
+def _titles(names: set[str]) -> Text:
+    return joined(title for name, (title, _) in INPUTS.items() if name in names)

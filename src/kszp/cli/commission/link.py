@@ -1,0 +1,106 @@
+"""The running controller, as its terminal shows it. Nothing here can drive a relay."""
+
+import asyncio
+import ssl
+from collections.abc import Coroutine, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+import aiohttp
+from yarl import URL
+
+from kszp.cli.commission.watch import Frame, Interrupted
+from kszp.files.errors import InputError, shown
+from kszp.language import Text, printable
+
+ANSWER_WITHIN_S, FRESH_S = 10.0, 2.0
+_LOST = Text("the link to the terminal was lost", "связь с терминалом потеряна")
+_SILENT = Text("the controller has stopped scanning", "контроллер прекратил опрос")
+_RESTARTED = Text("the controller has restarted", "контроллер перезапустился")
+Answer = TypeVar("Answer")
+
+
+class Link:
+    def __init__(self, url: str, login: tuple[str, str] | None, ca: Path | None) -> None:
+        self._url, self._runner = _checked(url), asyncio.Runner()
+        try:
+            trust: ssl.SSLContext | bool = ssl.create_default_context(cafile=ca) if ca else True
+            headers = (
+                {"Authorization": aiohttp.BasicAuth(*login, "utf-8").encode()} if login else {}
+            )
+        except OSError as error:
+            raise InputError(f"{ca}: not a certificate to trust: {error.strerror}") from None
+        except ValueError as error:
+            raise InputError(f"--user: {error}") from None
+
+        async def session() -> aiohttp.ClientSession:
+            return aiohttp.ClientSession(connector=aiohttp.TCPConnector(ssl=trust), headers=headers)
+
+        self._session = self._runner.run(session())
+
+    def close(self) -> None:
+        self._runner.run(self._session.close())
+        self._runner.close()
+
+    def site(self) -> dict[str, Any]:
+        """Raises InputError."""
+        found = self._ask("GET", "site")
+        if not isinstance(found, dict) or not {"checksum", "run", "simulated"} <= found.keys():
+            raise InputError(f"{self._url} is not a kszp terminal")
+        return found
+
+    def user(self) -> str | None:
+        user: str | None = self._ask("GET", "session")["user"]
+        return user
+
+    def save_reference(self) -> None:
+        """Raises InputError."""
+        self._ask("POST", "reference", json={})
+
+    def frames(self, run: str) -> Iterator[Frame]:
+        """About ten a second, of this run of the controller. Raises Interrupted."""
+        try:
+            socket = self._soon(self._session.ws_connect(self._url / "api" / "live").__aenter__())
+            while True:
+                message = self._soon(socket.receive_json())
+                if view := message.get("view"):
+                    if view["run"] != run:
+                        raise Interrupted(_RESTARTED)
+                    if message["age_s"] > FRESH_S:
+                        raise Interrupted(_SILENT)
+                    yield Frame.of(view)
+        except (aiohttp.ClientError, OSError, TypeError):  # the last is for a closing socket
+            raise Interrupted(_LOST) from None
+
+    def _ask(self, method: str, route: str, **body: Any) -> Any:
+        async def ask() -> tuple[int, Any]:
+            url = self._url / "api" / route
+            async with self._session.request(method, url, allow_redirects=False, **body) as reply:
+                return reply.status, await reply.json()
+
+        try:
+            status, found = self._soon(ask())
+        except (aiohttp.ContentTypeError, ValueError) as error:
+            if not isinstance(error, ssl.SSLError):
+                raise InputError(f"{self._url} is not a kszp terminal") from None
+            raise InputError(f"{self._url}: its certificate is not trusted; give --ca") from None
+        except (aiohttp.ClientError, OSError):
+            cause = "no terminal answers; start `kszp run`, or give its address with --url"
+            raise InputError(f"{self._url}: {cause}") from None
+        if status != 200:
+            cause = printable(str(found.get("error", ""))) if isinstance(found, dict) else ""
+            raise InputError(f"{self._url}: {status} {cause}" + " (--user)" * (status == 401))
+        return found
+
+    def _soon(self, work: Coroutine[Any, Any, Answer]) -> Answer:
+        return self._runner.run(asyncio.wait_for(work, ANSWER_WITHIN_S))
+
+
+def _checked(text: str) -> URL:
+    try:
+        url = URL(text if "://" in text else f"http://{text}")
+        if url.scheme in ("http", "https") and url.host and not url.user:
+            return url.origin()
+    except ValueError:
+        pass
+    raise InputError(f"--url: expected an address like http://127.0.0.1:8080, got {shown(text)}")

@@ -1,0 +1,79 @@
+"""The dated record."""
+
+from collections.abc import Collection
+from datetime import datetime
+from typing import NamedTuple
+
+from kszp.cli.commission.levels import TITLE
+from kszp.cli.commission.procedure import STEPS, Procedure
+from kszp.language import Language, Text, figure
+from kszp.paper.page import Content, page, paragraph, section, table
+from kszp.paper.plan import Plan
+from kszp.paper.record import checks_table, dated
+from kszp.site.model import Site
+
+VERDICTS = {
+    "accepted": (Text("Every check has passed.", "Все проверки пройдены."), "good"),
+    "incomplete": (Text("INCOMPLETE: not all was done.", "ПРОВЕРКА НЕПОЛНАЯ."), "warning"),
+    "failed": (
+        Text(
+            "NOT ACCEPTED. Leave the detector switched off.",
+            "НЕ ПРИНЯТО. Оставьте устройство выключенным.",
+        ),
+        "bad",
+    ),
+}
+_SIMULATED = Text("The controller was on simulated devices.", "Контроллер работал на имитаторе.")
+_LEVELS = Text(
+    "Channel 1 / channel 2 (range), by transmitter and receiver.",
+    "Канал 1 / канал 2 (диапазон); строки — ПРД, столбцы — ПРМ.",
+)
+
+
+class Heading(NamedTuple):
+    began: datetime
+    technician: str
+    url: str
+    version: str
+    is_simulated: bool
+
+
+def verdict(procedure: Procedure, steps: Collection[str]) -> str:
+    if any(check.outcome == "failed" for check in procedure.checks):
+        return "failed"
+    return "accepted" if procedure.has_passed and set(steps) == set(STEPS) else "incomplete"
+
+
+def record_page(
+    language: Language, site: Site, heading: Heading, procedure: Procedure, result: str
+) -> str:
+    word, style = VERDICTS[result]
+    facts = [
+        (Text("Site checksum", "Контрольная сумма"), site.checksum),
+        (Text("Controller", "Контроллер"), f"kszp {heading.version}, {heading.url}"),
+        (Text("Technician", "Исполнитель"), heading.technician),
+        (Text("Signature", "Подпись"), ""),
+    ]
+    return page(
+        language,
+        Text("Acceptance record: {}", "Акт приёмки: {}").about(site.name),
+        dated(heading.began),
+        paragraph(word, [" ", _SIMULATED] * heading.is_simulated, style=f"verdict {style}"),
+        table([], facts),
+        checks_table(procedure.checks),
+        section(TITLE, _levels(site, procedure)) if procedure.levels else None,
+        section(Text("Plan", "План"), Plan(site).with_beams()),
+    )
+
+
+def _levels(site: Site, procedure: Procedure) -> Content:
+    cells = {
+        site.beams[beam]: figure("{:.0f} / {:.0f} ({:.0f})", a, b, range_)
+        for beam, a, b, range_, _ in procedure.levels
+    }
+    columns = [rx.address for rx in site.receivers]
+    rows = [
+        [tx.address, *(cells.get((tx.address, rx), "—") for rx in columns)]
+        for tx in site.transmitters
+    ]
+    return table(["", *columns], rows), paragraph(_LEVELS, style="soft")

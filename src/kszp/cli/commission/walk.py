@@ -1,0 +1,129 @@
+"""A walk along the road's axis, and what the order of the dark beams says of the addresses."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations
+from statistics import fmean
+
+import numpy as np
+
+from kszp.cli.commission.watch import Watch
+from kszp.language import Text, joined
+from kszp.paper.record import Check
+from kszp.site import advice
+from kszp.site.cells import Box, Floats
+from kszp.site.model import Site
+from kszp.site.placements import cut_intervals
+
+CLEAR_FOR_S, LOST_AFTER_S = 2.0, 10.0
+WALKER = Box(0.3, 0.4, 0.0)  # with room for straying from the axis
+ROOMY_WALKER = Box(0.9, 0.6, 0.0)  # and for beams that have not been taken as open again yet
+TITLE = Text("The walk", "Проход по оси дороги")
+_HOW = Text(
+    "Stop the traffic. Walk slowly along the middle of the road, from one signal to the other, "
+    "with the transmitters on your {}.",
+    "Остановите движение. Медленно пройдите по оси дороги от одного светофора до другого так, "
+    "чтобы передатчики были {}.",
+)
+_HANDS = Text("left", "слева"), Text("right", "справа")
+_AGAIN = Text(
+    "Something larger than a person has crossed. Leave the road, and walk again.",
+    "Проехало что-то крупнее человека. Покиньте дорогу и пройдите снова.",
+)
+_BACKWARDS = Text(
+    "the order is reversed: the walk began at the other end, or both rows are numbered from it",
+    "порядок обратный: проход начат с другого конца, либо оба ряда пронумерованы с него",
+)
+_ELSEWHERE = Text("{} stands in the place of number {}", "{} стоит на месте номера {}")
+_JUMPERS = Text("{}. Check their address jumpers", "{}. Проверьте перемычки адреса")
+_MISPLACED = Text(
+    "out of order: {}. Measure where their posts stand",
+    "не в своём порядке: {}. Обмерьте положение их стоек",
+)
+
+
+def walk(watch: Watch) -> Iterator[Check]:
+    site = watch.site
+    used = [n for n, beam in enumerate(site.beams) if beam not in site.excluded_beams]
+    watch.clear_road(CLEAR_FOR_S)
+    watch.tell(_HOW.about(_HANDS[site.transmitters[0].y_m < 0]))
+    while (dark_at := _times(watch, len(used))) is None:
+        watch.tell(_AGAIN)
+        watch.clear_road(CLEAR_FOR_S)
+    missed = [n for n in used if n not in dark_at]
+    seen = Text("{} of {}; never dark: {}", "{} из {}; не перекрывались: {}")
+    title = Text("A person cuts every beam", "Человек перекрывает каждый луч")
+    yield Check.of(
+        "walk", title, not missed, seen.about(len(dark_at), len(used), watch.named(missed))
+    )
+    wrong = _wrong_addresses(site, dark_at)
+    if not wrong and (beams := _out_of_order(site, dark_at)):
+        wrong = _MISPLACED.about(watch.named(beams))
+    title = Text("Beams go dark in the site's order", "Лучи перекрываются в расчётном порядке")
+    yield Check.of("walk", title, not wrong, wrong or Text("as predicted", "как в расчёте"))
+
+
+def _times(watch: Watch, count: int) -> dict[int, float] | None:
+    """The middle of each beam's first dark spell. None if it was no person."""
+    first, last = _spans(watch.site, ROOMY_WALKER)
+    most = int(((first[:, None] <= first) & (first <= last[:, None]) & (first < last)).sum(0).max())
+    spells: dict[int, list[float]] = {}
+    before = watch.until(Text("the walk to begin", "начало прохода"), lambda f: f.dark)[0]
+    last_dark_at = before.t
+    for frame in watch.frames(lambda: Text("the walk to end", "конец прохода")):
+        if len(frame.dark) > most:
+            return None
+        for beam in frame.dark:
+            spell, last_dark_at = spells.setdefault(beam, [frame.t, frame.t]), frame.t
+            if spell[1] == before.t:
+                spell[1] = frame.t
+        before = frame
+        if frame.t - last_dark_at >= (CLEAR_FOR_S / 2 if len(spells) == count else LOST_AFTER_S):
+            break
+    return {beam: fmean(spell) for beam, spell in spells.items()}
+
+
+def _spans(site: Site, box: Box) -> tuple[Floats, Floats]:
+    """For each beam, from where to where on the axis this box cuts it."""
+    first, last = cut_intervals(site, box, np.zeros(1))
+    return first[0], last[0]
+
+
+def _wrong_addresses(site: Site, dark_at: Mapping[int, float]) -> Text | None:
+    """Of two sensors in one row, the earlier one's beam to any post opposite goes dark first."""
+    place = dict(enumerate(np.add(*_spans(site, WALKER)).tolist()))
+    planned, found = (
+        [_order(site, side, {n: values[n] for n in dark_at}) for side in (0, 1)]
+        for values in (place, dark_at)
+    )
+    if found != planned and found == [order[::-1] for order in planned]:
+        return _BACKWARDS
+    wrong = [
+        _ELSEWHERE.about(kind.about(address), instead)
+        for kind, *orders in zip(advice.SENSORS, found, planned, strict=True)
+        for address, instead in zip(*orders, strict=True)
+        if address != instead
+    ]
+    return _JUMPERS.about(joined(wrong, "; ")) if wrong else None
+
+
+def _order(site: Site, side: int, values: Mapping[int, float]) -> list[int]:
+    """One row's addresses, by how many of the others have lower values on the whole."""
+    fans: dict[int, dict[int, float]] = {}
+    for n, value in values.items():
+        fans.setdefault(site.beams[n][side], {})[site.beams[n][1 - side]] = value
+    return sorted(
+        sorted(fans),
+        key=lambda address: sum(
+            sum(fans[address][post] - other[post] for post in fans[address].keys() & other) > 0
+            for other in fans.values()
+        ),
+    )
+
+
+def _out_of_order(site: Site, dark_at: Mapping[int, float]) -> list[int]:
+    """Only beams that a walker can't cut at once have an order."""
+    (first, last), wrong = _spans(site, WALKER), set[int]()
+    for early, late in combinations(sorted(dark_at, key=lambda n: first[n]), 2):
+        if last[early] < first[late] and dark_at[early] >= dark_at[late]:
+            wrong |= {early, late}
+    return sorted(wrong)

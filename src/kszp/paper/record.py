@@ -1,0 +1,51 @@
+"""The record of a procedure: what was checked, what was seen, and who did it."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+from kszp.language import Text
+from kszp.paper.page import Content, paragraph, table, tag
+
+Outcome = Literal["passed", "failed", "skipped"]
+OUTCOMES: dict[Outcome, tuple[Text, str]] = {
+    "passed": (Text("passed", "норма"), "good"),
+    "failed": (Text("FAILED", "НЕ НОРМА"), "bad"),
+    "skipped": (Text("not done", "не выполнено"), "warning"),
+}
+
+
+class Check(NamedTuple):
+    step: str  # for programs
+    what: Text
+    outcome: Outcome
+    seen: Text
+
+    @classmethod
+    def of(cls, step: str, what: Text, has_passed: bool, seen: Text) -> "Check":
+        return cls(step, what, "passed" if has_passed else "failed", seen)
+
+    def line(self) -> Text:
+        return Text("[{}] {}: {}", "[{}] {}: {}").about(
+            OUTCOMES[self.outcome][0], self.what, self.seen
+        )
+
+    def for_programs(self) -> dict[str, str]:
+        said = {"what": self.what.en, "outcome": self.outcome, "seen": self.seen.en}
+        return {"step": self.step, **said}
+
+
+def checks_table(checks: Sequence[Check]) -> Content:
+    headings = Text("Check", "Проверка"), Text("Result", "Результат"), Text("Seen", "Наблюдалось")
+    return table(
+        headings,
+        (
+            (check.what, tag("span", word, class_=style), check.seen)
+            for check in checks
+            for word, style in [OUTCOMES[check.outcome]]
+        ),
+    )
+
+
+def dated(when: datetime) -> Content:
+    return paragraph(when.isoformat(" ", "seconds"), style="soft")

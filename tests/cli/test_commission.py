@@ -1,0 +1,176 @@
+"""The acceptance procedure: in virtual time on the terminal's own views, and once on real wires."""
+
+import json
+import os
+import re
+import socket
+import subprocess
+from dataclasses import replace
+
+import pytest
+
+from bench.rig import KSZP
+from kszp.api import Controller
+from kszp.cli.commission.procedure import STEPS, Procedure
+from kszp.cli.commission.record import verdict
+from kszp.cli.commission.watch import Frame, Technician, Watch
+from kszp.cli.virtual import VirtualRuntime
+from kszp.terminal.messages import Live
+from kszp.terminal.views import Viewer
+from kszp_sim.devices import Devices
+from kszp_sim.scenario import Scenario
+from kszp_sim.world import World
+from tests.cli.test_devices import devices
+from tests.helpers import kszp, proved
+
+WALK = {"at_s": 4, "y_m": 0.2, "speed_kmh": 5}
+OFF = {"switched_off": True}
+
+
+def commission(steps, name="single-track", built=None, skip_at_s=None, patience_s=40, **sections):
+    """`built` is the site as it really stands. Gives the procedure, and all that was said."""
+    site, coverage = proved(name)
+    data = {"format": 1, "duration_s": 200, "inputs": [OFF]} | sections
+    world = World(built or site, Scenario("test", data).script(site), 1)
+    controller, viewer, said = Controller(site, coverage), Viewer(site, coverage), []
+
+    def frames():
+        for scan, state in VirtualRuntime(site, controller, Devices(world)).scans():
+            live = Live(0, state, controller.insight(), (), scan.readback, 0, {}, (), None)
+            yield Frame.of(viewer.live("en", live))
+
+    presses = [skip_at_s]
+    technician = Technician(
+        said.append, said.append, lambda: watch.now.t in presses and presses.pop()
+    )
+    watch = Watch(site, frames(), technician, patience_s)
+    procedure = Procedure(watch)
+    procedure.run(steps)
+    return procedure, "\n".join(text.en for text in said)
+
+
+def failures(procedure):
+    return [check.line().en for check in procedure.checks if check.outcome != "passed"]
+
+
+def test_the_bundled_scenario_is_accepted():
+    procedure, said = commission(STEPS, **Scenario("commissioning").data)
+    assert (failures(procedure), verdict(procedure, STEPS)) == ([], "accepted")
+    assert [check.step for check in procedure.checks].count("inputs") == 9
+    assert "KzP released; PT energised; T energised; SSP released" in said
+    assert len(procedure.levels) == 36 and "TRAIN" not in said
+
+
+@pytest.mark.parametrize("name", ["double-track", "skew", "large"])
+def test_a_walk_passes_on_every_layout(name):
+    procedure, _ = commission(["walk"], name, person=[WALK])
+    assert (failures(procedure), verdict(procedure, ["walk"])) == ([], "incomplete")
+
+
+@pytest.mark.parametrize(
+    ("name", "swap", "found"),
+    [
+        ("single-track", {"receivers": [1, 6]}, "Receiver 6 stands in the place of number 1; Re"),
+        ("skew", {"transmitters": [4, 5]}, "Transmitter 5 stands in the place of number 4; Tr"),
+        ("large", {"receivers": [12, 13]}, "Receiver 13 stands in the place of number 12; Re"),
+    ],
+)
+def test_a_walk_names_swapped_sensors(name, swap, found):
+    procedure, _ = commission(["walk"], name, person=[WALK], fault=[{"kind": "swapped", **swap}])
+    (failure,) = failures(procedure)
+    assert found in failure and failure.count("stands in") == 2
+    assert verdict(procedure, ["walk"]) == "failed"
+
+
+def test_a_walk_finds_a_post_that_is_not_where_the_site_says():
+    site, _ = proved("single-track")
+    moved = (*site.receivers[:2], replace(site.receivers[2], x_m=2.5), *site.receivers[3:])
+    procedure, _ = commission(["walk"], built=replace(site, receivers=moved), person=[WALK])
+    assert re.search(r"out of order: .*\d-3", *failures(procedure))
+
+
+def test_a_walk_from_the_wrong_end_is_told_from_a_swap():
+    procedure, _ = commission(["walk"], person=[WALK | {"direction": "-x"}])
+    assert "began at the other end" in failures(procedure)[0]
+
+
+def test_a_car_is_no_walk_and_an_unasked_notice_is_called_out():
+    inputs = [OFF, {"at_s": 14, "notice": True}]
+    people = [WALK | {"at_s": 12}]
+    procedure, said = commission(["walk"], vehicle=[{"at_s": 1}], person=people, inputs=inputs)
+    assert not failures(procedure)
+    assert "walk again" in said and "A TRAIN MAY BE COMING" in said
+
+
+def test_weak_beams_fail_and_dark_ones_are_named():
+    procedure, _ = commission(["levels"], weather=[{"ice": 0.27}])
+    assert "clean and align 1-5, 1-6" in failures(procedure)[0]
+    procedure, _ = commission(["levels"], patience_s=3, fault=[{"kind": "deaf", "receiver": 2}])
+    assert "waited 3 s for a clear road (not open: 1-2, 2-2" in failures(procedure)[0]
+
+
+def test_a_welded_relay_fails_the_stall():
+    stuck = {"kind": "stuck_relay", "relay": "T", "state": "energised"}
+    data = Scenario("commissioning").data | {"person": [], "fault": [stuck]}
+    procedure, _ = commission(["stalls"], patience_s=90, **data)
+    assert (
+        "under notice: KzP released; PT released; T released, but its contact is energised"
+        in (failures(procedure)[0])
+    )
+    assert "H1B02" in failures(procedure)[-1]
+
+
+def test_crossed_wires_a_skip_and_a_switch_on():
+    inputs = [OFF, {"at_s": 2, "reset": True}, {"at_s": 3, "reset": False}]
+    inputs.append({"at_s": 8, "switched_off": False})
+    procedure, _ = commission(["inputs"], skip_at_s=5, inputs=inputs)
+    crossed, skipped, *_, ended = failures(procedure)
+    assert "Notice: it stayed at rest while another changed: Reset button" in crossed
+    assert skipped == "[not done] Closed: skipped by the technician"
+    assert "the detector was switched on" in ended
+
+
+def test_nothing_is_asked_while_the_detector_is_switched_on():
+    procedure, said = commission(STEPS, patience_s=2, inputs=[])
+    assert len(procedure.checks) == 1 and "waited 2 s for the switch-off" in said
+
+
+def test_two_sensors_swapped_in_kszp_devices(tmp_path):
+    walks = "".join(
+        f"[[person]]\nat_s = {at_s}\nuntil_s = {at_s + 9}\ny_m = 0\nspeed_kmh = 7\n"
+        for at_s in range(8, 90, 14)
+    )
+    (tmp_path / "swap.toml").write_text(
+        "format = 1\nduration_s = 90\ninputs = [{ switched_off = true }]\n"
+        f'fault = [{{ kind = "swapped", transmitters = [2, 3] }}]\n{walks}'
+    )
+    kszp("user", "add", "иван", "--data", tmp_path / "data", input="long enough\n")
+    with devices(tmp_path, "swap.toml") as (started, _):
+        command = [*KSZP, "run", started["site"], "--http", "127.0.0.1:0", "--data", "data"]
+        with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as run:
+            try:
+                url = next(m[0] for line in run.stdout if (m := re.search(r"http://\S+/", line)))
+                options = ["--url", url, "--json", "--steps", "levels", "walk", "--user", "иван"]
+                options += ["--technician", "<b>Петров"]
+                login = {"env": os.environ | {"KSZP_PASSWORD": "long enough"}, "cwd": tmp_path}
+                result = kszp("commission", started["site"], *options, **login)
+                other = kszp("commission", "skew", "--url", url, cwd=tmp_path)
+            finally:
+                run.terminate()
+    found = json.loads(result.stdout)
+    (failed,) = [check for check in found["checks"] if check["outcome"] != "passed"]
+    assert (result.returncode, found["verdict"]) == (1, "failed")
+    assert failed["seen"].startswith("Transmitter 3 stands in the place of number 2; Transmitter 2")
+    page = (tmp_path / found["record"]).read_text()
+    assert found["began"][:10] in page and "&lt;b&gt;Петров" in page and failed["seen"] in page
+    assert (tmp_path / "data" / "reference.json").exists()
+    assert other.returncode == 2 and "give the file that it was started with" in other.stderr
+
+
+def test_with_no_controller_it_says_so_and_writes_nothing(tmp_path):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        url = f"127.0.0.1:{unused.getsockname()[1]}"
+        result = kszp("commission", "single-track", "--url", url, cwd=tmp_path)
+    assert result.returncode == 2 and "no terminal answers" in result.stderr
+    assert not list(tmp_path.glob("*.html"))
