@@ -3,7 +3,7 @@ WHEELS ?= wheels
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint bench soak mutants wheels
+.PHONY: demo test lint bench rates soak mutants wheels
 
 demo: .venv/.runtime
 	$(BIN)/kszp sim
@@ -19,6 +19,9 @@ lint: .venv/.lint
 
 bench: .venv/.test
 	$(BIN)/python -m bench
+
+rates: .venv/.test .venv/.sumo
+	$(BIN)/python -m bench layouts $(addprefix rates-,stalls troubles trains traffic sumo scaling)
 
 soak: .venv/.test
 	$(BIN)/python -m bench soak-apps soak-real soak-virtual
@@ -40,6 +43,6 @@ $(BIN)/python:
 	$(PIP) --editable .
 	@touch $@
 
-.venv/.test .venv/.lint .venv/.mutants: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
+.venv/.test .venv/.lint .venv/.mutants .venv/.sumo: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable '.[$*]'
 	@touch $@ .venv/.runtime

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from bench import apps, fuzz, lines, logic, soak, terminal, years
+from bench import apps, fuzz, layouts, lines, logic, rates, soak, terminal, years
 from bench.figure import Figure
 
 PARTS: dict[str, Callable[[Path], Iterator[Figure]]] = {
@@ -20,10 +20,18 @@ PARTS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "apps": apps.figures,
     "terminal": terminal.figures,
     "archive": years.figures,
+    "rates-stalls": rates.stalls,
+    "rates-troubles": rates.troubles,
+    "rates-trains": rates.trains,
+    "rates-traffic": rates.own_traffic,
+    "rates-sumo": rates.sumo,
+    "rates-scaling": rates.scaling,
+    "layouts": layouts.figures,
     "soak-apps": lambda _: apps.days(),
     "soak-real": soak.in_real_time,
     "soak-virtual": lambda _: soak.in_virtual_time(),
 }
+LONG = ("rates", "layouts", "soak")
 
 
 def _ticks() -> tuple[int, int]:
@@ -34,8 +42,8 @@ def _ticks() -> tuple[int, int]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)} (all but the soaks)")
-    parts = parser.parse_args().parts or [part for part in PARTS if not part.startswith("soak")]
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)} (all but the long ones)")
+    parts = parser.parse_args().parts or [part for part in PARTS if not part.startswith(LONG)]
     if unknown := [part for part in parts if part not in PARTS]:
         parser.error(f"there is no part named {unknown[0]}")
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")

@@ -55,10 +55,10 @@ def core_steps() -> Iterator[Figure]:
             )
 
 
-def timed(*arguments: str) -> float:
+def timed(*arguments: str, runs: int = RUNS) -> float:
     """The median wall time of a whole command."""
     took_s = []
-    for _ in range(RUNS):
+    for _ in range(runs):
         began = time.perf_counter()
         subprocess.run([*KSZP, *arguments], capture_output=True, check=True)
         took_s.append(time.perf_counter() - began)

@@ -17,6 +17,9 @@ TRAFFIC = ((400, 50), (900, 30), (1140, 20), (1720, 12), (1330, 8))
 TRAFFIC_RUN_S = 600
 LONGEST_STALL_S = 240
 SLOWEST_TRAIN_KMH = 6.0
+SHED = (
+    0.35  # of the thickest ice, which triples the signal: the most that goes in an ordinary trial
+)
 SETUP_ENDS_S, SETTLED_S = 4.0, 8.5  # in bad weather: the ranges are set up, and the levels learnt
 
 
@@ -30,6 +33,10 @@ class Trials:
     def stall(self, number: int) -> Data:
         """One obstacle within rule V1, in traffic and weather, with or without notice."""
         return self._stall(self._begin("stall", number, LONGEST_STALL_S))
+
+    def thaw(self, number: int) -> Data:
+        """The same, while thick ice leaves every sensor within seconds."""
+        return self._stall(self._begin("thaw", number, LONGEST_STALL_S), whole_thaw=True)
 
     def fault(self, number: int) -> Data:
         """The same, with a device that fails before or while the obstacle stands."""
@@ -83,13 +90,16 @@ class Trials:
     def _chance(self, share: float) -> bool:
         return self._random.random() < share
 
-    def _weather(self, data: Data) -> float:
+    def _weather(self, data: Data, *, thick_ice: bool = False) -> float:
         """Gives the time from which the crossing is in service."""
-        kind = self._random.choice((None, None, "rain", "snow", "ice"))
+        kind = "ice" if thick_ice else self._random.choice((None, None, "rain", "snow", "ice"))
         if not kind:
             return 1.0
         data["weather"] = [
-            {kind: self._between(0.1, 1), "temperature_c": 5 if kind == "rain" else -8}
+            {
+                kind: self._between(0.5 if thick_ice else 0.1, 1),
+                "temperature_c": 5 if kind == "rain" else -8,
+            }
         ]
         data["inputs"] = [
             {"switched_off": True},
@@ -98,8 +108,8 @@ class Trials:
         data["command"] = [{"at_s": 0.1, "range": "A"}]
         return SETTLED_S
 
-    def _stall(self, data: Data) -> Data:
-        start_s, is_load = self._weather(data), self._chance(0.6)
+    def _stall(self, data: Data, *, whole_thaw: bool = False) -> Data:
+        start_s, is_load = self._weather(data, thick_ice=whole_thaw), self._chance(0.6)
         lead_s = 0.5
         if self._chance(0.7):
             speed_kmh = round(8 * (60 / 8) ** self._random.random(), 1)
@@ -113,9 +123,10 @@ class Trials:
             notice = {"notice": True, "closed": is_load and self._chance(0.5)}
             notice_s = round(max(at_s + self._between(-3, 12), start_s), 1)
             data.setdefault("inputs", []).append({"at_s": notice_s, **notice})
-        if "weather" in data and self._chance(0.3):
-            thaw = {"at_s": round(at_s + self._between(0, 15), 1), "over_s": self._between(0, 10)}
-            data["weather"].append(thaw | {"rain": 0, "snow": 0, "ice": 0})
+        if "weather" in data and (whole_thaw or self._chance(0.3)):
+            ice = 0 if whole_thaw else round(max(data["weather"][0].get("ice", 0) - SHED, 0), 2)
+            when = {"at_s": round(at_s + self._between(0, 15), 1), "over_s": self._between(0, 10)}
+            data["weather"].append(when | {"rain": 0, "snow": 0, "ice": ice})
         return data
 
     def _load(self) -> Data:

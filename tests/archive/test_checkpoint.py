@@ -80,9 +80,10 @@ def test_a_checkpoint_that_does_not_fit_is_left_out_with_a_warning(spoil, cause)
     assert cause in warnings[0] and controller.step(crossing.scan()).mode == "starting"
 
 
-def test_the_sample_export_still_starts_in_the_middle_of_its_alarm():
+@pytest.mark.parametrize("version", ["v1", "v2"])
+def test_the_sample_export_still_starts_in_the_middle_of_its_alarm(version):
     """If the core's attributes have changed, bring old checkpoints along, or say so."""
-    result = kszp("replay", "single-track", SAMPLES / "v1" / "export.jsonl", "--json")
+    result = kszp("replay", "single-track", SAMPLES / version / "export.jsonl", "--json")
     first = json.loads(result.stdout.splitlines()[0])
     assert "warning" not in result.stderr and first["t"] > 15
     assert (first["relays"]["T"], first["relays"]["KI"]) == (False, True)

@@ -13,7 +13,7 @@ from kszp_sim.script import VEHICLES, Size
 
 FURTHEST = 1e10
 PERSON_SIZE = 0.4, 0.4
-# What SUMO assumes for each vehicle class.
+# What SUMO 1.28 assumes for each vehicle class, but for a person.
 SUMO_CLASSES: Mapping[str, Size] = {
     "passenger": (5.0, 1.8),
     "delivery": (6.5, 2.16),

@@ -30,9 +30,9 @@ from kszp.site.writer import site_text
 from kszp_sim.scenario import Scenario
 from kszp_sim.trials import TRAFFIC_RUN_S, Data, Trials
 
-USUAL = {"stalls": 2000, "faults": 100, "trains": 100, "hours": 5.0}
+USUAL = {"stalls": 2000, "faults": 100, "thaws": 0, "trains": 100, "hours": 5.0}
 # Roughly what one trial of each kind costs, in stalls. A job is about 25 of them.
-_COST = {"recorded": 400, "traffic": 25, "train": 5, "fault": 8, "stall": 1}
+_COST = {"recorded": 400, "traffic": 25, "train": 5, "fault": 8, "thaw": 1, "stall": 1}
 _SITE_FILE = "site.toml"
 
 
@@ -61,7 +61,9 @@ class Worker:
     def run(self, kind: str, number: int) -> Stall | Passing:
         data = self._recorded if kind == "recorded" else getattr(self._trials, kind)(number)
         assert data
-        return (self._umpire.stall if kind in ("stall", "fault") else self._umpire.passing)(data)
+        return (self._umpire.stall if kind in ("stall", "fault", "thaw") else self._umpire.passing)(
+            data
+        )
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -114,6 +116,7 @@ def _jobs(arguments: argparse.Namespace, has_recorded: bool) -> list[Job]:
         "traffic": math.ceil(wanted["hours"] * 3600 / TRAFFIC_RUN_S - 1e-9),
         "train": wanted["trains"],
         "fault": wanted["faults"],
+        "thaw": wanted["thaws"],
         "stall": wanted["stalls"],
     }
     jobs = [

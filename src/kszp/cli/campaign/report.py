@@ -19,13 +19,14 @@ NAMES = (
 )
 _KINDS = {
     "stall": Text("{:,} in traffic and weather", "{} в потоке и в непогоду"),
+    "thaw": Text("{:,} in a sudden thaw", "{} при внезапной оттепели"),
     "fault": Text("{:,} with a device fault", "{} при отказе устройства"),
 }
 _WHEN = {
     "under_notice": Text("Under notice", "При извещении"),
     "without_notice": Text("Without notice", "Без извещения"),
 }
-_MISSED = Text("{} missed, {} late (≤ {:g} %)", "пропусков {}, позже срока {} (≤ {:g} %)")
+_MISSED = Text("{} missed, {} late (≤{:g}%)", "пропусков {}, позже срока {} (≤{:g}%)")
 _TITLES = (
     Text(
         "Obstacles: missed, late, and the 95 % upper bound on the share missed",
