@@ -1,12 +1,15 @@
 """What the terminal's page can do to a running simulation."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from kszp.files.errors import InputError
 from kszp.files.table import Table
 from kszp_sim import fault_reader
 from kszp_sim.devices import Devices
+from kszp_sim.railway.reader import service
+from kszp_sim.railway.scene import line_scene
 from kszp_sim.script import VEHICLES, Change, Place, Train, Vehicle
 from kszp_sim.world import FAIR_WEATHER
 
@@ -44,7 +47,8 @@ class Controls:
             ]
             for b in self._world.bodies()
         ]
-        return {"bodies": bodies}
+        railway = self._world.railway
+        return {"bodies": bodies} | ({"line": line_scene(railway)} if railway else {})
 
     def obey(self, control: object) -> None:
         """Raises InputError."""
@@ -56,6 +60,11 @@ class Controls:
                 self._send(table, t, stalls=action == "stall")
             case "move_off":
                 world.move_off()
+            case "train" if world.railway:
+                plan = replace(service(table, world.railway.line), at_s=t)
+                if world.railway.stations.waiting[plan.track]:
+                    raise InputError("a train is on its way already")
+                world.railway.stations.plan(plan)
             case "train":
                 self._train(table.integer("track", 1, len(world.site.crossing.tracks_m), 1) - 1, t)
             case "weather":

@@ -40,13 +40,8 @@ class Devices:
     def relays(self, t: float) -> dict[str, bool]:
         """Each relay's real state, if it is wired. With APPS, `B` is what that hears."""
         self.advance(t)
-        real: dict[str, bool] = {}
-        if self.network:
-            real["B"] = self.network.computers.relays(t)["B"]
-        for module in self._wiring.values():
-            contacts = self._contacts(t, module)
-            real |= {name: contacts[channel] for name, channel in module.relays}
-        return real
+        heard = {"B": self.network.computers.relays(t)["B"]} if self.network else {}
+        return heard | self._wired(t)
 
     def number(self, line: int, device: int) -> int | None:
         """What a script's faults call the device with this Modbus id."""
@@ -78,11 +73,21 @@ class Devices:
         if t <= self._t:
             return
         self._t = t
+        if railway := self.world.railway:
+            network = self.network
+            railway.crossing.relays = network.computers.relays(t) if network else self._wired(t)
         self.world.advance(t)
         for fault in self.faults.advance(t):
             if fault.kind == "restart" and fault.device:
                 self.modules[fault.device].restart(t)
         self._sensors.advance(t)
+
+    def _wired(self, t: float) -> dict[str, bool]:
+        real: dict[str, bool] = {}
+        for module in self._wiring.values():
+            contacts = self._contacts(t, module)
+            real |= {name: contacts[channel] for name, channel in module.relays}
+        return real
 
     def _contacts(self, t: float, module: Module) -> list[bool]:
         contacts = self.modules[module.device].outputs(t)

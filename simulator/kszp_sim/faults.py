@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from typing import Generic, TypeVar
 
-from kszp_sim.script import FIRST_RECEIVER, MODULE_LINE, Fault
+from kszp_sim.script import FIRST_RECEIVER, MODULE_LINE, Fault, Span
+
+Each = TypeVar("Each", bound=Span)
 
 
-class Faults:
-    def __init__(self, faults: Sequence[Fault]) -> None:
+class Current(Generic[Each]):
+    def __init__(self, faults: Sequence[Each]) -> None:
         self._coming = sorted(faults, key=lambda fault: fault.at_s, reverse=True)
         self._next_change_s = -math.inf
-        self.now: list[Fault] = []
+        self.now: list[Each] = []
 
-    def advance(self, t: float) -> Sequence[Fault]:
+    def advance(self, t: float) -> Sequence[Each]:
         """Gives those that have begun since the last call, even if they have ended too."""
         if t < self._next_change_s:
             return ()
@@ -24,10 +27,14 @@ class Faults:
         self._next_change_s = min([next_start_s, *(fault.until_s for fault in self.now)])
         return begun
 
-    def add(self, fault: Fault) -> None:
+    def add(self, fault: Each) -> None:
         """One that begins now."""
         self._coming.append(fault)
         self._next_change_s = -math.inf
+
+
+class Faults(Current[Fault]):
+    """Of the detector's devices."""
 
     def find(self, kind: str, line: int, device: int | None = None) -> Fault | None:
         """One that names no device is the whole line's."""

@@ -37,6 +37,17 @@ class Body(NamedTuple):
         around = half, -half.conjugate(), -half, half.conjugate()
         return [complex(self.x_m, self.y_m) + corner * turn for corner in around]
 
+    def overlaps(self, other: "Body") -> bool:
+        """Two boxes meet unless a side of one separates them."""
+        for one, two in ((self, other), (other, self)):
+            turn, centre = cmath.rect(1, -one.heading_rad), complex(one.x_m, one.y_m)
+            seen = [(corner - centre) * turn for corner in two.corners()]
+            along, across = [each.real for each in seen], [each.imag for each in seen]
+            for places, size_m in ((along, one.length_m), (across, one.width_m)):
+                if min(places) > size_m / 2 or max(places) < -size_m / 2:
+                    return False
+        return True
+
     def extent(self) -> tuple[float, float]:
         """How far it reaches from its centre, in x and in y."""
         cos, sin = abs(math.cos(self.heading_rad)), abs(math.sin(self.heading_rad))

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+from kszp_sim.railway.outcome import Outcome
+from kszp_sim.railway.plan import Wanted
 from kszp_sim.script import RESTS_ENERGISED, Expectation
 
 
@@ -24,7 +26,7 @@ class Judge:
 
     def __init__(self, expectations: Sequence[Expectation]) -> None:
         self.open = list(expectations)
-        self.met: list[Expectation] = []
+        self.met: list[Expectation | Wanted] = []
         self.failed: list[str] = []
         self._last: tuple[Mapping[str, bool], Collection[str]] | None = None
 
@@ -42,6 +44,13 @@ class Judge:
                 continue
             self.open.remove(wanted)
         self._last = relays, faults
+
+    def close(self, outcome: Outcome, wanted: Wanted, has_ended: bool) -> None:
+        """A run that was cut short can fail only by a collision."""
+        if has_ended or (outcome.collision and not wanted.collision):
+            wrong = outcome.differences(wanted if has_ended else Wanted())
+            self.failed += wrong
+            self.met += [wanted] * (not wrong)
 
 
 def _differences(wanted: Expectation, relays: Mapping[str, bool], faults: Collection[str]) -> str:

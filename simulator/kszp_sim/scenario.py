@@ -1,8 +1,8 @@
 """The scenario file: TOML in, a checked `Script` out."""
 
-import math
 import re
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,12 +11,15 @@ from kszp.files.table import Table
 from kszp.files.text import bundled_names, locate, read_toml
 from kszp.site.model import Site
 from kszp_sim import apps_reader, fault_reader, script
+from kszp_sim.entries import MAX_ENTRIES, at_of, beside, direction_of, span_of, window_of
+from kszp_sim.railway import reader as railway_reader
+from kszp_sim.railway.crossing import INDICATIONS
+from kszp_sim.railway.line_file import load_line
 from kszp_sim.recorded import reader
 from kszp_sim.script import CONTACTS, MAX_DURATION_S, RELAYS, VEHICLES, Place, Script
 
 FORMAT = 1
 FOLDER = Path(__file__).parent / "scenarios"
-MAX_ENTRIES = 1000
 MAX_SEED = 2**32 - 1
 
 Entry = TypeVar("Entry")
@@ -50,7 +53,9 @@ class Scenario:
             "seed",
             "carry_on",
             "approach_m",
+            "line",
             *_SECTIONS,
+            *railway_reader.SECTIONS,
         )
         self._top = top = Table(data, keys, str(self.path))
         top.version(FORMAT)
@@ -61,11 +66,18 @@ class Scenario:
             self.duration_s = top.number("duration_s", 0.1, MAX_DURATION_S)
         self.seed = top.integer("seed", 0, MAX_SEED, 1)
         self.carry_on = top.flag("carry_on", False)
-        site = top.text("site", "single-track")
-        self.site = str(self.path.parent / site) if "." in site or "/" in site else site
+        self.line = load_line(beside(self.path, top.text("line"))) if "line" in top else None
+        for section in () if self.line else filter(top.__contains__, railway_reader.SECTIONS):
+            raise top.error(section, "goes with `line`, which is missing")
+        self.site = self.line.site if self.line else "single-track"
+        if "site" in top:
+            self.site = beside(self.path, top.text("site"))
 
     def script(self, site: Site) -> Script:
-        return _Reader(self._top, site, self.duration_s, self.path.parent).read()
+        found = _Reader(self._top, site, self.duration_s, self.path.parent).read()
+        if self.line:
+            return replace(found, working=railway_reader.read_working(self._top, self.line, site))
+        return found
 
     def end_s(self, script: Script) -> float:
         """With no duration, it lasts as long as its files of traffic."""
@@ -108,9 +120,9 @@ class _Reader:
         return tuple(map(read, self._top.tables(section, keys, 0, MAX_ENTRIES)))
 
     def _flow(self, table: Table) -> script.Flow:
-        directions = (_direction(table, "x"),) if "direction" in table else (1, -1)
+        directions = (direction_of(table, "x"),) if "direction" in table else (1, -1)
         return script.Flow(
-            *_span(table),
+            *span_of(table),
             per_hour=table.number("per_hour", 1, 10_000) / len(directions),
             speed_m_s=table.number("speed_kmh", 1, 130, 30) / 3.6,
             directions=directions,
@@ -122,9 +134,9 @@ class _Reader:
             if key in table and "stall" not in table:
                 raise table.error(key, "goes with `stall`, which is missing")
         return script.Vehicle(
-            *_span(table),
+            *span_of(table),
             kind=table.choice("kind", VEHICLES, "car"),
-            direction=_direction(table, "x"),
+            direction=direction_of(table, "x"),
             speed_m_s=table.number("speed_kmh", 1, 130, 30) / 3.6,
             stall=self._place(table, "stall") if "stall" in table else None,
             obeys_signals=table.flag("obeys_signals", True),
@@ -132,7 +144,7 @@ class _Reader:
 
     def _load(self, table: Table) -> script.Load:
         return script.Load(
-            *_span(table),
+            *span_of(table),
             place=self._place(table, "place"),
             y_m=table.number("y_m", -50, 50) if "y_m" in table else None,
             length_m=table.number("length_m", 0.05, 50, 3.2),
@@ -144,44 +156,45 @@ class _Reader:
 
     def _person(self, table: Table) -> script.Person:
         return script.Person(
-            *_span(table),
+            *span_of(table),
             place=self._place(table, "place") if "place" in table else None,
             y_m=table.number("y_m", -50, 50) if "y_m" in table else None,
-            direction=_direction(table, "x"),
+            direction=direction_of(table, "x"),
             speed_m_s=table.number("speed_kmh", 0, 20, 5) / 3.6,
         )
 
     def _train(self, table: Table) -> script.Train:
         return script.Train(
-            _at(table),
+            at_of(table),
             track=self._track(table),
-            direction=_direction(table, "y"),
+            direction=direction_of(table, "y"),
             speed_m_s=table.number("speed_kmh", 1, 250, 60) / 3.6,
             wagons=table.integer("wagons", 0, 200, 20),
             halt_s=table.number("halt_s", 0, MAX_DURATION_S, 0),
             halt_past_m=table.number("halt_past_m", -100, 3000, script.Train.halt_past_m),
-            shunt_lost=script.Span(*_window(table, "shunt_lost_s", MAX_DURATION_S))
+            shunt_lost=script.Span(*window_of(table, "shunt_lost_s", MAX_DURATION_S))
             if "shunt_lost_s" in table
             else None,
         )
 
     def _fault(self, table: Table) -> script.Fault:
-        return fault_reader.read_fault(table, _span(table), self._site)
+        return fault_reader.read_fault(table, span_of(table), self._site)
 
     def _apps_event(self, table: Table) -> script.AppsEvent:
-        return apps_reader.read_event(table, _span(table), self._site)
+        return apps_reader.read_event(table, span_of(table), self._site)
 
     def _expect(self, table: Table) -> script.Expectation:
         throughout = "throughout_s" in table
         if throughout == ("within_s" in table):
             raise table.error("", "give either within_s or throughout_s")
         key = "throughout_s" if throughout else "within_s"
-        start, end = _window(table, key, self._duration_s)
+        start, end = window_of(table, key, self._duration_s)
         faults = table.array("faults", 0, MAX_ENTRIES)
         for code in faults:
             if not isinstance(code, str) or not re.fullmatch("[HLP][0-9A-F]{4}", code):
                 raise table.error("faults", f"expected a code such as L0311, got {shown(code)}")
-        signal, rest = _names(table, "signal", RELAYS), _names(table, "rest", RELAYS)
+        known = RELAYS + INDICATIONS * ("line" in self._top)
+        signal, rest = _names(table, "signal", known), _names(table, "rest", known)
         if not (signal or rest or faults):
             raise table.error("", "expects nothing: give signal, rest or faults")
         return script.Expectation(start, end, throughout, signal, rest, tuple(faults))
@@ -198,30 +211,6 @@ class _Reader:
         return number - 1
 
 
-def _at(table: Table) -> float:
-    return table.number("at_s", 0, MAX_DURATION_S, 0)
-
-
-def _span(table: Table) -> tuple[float, float]:
-    at_s = _at(table)
-    until_s = table.number("until_s", 0, MAX_DURATION_S) if "until_s" in table else math.inf
-    if until_s <= at_s:
-        raise table.error("until_s", f"time runs backwards: it must be after at_s, {at_s:g}")
-    return at_s, until_s
-
-
-def _window(table: Table, key: str, latest_s: float) -> tuple[float, float]:
-    start, end = table.numbers(key, 0, latest_s, 2, 2)
-    if end < start:
-        raise table.error(key, "time runs backwards: give the earlier time first")
-    return start, end
-
-
-def _direction(table: Table, axis: str) -> int:
-    forward = "+" + axis
-    return 1 if table.choice("direction", (forward, "-" + axis), forward) == forward else -1
-
-
 def _names(table: Table, key: str, known: Collection[str]) -> tuple[str, ...]:
     names = table.array(key, 0, MAX_ENTRIES)
     for name in names:
@@ -231,12 +220,12 @@ def _names(table: Table, key: str, known: Collection[str]) -> tuple[str, ...]:
 
 
 def _inputs(table: Table) -> script.Change:
-    return script.Change(_at(table), {key: table.flag(key) for key in CONTACTS if key in table})
+    return script.Change(at_of(table), {key: table.flag(key) for key in CONTACTS if key in table})
 
 
 def _weather(table: Table) -> script.Change:
     values = {key: table.number(key, *span) for key, span in _WEATHER.items() if key in table}
-    return script.Change(_at(table), values, table.number("over_s", 0, MAX_DURATION_S, 0))
+    return script.Change(at_of(table), values, table.number("over_s", 0, MAX_DURATION_S, 0))
 
 
 def _order(table: Table) -> script.Order:
@@ -247,4 +236,4 @@ def _order(table: Table) -> script.Order:
     command = {key: table.choice(key, values) for key, values in options.items() if key in table}
     if not command:
         raise table.error("", 'expected "range" or "heater"')
-    return script.Order(_at(table), command)
+    return script.Order(at_of(table), command)

@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from kszp_sim.railway.plan import Working
 
 Size = tuple[float, float]  # length and width
 
@@ -182,3 +185,4 @@ class Script:
     apps: tuple[AppsEvent, ...] = ()
     trajectories: tuple[Trajectories, ...] = ()
     approach_m: float = 30.0  # vehicles enter this far before the signal
+    working: "Working | None" = None

@@ -36,7 +36,7 @@ class _Car:
 
 class Lane:
     def __init__(self, ground: Ground, script: Script, direction: int, seed: int) -> None:
-        self._ground, self._direction = ground, direction
+        self._ground, self.direction = ground, direction
         self._random = random.Random(f"lane {direction} {seed}")
         self._y_m = ground.lane_y(direction)
         self._signal_m = direction * ground.signal_x(direction, self._y_m)
@@ -47,10 +47,11 @@ class Lane:
         self._flows = [flow for flow in script.flows if direction in flow.directions]
         self._waiting: deque[_Car] = deque()
         self._cars: list[_Car] = []  # the leader first
+        self.gone = 0
 
     def bodies(self) -> Iterator[Body]:
         for car in self._cars:
-            x_m = self._direction * (car.nose_m - car.length_m / 2)
+            x_m = self.direction * (car.nose_m - car.length_m / 2)
             moving = car.speed_m_s > 0
             yield Body(x_m, self._y_m, 0.0, car.length_m, car.width_m, car.leak, moving, car.tag)
 
@@ -71,11 +72,20 @@ class Lane:
         for car in (*self._cars, *self._waiting):
             car.stall_m = math.inf
 
-    def step(self, t: float, step_s: float, red: bool, loads: Sequence[Body]) -> None:
+    def step(
+        self,
+        t: float,
+        step_s: float,
+        red: bool,
+        loads: Sequence[Body],
+        gates_m: Sequence[float] = (),
+    ) -> None:
+        """`gates_m`: where barriers and road blockers stand in its way, on the road's axis."""
         self._arrive(t, step_s)
         if not self._cars and not self._waiting:
             return
         barriers = [self._near_end(load) for load in loads if self._is_in_lane(load)]
+        barriers += [self.direction * self._ground.x_at(each, self._y_m) for each in gates_m]
         leader = None
         for car in self._cars:
             speed = min(car.speed_m_s + car.acceleration * step_s, car.plan.speed_m_s)
@@ -90,6 +100,7 @@ class Lane:
                 self._cars.append(self._waiting.popleft())
         if self._cars and self._cars[0].nose_m - self._cars[0].length_m > self._exit_m:
             del self._cars[0]
+            self.gone += 1
 
     def _arrive(self, t: float, step_s: float) -> None:
         while self._planned and self._planned[0].at_s <= t:
@@ -102,14 +113,14 @@ class Lane:
     def _draw(self, flow: Flow, t: float) -> Vehicle:
         (kind,) = self._random.choices(flow.kinds, [VEHICLES[kind][3] for kind in flow.kinds])
         speed = flow.speed_m_s * self._random.uniform(1.0, 1.15)
-        return Vehicle(t, math.inf, kind, self._direction, speed)
+        return Vehicle(t, math.inf, kind, self.direction, speed)
 
     def _car(self, plan: Vehicle) -> _Car:
         length_m, width_m, acceleration, _ = VEHICLES[plan.kind]
-        stall_m, tag = math.inf, f"{plan.kind} {self._direction * next(self._numbers)}"
+        stall_m, tag = math.inf, f"{plan.kind} {self.direction * next(self._numbers)}"
         if plan.stall:
-            centre_m = self._ground.centre_x(plan.stall, self._y_m, length_m, self._direction)
-            stall_m = self._direction * centre_m + length_m / 2
+            centre_m = self._ground.centre_x(plan.stall, self._y_m, length_m, self.direction)
+            stall_m = self.direction * centre_m + length_m / 2
         leak = self._random.uniform(*LEAK)
         return _Car(plan, length_m, width_m, acceleration, leak, self._entry_m, stall_m, 0.0, tag)
 
@@ -145,4 +156,4 @@ class Lane:
         return abs(load.y_m - self._y_m) < load.extent()[1] + 1.25
 
     def _near_end(self, load: Body) -> float:
-        return self._direction * load.x_m - load.extent()[0]
+        return self.direction * load.x_m - load.extent()[0]

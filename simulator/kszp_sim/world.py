@@ -1,14 +1,14 @@
 """Everything on the crossing, moved on in fixed steps, so that a seed fixes it at any pace."""
 
 import math
-from bisect import bisect_right, insort
-from collections.abc import Mapping, Sequence
 
 from kszp.site.model import Site
 from kszp_sim.ground import Body, Ground
 from kszp_sim.radio import Floats, Radio
+from kszp_sim.railway.railway import Railway
 from kszp_sim.recorded.playback import Playback
 from kszp_sim.script import CONTACTS, Change, Load, Person, Script, Train, Vehicle
+from kszp_sim.timeline import Timeline
 from kszp_sim.traffic import Lane
 from kszp_sim.trains import RunningTrain
 
@@ -18,39 +18,6 @@ PERSON_M, PERSON_LEAK, LOAD_LEAK = 0.4, 0.08, 0.04
 PERSON_FROM_EDGE_M = 0.4
 
 
-class _Timeline:
-    """Named values that jump or ramp. A change starts from wherever the last one has got to."""
-
-    def __init__(self, start: Mapping[str, float], changes: Sequence[Change]) -> None:
-        self._start = start
-        self._held: tuple[float, float, Mapping[str, float]] = 0.0, 0.0, start  # from, until, what
-        self._ramps: dict[str, list[tuple[float, float, float, float]]] = {}
-        for change in sorted(changes, key=lambda change: change.at_s):
-            self.add(change)
-
-    def add(self, change: Change) -> None:
-        for name, target in change.values.items():
-            ramp = change.at_s, change.over_s, self._value(name, change.at_s), target
-            insort(self._ramps.setdefault(name, []), ramp, key=lambda ramp: ramp[0])
-        self._held = 0.0, 0.0, self._start
-
-    def at(self, t: float) -> Mapping[str, float]:
-        if not self._held[0] <= t < self._held[1]:
-            values = {**self._start, **{name: self._value(name, t) for name in self._ramps}}
-            ramps = [ramp for each in self._ramps.values() for ramp in each]
-            starts = [at_s for at_s, over_s, _, _ in ramps if t < at_s + over_s]
-            self._held = t, min(starts, default=math.inf), values
-        return self._held[2]
-
-    def _value(self, name: str, t: float) -> float:
-        ramps = self._ramps.get(name, [])
-        begun = bisect_right(ramps, t, key=lambda ramp: ramp[0])
-        if not begun:
-            return self._start[name]
-        at_s, over_s, origin, target = ramps[begun - 1]
-        return target if t >= at_s + over_s else origin + (target - origin) * (t - at_s) / over_s
-
-
 class World:
     def __init__(self, site: Site, script: Script, seed: int) -> None:
         self.site, self.script, self.seed = site, script, seed
@@ -58,12 +25,13 @@ class World:
         self.radio = Radio(site, seed)
         self._lanes = [Lane(ground, script, direction, seed) for direction in (1, -1)]
         self._trains = [RunningTrain(ground, train) for train in script.trains]
-        self._inputs = _Timeline(dict.fromkeys(CONTACTS, False), script.inputs)
-        self._weather = _Timeline(FAIR_WEATHER, script.weather)
+        self._inputs = Timeline(dict.fromkeys(CONTACTS, False), script.inputs)
+        self._weather = Timeline(FAIR_WEATHER, script.weather)
         self._dropped = list(script.loads)
         self._recorded = list(map(Playback, script.trajectories))
         self._steps, self.t = 0, 0.0
         self.weather = self._weather.at(0)
+        self.railway = script.working and Railway(script.working, ground, self._on_road)
 
     def advance(self, t: float) -> None:
         while (self._steps + 1) * STEP_S <= t + 1e-9:
@@ -71,17 +39,33 @@ class World:
             now = self.t = round(self._steps * STEP_S, 6)
             inputs, loads = self._inputs.at(now), self._loads()
             red = bool(inputs["closed"] and not inputs["emergency_open"])
+            if railway := self.railway:
+                railway.step(now, STEP_S, inputs)
+                red = railway.crossing.road_signals
             for lane in self._lanes:
-                lane.step(now, STEP_S, red, loads)
+                gates_m = railway.crossing.in_the_way(lane.direction) if railway else ()
+                lane.step(now, STEP_S, red, loads, gates_m)
             self.weather = self._weather.at(now)
 
     def inputs(self) -> dict[str, bool]:
-        """The script's, and the track section as the trains occupy it."""
+        """The script's, with the track section as the trains occupy it, or the line's."""
         inputs = {name: bool(value) for name, value in self._inputs.at(self.t).items()}
         inputs["track_occupied"] |= any(train.occupies_section(self.t) for train in self._trains)
+        if self.railway:
+            by_script = inputs["track_occupied"]
+            inputs |= self.railway.inputs()
+            inputs["track_occupied"] |= by_script
         return inputs
 
     def bodies(self) -> list[Body]:
+        return [*self._on_road(), *self.railway.bodies()] if self.railway else self._on_road()
+
+    @property
+    def vehicles(self) -> int:
+        """How many of its own have driven over the crossing and away."""
+        return sum(lane.gone for lane in self._lanes)
+
+    def _on_road(self) -> list[Body]:
         return [
             *(body for lane in self._lanes for body in lane.bodies()),
             *(body for train in self._trains for body in train.bodies(self.t)),

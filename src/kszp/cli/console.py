@@ -3,10 +3,11 @@
 import json
 import sys
 import time
+from collections.abc import Iterable, Iterator, Sequence
 
 from kszp.cli.streams import Streams
 from kszp.core.state import State
-from kszp.language import locale_language
+from kszp.language import Language, Text, locale_language
 from kszp.site.model import Site
 from kszp.words.events import event_line
 from kszp.words.phrases import say
@@ -81,6 +82,13 @@ _LOGGED_INPUTS = frozenset(
         "surge_protector_failed",
     ]
 )
+
+
+def aligned(language: Language, rows: Iterable[Sequence[Text]]) -> Iterator[str]:
+    """A table's lines."""
+    cells = [[cell.to(language) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ("  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
 class Progress:

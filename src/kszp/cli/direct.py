@@ -40,7 +40,7 @@ class DirectRuntime:
 
     def scans(self, ahead: int = 1) -> Iterator[tuple[Scan, State]]:
         """Without end. A world that does not heed the relays may run so many scans `ahead`."""
-        world, commands = self._world, self.commands
+        world, commands, relays = self._world, self.commands, None
         for first in count(0, ahead):
             moments, inputs = [], []
             for n in range(first, first + ahead):
@@ -56,7 +56,10 @@ class DirectRuntime:
                 scan = Scan(
                     t, tuple(a), tuple(b), read, round(weather["temperature_c"], 1), command
                 )
-                yield scan, self._controller.step(scan)
+                state = self._controller.step(scan)
+                if world.railway and state.relays != relays:
+                    relays, world.railway.crossing.relays = state.relays, state.relays._asdict()
+                yield scan, state
 
     def _inputs(self) -> Inputs:
         if (now := self._world.inputs()) != self._read[0]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from kszp import __version__
 from kszp.cli.options import SITE, seconds, whole
-from kszp.cli.parser_studies import engineering_commands, recorded_traffic
+from kszp.cli.parser_studies import Add, engineering_commands, line_tools, recorded_traffic
 from kszp.files.addresses import host_and_port
 
 
@@ -24,7 +24,9 @@ def make_parser() -> argparse.ArgumentParser:
 
     sim = command("sim", "run the controller against simulated devices")
     sim.add_argument("scenario", nargs="?", help="a file or a bundled name (demo)")
-    sim.add_argument("--list", action="store_true", help="describe the bundled scenarios and sites")
+    sim.add_argument(
+        "--list", action="store_true", help="describe the bundled scenarios, sites and lines"
+    )
     sim.add_argument("--fast", action="store_true", help="in virtual time, with no serial ports")
 
     devices = command("devices", "run the simulated devices alone, for any Modbus master")
@@ -68,6 +70,7 @@ def make_parser() -> argparse.ArgumentParser:
 
     recorded_traffic(sim)
     engineering_commands(command)
+    line_tools(_tools(commands.add_parser, "line", "study the simulated railway around a crossing"))
     doctor = command("doctor", "find what answers on each line, and say what to fix; reads only")
     doctor.add_argument("site", help=SITE)
     doctor.add_argument(
@@ -78,14 +81,13 @@ def make_parser() -> argparse.ArgumentParser:
     explain = command("explain", "say what a fault code means, in English and Russian")
     explain.add_argument("code", help="such as L0311")
     purpose = "tools for the link to the crossing's signalling"
-    _apps_tools(commands.add_parser("apps", help=purpose, description=purpose))
+    _apps_tools(_tools(commands.add_parser, "apps", purpose))
     _archive_commands(command)
-    purpose = "say who may give commands at the terminal"
-    _user_tools(commands.add_parser("user", help=purpose, description=purpose))
+    _user_tools(_tools(commands.add_parser, "user", "say who may give commands at the terminal"))
     return parser
 
 
-def _archive_commands(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
+def _archive_commands(command: Add) -> None:
     events = _with_folder(command("events", "list the journal, the newest first"))
     events.add_argument("--class", metavar="CLASSES", help="of alarm,fault,warning,action,info")
     events.add_argument("--subject", help="a relay, an input or a code, such as T or L0311")
@@ -106,10 +108,14 @@ def _archive_commands(command: Callable[[str, str], argparse.ArgumentParser]) ->
     )
 
 
-def _user_tools(parser: argparse.ArgumentParser) -> None:
-    tool = partial(
-        _command, parser.add_subparsers(dest="tool", required=True, metavar="TOOL").add_parser
-    )
+def _tools(add: Callable[..., argparse.ArgumentParser], name: str, purpose: str) -> Add:
+    """A command that has commands of its own."""
+    parser = add(name, help=purpose, description=purpose)
+    tools = parser.add_subparsers(dest="tool", required=True, metavar="TOOL")
+    return partial(_command, tools.add_parser)
+
+
+def _user_tools(tool: Add) -> None:
     _with_folder(tool("add", "add a user, or change a password")).add_argument("name")
     _with_folder(tool("remove", "remove a user")).add_argument("name")
     _with_folder(tool("list", "list the users"))
@@ -122,10 +128,7 @@ def _with_folder(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
     return parser
 
 
-def _apps_tools(parser: argparse.ArgumentParser) -> None:
-    tool = partial(
-        _command, parser.add_subparsers(dest="tool", required=True, metavar="TOOL").add_parser
-    )
+def _apps_tools(tool: Add) -> None:
     keygen = tool("keygen", "write a new key that only its owner can read")
     keygen.add_argument("file", type=Path, nargs="?", default=Path("apps.key"), help="(apps.key)")
     decode = tool("decode", "explain a telegram, and why it would be refused")

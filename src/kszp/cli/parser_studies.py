@@ -20,6 +20,21 @@ def engineering_commands(command: Add) -> None:
     _traffic(command("traffic", "have SUMO make two-way traffic for --traffic"))
 
 
+def line_tools(tool: Add) -> None:
+    margins = tool("margins", "say how late a stall still lets each kind of train stop")
+    verify = tool("verify", "run the maintenance procedures on the simulated line")
+    for parser in map(with_language, (margins, verify)):
+        add = parser.add_argument
+        add("line", nargs="?", default="single", help="a line file, or a bundled name (single)")
+        add("--report", type=Path, metavar="FILE", help="write an HTML page to print")
+    add = margins.add_argument
+    add("--site", help=f"{SITE} (the line's own)")
+    add("--speeds", type=number(5, 250), nargs="+", metavar="KMH", help="(in steps of 20)")
+    add = verify.add_argument
+    add("--ballast", type=number(0.1, 1000), metavar="OHM_KM", help="on the day (the line's own)")
+    add("--first", action="store_true", help="the first adjustment: 15 %% below the maximum")
+
+
 def with_language(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
     parser.add_argument("--lang", type=str.lower, choices=("en", "ru"), help="(the locale's)")
     return parser

@@ -17,7 +17,7 @@ from kszp.archive.feed import Feed
 from kszp.archive.store import Run
 from kszp.cli import BLIND_SITE, FAILED, OK
 from kszp.cli.console import Console, Progress
-from kszp.cli.direct import Orders
+from kszp.cli.direct import DirectRuntime, Orders
 from kszp.cli.recorded import trajectories_entry
 from kszp.cli.session import Session, open_session
 from kszp.cli.streams import SpooledStreams
@@ -37,9 +37,11 @@ from kszp.terminal.users import Users
 from kszp_sim.controls import Controls
 from kszp_sim.devices import Devices
 from kszp_sim.judge import Judge
+from kszp_sim.railway.line_file import FOLDER as LINES
+from kszp_sim.railway.line_file import load_line
 from kszp_sim.scenario import Scenario, bundled
 from kszp_sim.wires import Wires
-from kszp_sim.world import World
+from kszp_sim.world import STEP_S, World
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -69,10 +71,17 @@ def main(arguments: argparse.Namespace) -> int:
         else:
             play.fast(arguments.data)
         console.close()
+        if world.railway and world.script.working:
+            has_ended = world.t >= scenario.end_s(world.script) - STEP_S
+            play.judge.close(world.railway.outcome, world.script.working.wanted, has_ended)
         if not arguments.json:
             console.say(play.summary())
         for failure in play.judge.failed:
             session.streams.err(f"kszp: {scenario.path}: {failure}\n")
+        if railway := world.railway:
+            console.say(railway.outcome.for_people(world.vehicles).to(console.language))
+            if arguments.json:
+                session.streams.out(json.dumps({"outcome": railway.outcome.for_programs()}) + "\n")
     lost_recording = session.recorder and session.recorder.ended_early
     return FAILED if play.judge.failed or lost_recording else OK
 
@@ -105,7 +114,7 @@ class _Play:
 
     def __init__(self, session: Session, world: World, end_s: float) -> None:
         self._session, self._world, self._end_s = session, world, end_s
-        self._devices = Devices(world)
+        self._devices, self._is_wired = Devices(world), True
         self.judge = Judge(world.script.expectations)
         console = session.console
         if isinstance(console, LiveView):
@@ -116,8 +125,15 @@ class _Play:
     def fast(self, data: Path | None) -> None:
         """With a data folder it writes the archive too, as if it had begun now."""
         session, began, feed = self._session, time.time(), None
-        runtime = VirtualRuntime(session.site, session.controller, self._devices)
-        orders = Orders(self._world.script.orders, runtime.cabinet.commands)
+        world = self._world
+        # A day on the line takes minutes and not an hour, if there is no need for the wires.
+        self._is_wired = bool(not world.railway or world.script.faults or session.site.apps)
+        runtime = (
+            VirtualRuntime(session.site, session.controller, self._devices)
+            if self._is_wired
+            else DirectRuntime(session.controller, world)
+        )
+        orders = Orders(world.script.orders, runtime.commands)
         with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
             if data:
                 archivist = Archivist(
@@ -160,18 +176,23 @@ class _Play:
         parts += [phrase("{} past the end of the run", len(judge.open))] * bool(judge.open)
         return ", ".join(parts) + "."
 
+    def _judged(self, state: State) -> dict[str, bool]:
+        """The real contacts. M counts as pulsing, and a relay that is not wired as its command."""
+        real = self._devices.relays(state.t) if self._is_wired else {}
+        shown = self._world.railway.crossing.indications() if self._world.railway else {}
+        return state.relays._asdict() | real | {"M": state.relays.M} | shown
+
     def _observe(self, orders: Orders, scan: Scan, state: State) -> None:
-        session, judge = self._session, self.judge
+        session, judge, railway = self._session, self.judge, self._world.railway
         if session.stop.is_set():
             return
+        while railway and railway.news:
+            t, text = railway.news.popleft()
+            when = session.console.phrase("{} s", f"{t:8.2f}")
+            session.console.say(f"{when}  {text.to(session.console.language)}")
         session.observe(scan, state)
         if judge.open:
-            # The simulated relays' real contacts are judged. M counts as pulsing, and a
-            # relay that is not wired as its command.
-            relays = state.relays._asdict() | {
-                name: real for name, real in self._devices.relays(state.t).items() if name != "M"
-            }
-            judge.observe(state.t, relays, state.faults)
+            judge.observe(state.t, self._judged(state), state.faults)
             if not judge.open and self._end_s == math.inf:
                 session.console.say(
                     f"{self.summary()} {session.console.phrase('Traffic goes on until Ctrl-C.')}"
@@ -193,12 +214,15 @@ def _list(*, as_json: bool) -> None:
         {"name": name, "description": load_site(sites_folder() / f"{name}.toml").name}
         for name in bundled_names(sites_folder())
     ]
+    lines = [
+        {"name": name, "description": load_line(LINES / f"{name}.toml").name}
+        for name in bundled_names(LINES)
+    ]
     if as_json:
-        print(json.dumps({"scenarios": scenarios, "sites": sites}))
+        print(json.dumps({"scenarios": scenarios, "sites": sites, "lines": lines}))
         return
     print("Scenarios (kszp sim NAME; add --fast for the long ones):")
     for scenario in scenarios:
-        print("  {name:16} {duration_s:5g} s  {description}".format_map(scenario))
-    print("Sites (--site NAME):")
-    for site in sites:
-        print("  {name:16} {description}".format(**site))
+        print("  {name:20} {duration_s:5g} s  {description}".format_map(scenario))
+    for title, rows in (("Sites (--site NAME):", sites), ("Lines (kszp line):", lines)):
+        print(title, *("  {name:20} {description}".format(**row) for row in rows), sep="\n")

@@ -25,6 +25,7 @@ class VirtualRuntime:
         self._late = dict.fromkeys(self._cables, b"")
         key = Key(devices.network.computers.secret) if devices.network else None
         self.cabinet = Cabinet(site, lambda: self._now, key)
+        self.commands = self.cabinet.commands
         self._poll_sensors(-SCAN_EVERY_S)  # learns the sweep numbers
         self._exchange_telegrams()
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from kszp.cli.campaign.judging import DETECTORS
 from kszp.cli.campaign.results import Results, Summary
+from kszp.cli.console import aligned
 from kszp.language import Language, Text, figure
 from kszp.paper.chart import Chart
 from kszp.paper.page import Content, bullets, page, paragraph, section, table
@@ -69,9 +70,7 @@ def console_lines(language: Language, summary: Summary) -> Iterator[str]:
     for title, rows in _tables(summary):
         if rows:
             yield f"\n{title.to(language)}"
-            cells = [[cell.to(language) for cell in row] for row in [[Text("", ""), *NAMES], *rows]]
-            widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-            yield from ("  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+            yield from aligned(language, [[Text("", ""), *NAMES], *rows])
     yield f"\n{_SAVED.about(len(summary['scenarios'])).to(language)}"
 
 

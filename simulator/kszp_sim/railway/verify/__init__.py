@@ -1,0 +1,1 @@
+"""The maintenance procedures, on a line with no trains."""

@@ -1,0 +1,55 @@
+"""`kszp line verify`."""
+
+import argparse
+import json
+from datetime import datetime
+
+from kszp.cli import FAILED, OK
+from kszp.cli.line.notes import MODEL
+from kszp.files.writing import write
+from kszp.language import Language, Text, printable
+from kszp.paper.page import MARK, bullets, page, paragraph, section
+from kszp.paper.record import checks_table, dated
+from kszp_sim.railway.plan import Line
+from kszp_sim.railway.verify.procedure import verify
+
+_TITLE = Text("Maintenance record: {}", "Протокол проверки: {}")
+_TRACK = Text("Track {}", "Путь {}")
+_VERDICT = Text(
+    "Checks: {}, of which failed: {}. The ballast is {:g} Ω·km.",
+    "Проверок: {}, из них не в норме: {}. Сопротивление балласта {:g} Ом·км.",
+)
+
+
+def run(arguments: argparse.Namespace, line: Line, language: Language) -> int:
+    began, title = datetime.now().astimezone(), _TITLE.about(line.name)
+    ballast_ohm_km = float(arguments.ballast or line.rails.ballast_ohm_km)
+    tracks = {
+        n + 1: list(verify(line, n, ballast_ohm_km, first=arguments.first))
+        for n in range(len(line.tracks))
+    }
+    checks = [(number, check) for number, several in tracks.items() for check in several]
+    named = Text("{}: {}", "{}: {}")
+    lines = [(named.about(_TRACK.about(n), each.line()), each.outcome) for n, each in checks]
+    failures = [text for text, outcome in lines if outcome != "passed"]
+    verdict = _VERDICT.about(len(checks), len(failures), ballast_ohm_km)
+    if arguments.report:
+        text = page(
+            language,
+            title,
+            dated(began),
+            paragraph(verdict, style="verdict bad" if failures else "verdict good"),
+            bullets(failures),
+            paragraph(MODEL, style="soft"),
+            [section(_TRACK.about(n), checks_table(several)) for n, several in tracks.items()],
+        )
+        write(arguments.report, text, MARK)
+    if arguments.json:
+        found = [{"track": number, **check.for_programs()} for number, check in checks]
+        said = {"line": line.name, "began": began.isoformat("T", "seconds")}
+        print(json.dumps(said | {"passed": not failures, "checks": found}))
+    else:
+        heading = named.about(title, f"{began:%Y-%m-%d}")
+        said_to_people = heading, *(text for text, _ in lines), Text("", ""), *failures, verdict
+        print(*(printable(each.to(language)) for each in said_to_people), sep="\n")
+    return FAILED if failures else OK
