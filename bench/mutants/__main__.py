@@ -1,0 +1,61 @@
+"""`python -m bench.mutants`: fails if too few mutants are killed, or a survivor is not listed."""
+
+import argparse
+import math
+import os
+import sys
+import time
+
+from bench.mutants import CORE, ROOT, generate, survivors
+from bench.mutants.baseline import measured_cases
+from bench.mutants.cache import Cache
+from bench.mutants.modules import Modules
+from bench.mutants.report import report
+from bench.mutants.suite import TEST_MODULES
+from bench.mutants.trials import Trials
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m bench.mutants", description=__doc__)
+    parser.add_argument("modules", nargs="*", help="of the core, such as `trains` (default: all)")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count() or 1)
+    for name, seconds in (("listed", 1.0), ("unlisted", math.inf)):
+        parser.add_argument(
+            f"--{name}-s",
+            type=float,
+            default=seconds,
+            metavar="SECONDS",
+            help=f"of CPU for each {name} mutant in this run (default: {seconds})",
+        )
+    arguments = parser.parse_args()
+    if arguments.jobs < 1:
+        parser.error("--jobs must be at least 1")
+    for name in arguments.modules:
+        if not (CORE / f"{name}.py").is_file():
+            parser.error(f"the core has no module {name}")
+    return arguments
+
+
+def main() -> int:
+    arguments, began = _arguments(), time.monotonic()
+    sys.path[:0] = [str(ROOT / "src"), str(ROOT / "simulator"), str(ROOT)]
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # a process with threads can't safely fork
+    paths = [CORE / f"{name}.py" for name in arguments.modules] or sorted(CORE.glob("*.py"))
+    mutants = [mutant for path in paths for mutant in generate.mutants(path)]
+    listed, cache, modules = survivors.listed(), Cache(), Modules(TEST_MODULES)
+    trials = Trials(modules, measured_cases(cache, arguments.jobs), cache)
+    trials.run(
+        mutants,
+        lambda mutant: arguments.listed_s if mutant.name in listed else arguments.unlisted_s,
+        arguments.jobs,
+    )
+    is_good = report(mutants, cache.results, listed)
+    alive = [mutant for mutant in mutants if cache.results[mutant.name]["verdict"] == "survived"]
+    unfinished = sum(bool(trials.untried(mutant)) for mutant in alive)
+    print(f"{unfinished} survivors have not yet met every test that reaches them")
+    print(f"{time.monotonic() - began:.0f} s")
+    return 0 if is_good else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
