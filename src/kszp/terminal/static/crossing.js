@@ -4,12 +4,13 @@ import { get } from "./api.js";
 import { controlsOf } from "./controls.js";
 import { card, h, stack } from "./dom.js";
 import { eventItem, onNews } from "./journal.js";
+import { stripOf } from "./line.js";
 import { sceneOf } from "./scene.js";
 import { t } from "./words.js";
 
 export function crossingPage(site) {
   const controls = site.simulated ? controlsOf(site) : null, scene = sceneOf(site, controls?.stallAt);
-  const events = h("ul", { class: "events" });
+  const events = h("ul", { class: "events" }), strip = stripOf();
   const news = onNews(async () => {
     const found = await get("/api/events", { limit: 4, class: "alarm,fault,warning,action" });
     events.replaceChildren(...found.map((event) => eventItem(event)));
@@ -17,9 +18,10 @@ export function crossingPage(site) {
   const columns = (...cards) => h("div", { class: "columns" }, cards);
   const below = columns(stack(controls?.node, scene.relays, scene.inputs), stack(scene.faults, card(t("latest"), events)));
   return {
-    nodes: [h("div", { class: "stack live" }, scene.banner, columns(scene.plan, scene.panel), below)],
+    nodes: [h("div", { class: "stack live" }, scene.banner, strip.node, columns(scene.plan, scene.panel), below)],
     update(view) {
       scene.update(view);
+      strip.update(view.scene?.line);
       controls?.update(view);
       news(view);
     },
