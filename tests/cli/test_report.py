@@ -3,7 +3,6 @@
 import json
 import re
 from dataclasses import replace
-from html.parser import HTMLParser
 
 import numpy as np
 import pytest
@@ -12,20 +11,7 @@ from kszp.api import prove
 from kszp.cli.main import main
 from kszp.site.assessment import NO_PLACE, guard_map, losses
 from kszp.site.review import Review
-from tests.helpers import SMALLEST, Crossing, corners, cut, proved, site_text
-
-
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.text = [], ""
-        self.feed(path.read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.append(tag)
-
-    def handle_data(self, data):
-        self.text += data + " "
+from tests.helpers import SMALLEST, Crossing, Page, corners, cut, proved, site_text
 
 
 def report(tmp_path, text, *options):

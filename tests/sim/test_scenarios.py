@@ -15,10 +15,15 @@ from tests.helpers import proved
 def assert_met(scenario, site_name, seed):
     site, coverage = proved(site_name)
     script = scenario.script(site)
-    devices, judge = Devices(World(site, script, seed)), Judge(script.expectations)
+    world = World(site, script, seed)
+    devices, judge = Devices(world), Judge(script.expectations)
     scans = VirtualRuntime(site, Controller(site, coverage), devices).scans()
     for _, state in islice(scans, round(scenario.duration_s * 10) + 1):
-        judge.observe(state.t, devices.relays(state.t) | {"M": state.relays.M}, state.faults)
+        shown = world.railway.crossing.indications() if world.railway else {}
+        relays = devices.relays(state.t) | {"M": state.relays.M}
+        judge.observe(state.t, relays | shown, state.faults)
+    if world.railway:
+        judge.close(world.railway.outcome, script.working.wanted, has_ended=True)
     assert (judge.failed, judge.open) == ([], [])
     assert judge.met
 

@@ -31,7 +31,7 @@ RAILWAY, METRO = Standard(115, 3.1, 2.2), Standard(70, 4.7, 3.3)
 
 
 def setting(default: float, low: float, high: float) -> Any:
-    return field(default=default, metadata={"within": (low, high)})
+    return field(default=float(default), metadata={"within": (low, high)})
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,7 @@ def run(arguments: argparse.Namespace, line: Line, language: Language) -> int:
     grace_s = site.timing.motion_grace_s
     rows = [_row(kind, each, grace_s) for kind, several in margins.items() for each in several]
     notice_s, title = notice_time_s(line, ground), _TITLE.about(line.name)
-    given = _GIVEN.about(site.name, approach_m, notice_s, alarm_s, float(line.drivers.reaction_s))
+    given = _GIVEN.about(site.name, approach_m, notice_s, alarm_s, line.drivers.reaction_s)
     if arguments.report:
         parts = paragraph(given), table(_HEADINGS, map(Row.cells, rows)), paragraph(_KEY)
         text = page(language, title, parts, _plots(margins), paragraph(MODEL, style="soft"))
