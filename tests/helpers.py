@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from kszp.api import Command, Controller, Inputs, Scan, load_site, prove
+from kszp.core.layout import Layout
 from kszp.core.state import AT_REST
 from kszp.site.model import Timing
 
@@ -23,6 +24,20 @@ LANE = -1.75
 def proved(name):
     site = load_site(name)
     return site, prove(site)
+
+
+def layout(transmitters, receivers, *excluded):
+    """For tests of one part of the core, where the geometry does not matter."""
+    site = proved("single-track")[0]
+    sides = {
+        "transmitters": site.transmitters[:transmitters],
+        "receivers": site.receivers[:receivers],
+    }
+    return Layout(replace(site, excluded_beams=frozenset(excluded), **sides))
+
+
+def bits(*numbers):
+    return sum(1 << n for n in numbers)
 
 
 def kszp(*arguments, **options):
@@ -208,6 +223,10 @@ class Crossing:
     def ever(self):
         """Every relay that has signalled since the start-up."""
         return {relay for state in self.states for relay in state.reasons}
+
+    def timeline(self, *kinds):
+        found = ((state.t, event) for state in self.states for event in state.events)
+        return [(t, e.subject, e.what) for t, e in found if e.kind in kinds]
 
     def events(self, kind):
         found = (e for state in self.states for e in state.events if e.kind == kind)
