@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from bench import apps, fuzz, layouts, lines, logic, rates, soak, terminal, years
+from bench import apps, day, fuzz, layouts, lines, logic, rates, soak, terminal, years
 from bench.figure import Figure
 
 PARTS: dict[str, Callable[[Path], Iterator[Figure]]] = {
@@ -20,6 +20,7 @@ PARTS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "apps": apps.figures,
     "terminal": terminal.figures,
     "archive": years.figures,
+    "day": day.figures,
     "rates-stalls": rates.stalls,
     "rates-troubles": rates.troubles,
     "rates-trains": rates.trains,

@@ -9,6 +9,11 @@ Choice = TypeVar("Choice")
 _REQUIRED: Any = object()
 
 
+def _may_have_decimal_commas(value: object) -> bool:
+    """`[-8,8, 8,8]` is good TOML, and reads as four whole numbers."""
+    return isinstance(value, list) and len(value) > 2 and all(type(each) is int for each in value)
+
+
 class Table:
     """`origin` is the file (and line), `prefix` the keys that lead here."""
 
@@ -28,6 +33,8 @@ class Table:
         return iter(self._data)
 
     def error(self, key: str, cause: str) -> InputError:
+        if key.endswith(("_m", "_s", "_kmh")) and _may_have_decimal_commas(self._data.get(key)):
+            cause += "; a comma parts two numbers, so write decimals with a point"
         return InputError(": ".join(filter(None, (self._origin, self._name(key), cause))))
 
     def only(self, keys: Collection[str]) -> "Table":

@@ -107,7 +107,7 @@ def _decode(data: bytes, path: Path) -> str:
 def _hint(text: str, message: str) -> str:
     number = re.search(r"at line (\d+)", message)
     line = text.split("\n")[int(number[1]) - 1 if number else -1]
-    if re.search(r"=\s*-?\d+,\d", line):
+    if re.search(r"=\s*-?\d+,\d|\d,0\d", line):
         return "; write decimals with a point, not a comma"
     if re.search("[“”«»‘’]", line):
         return '; use straight quotes (")'
