@@ -1,9 +1,10 @@
-"""A technician's visit in headless Chromium: four browsers at once, on one `kszp sim`.
+"""Visits in headless Chromium: several browsers at once, on one `kszp sim`.
 
 KSZP_SCREENSHOTS names a folder to keep pictures in.
 """
 
 import asyncio
+import contextlib
 import json
 import os
 import re
@@ -44,6 +45,9 @@ WORDS = {
     },
 }
 expect.set_options(timeout=60_000)
+pytestmark = pytest.mark.skipif(
+    not find_chromium() and "CI" not in os.environ, reason="needs Chromium"
+)
 
 
 class Visitor:
@@ -119,24 +123,54 @@ class Visitor:
         await expect(self.page.locator("#stale")).to_be_hidden()
 
 
-@pytest.mark.skipif(not find_chromium() and "CI" not in os.environ, reason="needs Chromium")
-async def test_a_visit(tmp_path):
-    site, scenario = tmp_path / "site.toml", tmp_path / "empty.toml"
-    site.write_text(site_text().replace("Single track", NAME))
-    scenario.write_text("format = 1\nduration_s = 400")
-    command = *KSZP, "sim", scenario, "--site", site, "--http", "127.0.0.1:0", "--json"
+@contextlib.asynccontextmanager
+async def browser_and_sim(*arguments):
+    command = *KSZP, "sim", *arguments, "--http", "127.0.0.1:0", "--json"
     sim = await asyncio.create_subprocess_exec(
         *command, stdout=asyncio.subprocess.DEVNULL, stderr=asyncio.subprocess.PIPE
     )
     try:
         said = (await sim.stderr.readuntil(b"/\n")).decode()
         async with async_playwright() as playwright:
-            await visit(await launch(playwright), sim, said, site)
+            yield await launch(playwright), sim, said
     finally:
         sim.send_signal(signal.SIGCONT)
         sim.terminate()
         errors = (await sim.communicate())[1]
     assert (sim.returncode, b"Traceback" in errors) == (0, False)
+
+
+async def test_the_strip_shows_the_line(tmp_path):
+    scenario = tmp_path / "line.toml"
+    scenario.write_text("""format = 1
+        line = "double"
+        duration_s = 400
+        service = [{ at_s = 2, track = 2, kind = "freight", speed_kmh = 40 }]
+        line_fault = [{ kind = "shunt", circuit = "U7" }]
+        load = [{ place = "track" }]
+    """)
+    async with browser_and_sim(scenario) as (browser, _, said):
+        for size, language, speed in (("desktop", "en", "km/h"), ("phone", "ru", "км/ч")):
+            page = await browser.new_page(viewport=SIZES[size], locale=language)
+            await page.goto(re.search(r"http://\S+", said)[0])
+            strip = page.locator("#railway")
+            await expect(strip.locator("[data-circuit=U7] .occupied")).to_have_count(1)
+            await expect(strip.locator("[data-circuit=D7] .free")).to_have_count(1)
+            await expect(strip.locator("[data-signal='5']")).to_have_class("signal red")
+            await expect(strip.locator(".obstruction.lit")).to_have_count(2)
+            await expect(strip.locator(".train .braking")).to_have_count(1)
+            await expect(strip.locator(".states")).to_contain_text(speed)
+            assert await page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+            if folder := os.environ.get("KSZP_SCREENSHOTS"):
+                await page.screenshot(path=Path(folder, f"line-{size}-{language}.png"))
+
+
+async def test_a_visit(tmp_path):
+    site, scenario = tmp_path / "site.toml", tmp_path / "empty.toml"
+    site.write_text(site_text().replace("Single track", NAME))
+    scenario.write_text("format = 1\nduration_s = 400")
+    async with browser_and_sim(scenario, "--site", site) as (browser, sim, said):
+        await visit(browser, sim, said, site)
 
 
 async def visit(browser, sim, said, site):
