@@ -65,6 +65,7 @@ def test_a_car_that_stands_in_a_file_gives_the_pre_alarm(capsys):
     ("text", "message"),
     [
         (PLAIN.replace("0.5,", "nan,"), r"line 2: x: expected a number"),
+        (PLAIN.replace("\n4,", "\n#VALUE!,"), 'line 4: time: .*"#VALUE!"'),
         (PLAIN.replace("\n4,", "\n1,"), "line 4: time runs backwards"),
         (PLAIN.replace(".", ","), "line 2: .*with decimal commas, put semicolons"),
         (PLAIN.replace("van", "vann"), 'did you mean "van"'),

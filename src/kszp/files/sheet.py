@@ -44,6 +44,11 @@ def parse_number(text: str) -> float:
     return math.nan
 
 
+def _is_comment(cells: list[str]) -> bool:
+    """A row that begins with `#VALUE!`, or with a name like `#12`, is data."""
+    return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))
+
+
 class Sheet:
     """`columns` gives each column's possible headings, in lower case. Others are ignored."""
 
@@ -78,7 +83,7 @@ class Sheet:
     def __iter__(self) -> Iterator[dict[str, str]]:
         try:
             for cells in csv.reader(self._lines, delimiter=self._delimiter, skipinitialspace=True):
-                if not "".join(cells).strip() or cells[0].startswith("#"):
+                if not "".join(cells).strip() or _is_comment(cells):
                     continue
                 if "".join(cells[self._width :]).strip():
                     hint = "; with decimal commas, put semicolons between cells"
