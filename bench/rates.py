@@ -81,7 +81,7 @@ def sumo(folder: Path) -> Iterator[Figure]:
                 (row,) = campaign(folder, "single-track", "--traffic", path)["false_alarms"]
                 what = f"{row['vehicles']} at {speed_kmh} km/h, spread {spread:g}"
                 yield Figure(what, _false(row), f"<= {most}", row["kszp"]["count"] <= most)
-                if speed_kmh < 20 and seed == 1:
+                if most and seed == 1:
                     yield _limits(folder, path)
                 path.unlink()
 
