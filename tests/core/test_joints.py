@@ -6,15 +6,18 @@ from kszp.core import codes
 from kszp.core.beams import Beams
 from kszp.core.contacts import Contacts
 from kszp.core.creep import Creep
+from kszp.core.faults import ReadBack
 from kszp.core.growth import Growth
 from kszp.core.leaks import Leaks
 from kszp.core.ranging import Ranging
 from kszp.core.scan import MODULE_LINE, Inputs, Memory, Scan, Trouble
+from kszp.core.state import AT_REST
 from kszp.core.vehicles import _middle_member
+from kszp.site.coverage import Track
 from tests.core.test_channels import Polled
-from tests.core.test_leaks import ALL, NINE, find_leaks, levels, settled
+from tests.core.test_leaks import ALL, NINE, find_leaks, levels, settled, thaw
 from tests.core.test_steps import Sampled
-from tests.core.test_watches import BOTH, B, Watched
+from tests.core.test_watches import BOTH, A, B, Watched
 from tests.helpers import Crossing, bits, layout
 
 
@@ -97,7 +100,7 @@ def test_each_guard_holds_a_beam_that_the_others_would_not():
 
 def test_a_cut_is_a_jump_from_the_sample_before_last():
     guard = Creep(layout(3, 3), settled())
-    for half, level in enumerate((40, 20, 20, 7, 12)):
+    for half, level in enumerate((40, 40, 20, 7, 12)):
         held = guard.find(half / 2, levels(60, b0=level), [8] * 9, half > 2)
     assert held == 0
 
@@ -126,7 +129,7 @@ def test_growth_takes_every_beam_for_open_unless_it_is_told():
     now = [10, 10, 10, 20, 20, 20, 80, 80, 80]
     assert [Growth([10.0] * 9, now, 3).of(n) for n in (0, 3, 6)] == [1, 2, 8]
     assert Growth([10.0] * 3, [10, 40, 40], 3).of(0) == 1
-    assert Growth([10.0] * 4, [80, 80, 10, 10], 2).of(3) == 1
+    assert Growth([10.0] * 4, [80, 80, 10, 10], 2).of(3, standing=True) == 1
 
 
 def test_before_any_sample_each_used_beam_is_taken_to_have_read_its_ranges_most():
@@ -201,3 +204,83 @@ def test_a_weak_beam_reaches_its_relays():
     said = {name: (why.rule, why.cause) for name, why in crossing.state.reasons.items()}
     assert (said["PO"], said["KDzL"]) == (("O7", "weak for 300 s"), ("O6", "weak for 300 s"))
     assert crossing.state.faults == ("P0111",)
+
+
+def last_argument(part):
+    """A list that gets the last argument of each of this part's steps."""
+    given, step = [], part.step
+    part.step = lambda *arguments: (given.append(arguments[-1]), step(*arguments))
+    return given
+
+
+@pytest.mark.parametrize("thing", [None, "car", "train"])
+def test_the_parts_are_told_whether_the_zone_is_clear_and_whether_a_train_is_there(thing):
+    crossing = Crossing(started=False).set(notice=True, track_occupied=thing == "train")
+    parts = crossing.controller
+    beams, ranging, train = map(last_argument, (parts._beams, parts._ranging, parts._long_blocked))
+    assert crossing.run(0.1).state.present_spots == 0
+    crossing.run(4)
+    if thing:
+        crossing.put() if thing == "car" else crossing.train()
+    crossing.run(2)
+    assert beams[:2] == [False, False]
+    assert (beams[-1], ranging[-1], train[-1]) == (not thing, not thing, thing == "train")
+
+
+def test_the_first_beam_is_unknown_until_it_is_read():
+    assert Polled(scans=0).run(1, (None, 800, 800, 800)).beams.unknown == 1
+
+
+def test_a_signal_out_of_turn_at_a_receiver_with_no_beams_in_use_is_nothing():
+    small = layout(2, 2, (1, 2), (2, 2))
+    beams = Beams(small, Ranging(small, ()))
+    beams.step(Scan(0, (800,) * 4, quiet=(0, 800)), 0, 0, True)
+    assert (beams.faults, beams.unknown) == ([], 0)
+
+
+def test_a_flasher_that_has_never_been_read_is_not_judged():
+    pulsing = AT_REST._replace(M=True)
+    assert ReadBack().faults(0, pulsing, (*pulsing[:-1], None)) == []
+
+
+def test_a_command_in_the_scan_that_ends_setup_is_still_answered():
+    crossing = Crossing().set(switched_off=True).command(range=1).run(0.1)
+    crossing.set(switched_off=False).command(range=2).run(0.1)
+    assert crossing.events("command")[-2:] == [
+        "setup ended: the detector is switched on",
+        "setup 2 refused: the detector is switched on",
+    ]
+
+
+def test_a_beam_counts_its_samples_and_seconds_from_nothing():
+    beam = settled()[0]
+    assert (beam.weak_s, beam.leaking_samples, beam.undo_samples) == (0, 0, 0)
+    beam.start_again(30, beam.anchor)
+    beam.measure(50, 0.5)
+    assert list(beam.samples) == [50]
+    stepped = Sampled(0)
+    stepped.until_step(200)
+    assert stepped.ranging._beams[0].low_s == 0
+
+
+def test_the_last_leaks_are_not_followed_once_no_beam_can_leak():
+    beam = Sampled(1).run(100, 5)
+    beam.ranging.set_all((0,) * 4)
+    beam.ranging._leaks.expected = {0: 900.0}
+    assert beam.run(40, 5, is_open=False).ranging._beams[0].undo is None
+
+
+def test_one_sensor_that_clears_is_no_thaw_whichever_it_is():
+    scan = levels(2, b6=120, b7=120, b8=120), bits(6, 7, 8)
+    assert thaw(scan, scan) == [0, 0]
+
+
+def test_a_train_that_darkens_shared_beams_again_begins_none_on_the_other_track():
+    watched = Watched().run(B, notice=False).run(A | BOTH | B, present=bits(1)).run(A | B)
+    assert watched.run(A | BOTH | B).tracks == (0,)
+
+
+def test_a_train_on_the_second_track_hides_no_spot_of_the_first_that_it_only_helps_to_cover():
+    watched = Watched()
+    watched.trains._watches[1].track = Track(bits(1), B, B | bits(0))
+    assert watched.run(B).trains.hidden_spots == bits(1)
