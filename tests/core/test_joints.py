@@ -96,6 +96,7 @@ def test_each_guard_holds_a_beam_that_the_others_would_not():
     assert guarded((levels(40, b4=6), ALL ^ 16), (levels(40, b4=15, b3=61, b5=61), ALL ^ 16)) == 16
     assert guarded((levels(40, b4=6), ALL ^ 16), (levels(40, b4=15, b0=61, b2=61), ALL ^ 16)) == 0
     assert guarded(*[(levels(2, b0=120, b4=120), bits(0, 4))] * 2) == ALL ^ bits(0, 4)
+    assert guarded(*[(levels(40, b0=120, b4=120, b8=2), ALL ^ bits(8))] * 2) == 0
 
 
 def test_a_cut_is_a_jump_from_the_sample_before_last():
@@ -138,7 +139,7 @@ def test_before_any_sample_each_used_beam_is_taken_to_have_read_its_ranges_most(
 
     assert leaking([640, 640, 640, 127]) == 8 and leaking([640, 640, 640, 128]) == 0
     assert leaking([64, 64, 1000, 12], (2, 1)) == 0
-    assert leaking([1000, 64, 64, 12], (1, 1)) == 0
+    assert leaking([64, 1000, 1000, 12], (1, 2), (2, 1)) == 0
 
 
 def test_a_beam_that_is_spared_its_sample_does_not_hold_up_the_next():
@@ -160,6 +161,7 @@ def test_a_level_at_the_threshold_is_not_low():
     beam.t = 300
     assert beam.run(320, 3).until_step(200) == 62
     assert Sampled(0).run(320, 400).range == 0
+    assert Sampled(0).run(320, 3).ranging._beams[0].low_s == 0
 
 
 def test_a_leak_that_moves_its_beam_can_be_undone():
@@ -284,3 +286,9 @@ def test_a_train_on_the_second_track_hides_no_spot_of_the_first_that_it_only_hel
     watched = Watched()
     watched.trains._watches[1].track = Track(bits(1), B, B | bits(0))
     assert watched.run(B).trains.hidden_spots == bits(1)
+
+
+def test_beams_that_have_never_opened_are_a_standing_vehicle():
+    crossing = Crossing(started=False)
+    crossing.clear[:] = 0
+    assert crossing.run(1).signalling >= {"PT", "KzP"}
