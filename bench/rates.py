@@ -73,7 +73,7 @@ def _sumo_file(folder: Path, per_hour: int, speed_kmh: int, *options: object) ->
 
 
 def sumo(folder: Path) -> Iterator[Figure]:
-    """The bars are for drivers who all want the speed limit. SUMO's own spread it by a tenth."""
+    """With drivers who all want the speed limit, and with SUMO's own spread of a tenth."""
     for per_hour, speed_kmh, most in SUMO:
         for spread in SUMO_SPREADS:
             for seed in SUMO_SEEDS:
