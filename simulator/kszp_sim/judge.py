@@ -29,9 +29,12 @@ class Judge:
         self.met: list[Expectation | Wanted] = []
         self.failed: list[str] = []
         self._last: tuple[Mapping[str, bool], Collection[str]] | None = None
+        self._next_edge_s = 0.0  # until then, the same observation settles nothing
 
     def observe(self, t: float, relays: Mapping[str, bool], faults: Collection[str]) -> None:
         """Each observation holds until the next, so a window between two of them is judged too."""
+        if t < self._next_edge_s and (relays, faults) == self._last:
+            return
         for wanted in [wanted for wanted in self.open if t >= wanted.from_s]:
             seen = (relays, faults) if t <= wanted.to_s else self._last or (relays, faults)
             wrong = _differences(wanted, *seen)
@@ -43,7 +46,8 @@ class Judge:
             else:
                 continue
             self.open.remove(wanted)
-        self._last = relays, faults
+        edges_s = [wanted.from_s if t < wanted.from_s else wanted.to_s for wanted in self.open]
+        self._last, self._next_edge_s = (relays, faults), min(edges_s, default=t)
 
     def close(self, outcome: Outcome, wanted: Wanted, has_ended: bool) -> None:
         """A run that was cut short can fail only by a collision."""

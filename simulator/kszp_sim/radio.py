@@ -37,8 +37,9 @@ class Radio:
             for tx in site.transmitters
             for rx in site.receivers
         ]
-        self._from, self._to = np.array(posts).T
-        self._length_m = np.abs(self._to - self._from)
+        self._from, to = np.array(posts).T
+        self._along = to - self._from
+        self._length_m = np.abs(self._along)
         count = len(posts)
         self._clear = SHORTEST_LEVEL * (self._length_m.min() / self._length_m) ** FALL_OFF
         self._clear *= 1 + rng.uniform(-ALIGNMENT, ALIGNMENT, count)
@@ -52,24 +53,35 @@ class Radio:
 
     def cut(self, bodies: Sequence[Body]) -> NDArray[np.bool_]:
         """For each body and each beam: is any of the beam left after clipping it to the body?"""
-        x, y, heading, length, width = np.array([body[:5] for body in bodies]).T[..., None]
-        turn = np.exp(-1j * heading)
-        start, step = (self._from - (x + 1j * y)) * turn, (self._to - self._from) * turn
-        enter, leave = np.zeros(start.shape), np.ones(start.shape)
-        for at, by, size in ((start.real, step.real, length), (start.imag, step.imag, width)):
-            by = np.where(by == 0, 1e-12, by)
-            one, other = (-size / 2 - at) / by, (size / 2 - at) / by
-            enter = np.maximum(enter, np.minimum(one, other))
-            leave = np.minimum(leave, np.maximum(one, other))
-        return enter <= leave
+        boxes = np.array([body[:5] for body in bodies]).T[..., None]
+        centre, turn = boxes[0] + 1j * boxes[1], np.exp(-1j * boxes[2])
+        start, step = (self._from - centre) * turn, self._along * turn
+        at, by = np.array((start.real, start.imag)), np.array((step.real, step.imag))
+        by[by == 0], half = 1e-12, boxes[3:] / 2
+        one, other = (-half - at) / by, (half - at) / by
+        enter, leave = np.minimum(one, other), np.maximum(one, other)
+        first, last = np.maximum(enter[0], enter[1]), np.minimum(leave[0], leave[1])
+        return np.asarray(np.maximum(first, 0.0) <= np.minimum(last, 1.0))
 
     def sweep(self, t: float, bodies: Sequence[Body], weather: Mapping[str, float]) -> Floats:
         """The levels, by channel, transmitter and receiver, before rounding."""
-        levels: Floats = self.sweeps([Moment(t, bodies, weather)])[0]
-        return levels
+        rng, count = self._random, len(self._clear)
+        level, noise = self._air(weather["rain"], weather["snow"], weather["ice"])
+        share = self._passing(near).prod(axis=0) if (near := self._near(bodies)) else None
+        if any(body.moving for body in bodies):
+            luck, glint = rng.random(count), 1 + (GLINT_GAIN - 1) * rng.random()
+            if share is None:
+                share = np.where(luck < GLINT_CHANCE, glint, 1.0)
+            else:
+                share = self._reflected([t], share[None], luck[None], glint)[0]
+        level = level if share is None else share * level
+        levels = self._measured(level, noise, rng.standard_normal((2, count)))
+        return levels.reshape(2, *self._shape)
 
     def sweeps(self, moments: Sequence[Moment]) -> Floats:
         """The same as one by one, and much quicker."""
+        if len(moments) == 1:
+            return self.sweep(*moments[0])[None]
         rng, count = self._random, len(self._clear)
         share, stirred = self._shares(moments), False
         luck, glint = np.ones(share.shape), np.ones((len(moments), 1))
@@ -80,16 +92,27 @@ class Radio:
                 glint[n], stirred = 1 + (GLINT_GAIN - 1) * rng.random(), True
             rng.standard_normal(out=noise[n])
         if stirred:
-            is_cut = share < 1
-            for n, beam in zip(*np.nonzero(is_cut & (luck < FLASH_CHANCE)), strict=True):
-                if moments[n].t - self._flashed_at[beam] > FLASH_REST_S:
-                    self._flashed_at[beam], share[n, beam] = moments[n].t, 1.0
-            share = np.where(~is_cut & (luck < GLINT_CHANCE), glint, share)
+            share = self._reflected([moment.t for moment in moments], share, luck, glint)
         airs = [self._air(w["rain"], w["snow"], w["ice"]) for _, _, w in moments]
         level = (share * np.array([clear for clear, _ in airs]))[:, None]
-        spread = np.array([each for _, each in airs])[:, None, None] * level + FLOOR_NOISE
-        measured = np.maximum(level * self._channel_gain + spread * noise, 0)
-        return np.asarray(np.minimum(measured, FULL_SCALE).reshape(-1, 2, *self._shape))
+        spread = np.array([each for _, each in airs])[:, None, None]
+        return self._measured(level, spread, noise).reshape(-1, 2, *self._shape)
+
+    def _reflected(
+        self, times: Sequence[float], share: Floats, luck: Floats, glint: Floats | float
+    ) -> Floats:
+        """The shares with flashes and glints, by moment and beam."""
+        is_cut = share < 1
+        for n, beam in zip(*(is_cut & (luck < FLASH_CHANCE)).nonzero(), strict=True):
+            if times[n] - self._flashed_at[beam] > FLASH_REST_S:
+                self._flashed_at[beam], share[n, beam] = times[n], 1.0
+        return np.where(~is_cut & (luck < GLINT_CHANCE), glint, share)
+
+    def _measured(self, level: Floats, spread: Floats | float, noise: Floats) -> Floats:
+        """On both channels. It takes the place of `noise`."""
+        noise *= spread * level + FLOOR_NOISE
+        noise += level * self._channel_gain
+        return np.minimum(np.maximum(noise, 0.0, out=noise), float(FULL_SCALE), out=noise)
 
     def _clear_air(self, rain: float, snow: float, ice: float) -> tuple[Floats, float]:
         """The open beams' levels, and their noise as a share of them."""
@@ -98,16 +121,25 @@ class Radio:
 
     def _shares(self, moments: Sequence[Moment]) -> Floats:
         """How much of each beam gets past the bodies."""
-        share, (low_m, high_m) = np.ones((len(moments), len(self._clear))), self._stretch_m
+        share = np.ones((len(moments), len(self._clear)))
         near: list[Body] = []
         starts: dict[int, int] = {}
         for n, moment in enumerate(moments):
-            for body in moment.bodies:
-                half_m = (body.length_m + body.width_m) / 2
-                if low_m - half_m < body.x_m < high_m + half_m:
-                    starts.setdefault(n, len(near))
-                    near.append(body)
+            if found := self._near(moment.bodies):
+                starts[n] = len(near)
+                near += found
         if near:
-            passing = np.where(self.cut(near), np.array([body.leak for body in near])[:, None], 1.0)
-            share[list(starts)] = np.multiply.reduceat(passing, list(starts.values()))
+            share[list(starts)] = np.multiply.reduceat(self._passing(near), list(starts.values()))
         return share
+
+    def _near(self, bodies: Sequence[Body]) -> list[Body]:
+        low_m, high_m = self._stretch_m
+        return [
+            body
+            for body in bodies
+            if low_m - (half_m := (body.length_m + body.width_m) / 2) < body.x_m < high_m + half_m
+        ]
+
+    def _passing(self, bodies: Sequence[Body]) -> Floats:
+        """By body and beam."""
+        return np.where(self.cut(bodies), np.array([body.leak for body in bodies])[:, None], 1.0)

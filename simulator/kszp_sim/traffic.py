@@ -6,7 +6,7 @@ Positions are those of the nose, measured in the direction of travel.
 import math
 import random
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -21,7 +21,7 @@ MOST_WAITING = 3  # random arrivals beyond this many off the stage turn back
 LEAK = (0.02, 0.06)
 
 
-@dataclass
+@dataclass(slots=True)
 class _Car:
     plan: Vehicle
     length_m: float
@@ -49,11 +49,12 @@ class Lane:
         self._cars: list[_Car] = []  # the leader first
         self.gone = 0
 
-    def bodies(self) -> Iterator[Body]:
+    def bodies(self) -> list[Body]:
+        way, y_m, found = self.direction, self._y_m, []
         for car in self._cars:
-            x_m = self.direction * (car.nose_m - car.length_m / 2)
-            moving = car.speed_m_s > 0
-            yield Body(x_m, self._y_m, 0.0, car.length_m, car.width_m, car.leak, moving, car.tag)
+            x_m, moving = way * (car.nose_m - car.length_m / 2), car.speed_m_s > 0
+            found.append(Body(x_m, y_m, 0.0, car.length_m, car.width_m, car.leak, moving, car.tag))
+        return found
 
     def stalled(self) -> Body | None:
         """The first that has come to rest at its place."""
@@ -84,14 +85,19 @@ class Lane:
         self._arrive(t, step_s)
         if not self._cars and not self._waiting:
             return
-        barriers = [self._near_end(load) for load in loads if self._is_in_lane(load)]
-        barriers += [self.direction * self._ground.x_at(each, self._y_m) for each in gates_m]
+        barriers: list[float] = []
+        if loads or gates_m:
+            barriers += [self._near_end(load) for load in loads if self._is_in_lane(load)]
+            barriers += [self.direction * self._ground.x_at(each, self._y_m) for each in gates_m]
         leader = None
-        for car in self._cars:
-            speed = min(car.speed_m_s + car.acceleration * step_s, car.plan.speed_m_s)
-            car.speed_m_s = min(speed, self._safe_speed(car, leader, t, step_s, red, barriers))
-            car.nose_m += car.speed_m_s * step_s
-            leader = car
+        for car in self._cars:  # comparisons are quicker here than `min`
+            speed, wanted = car.speed_m_s + car.acceleration * step_s, car.plan.speed_m_s
+            if wanted < speed:
+                speed = wanted
+            if (safe := self._safe_speed(car, leader, t, step_s, red, barriers)) < speed:
+                speed = safe
+            car.speed_m_s, leader = speed, car
+            car.nose_m += speed * step_s
         if self._waiting:
             car = self._waiting[0]
             if not leader or leader.nose_m - leader.length_m - car.nose_m > 2 * STANDING_GAP_M:
@@ -146,7 +152,9 @@ class Lane:
             room_m = max(stop_m - car.nose_m, 0.0)
             speed = min(math.sqrt(2 * BRAKING * room_m), room_m / step_s)
         if leader:  # Gipps's rule: it could stop even if the leader braked now
-            gap_m = max(leader.nose_m - leader.length_m - STANDING_GAP_M - car.nose_m, 0.0)
+            gap_m = leader.nose_m - leader.length_m - STANDING_GAP_M - car.nose_m
+            if gap_m <= 0:
+                return 0.0
             lag = BRAKING * HEADWAY_S
             following = math.sqrt(lag**2 + leader.speed_m_s**2 + 2 * BRAKING * gap_m) - lag
             speed = min(speed, following, gap_m / step_s)

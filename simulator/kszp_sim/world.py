@@ -50,7 +50,8 @@ class World:
     def inputs(self) -> dict[str, bool]:
         """The script's, with the track section as the trains occupy it, or the line's."""
         inputs = {name: bool(value) for name, value in self._inputs.at(self.t).items()}
-        inputs["track_occupied"] |= any(train.occupies_section(self.t) for train in self._trains)
+        for train in self._trains:
+            inputs["track_occupied"] |= train.occupies_section(self.t)
         if self.railway:
             by_script = inputs["track_occupied"]
             inputs |= self.railway.inputs()
@@ -66,13 +67,16 @@ class World:
         return sum(lane.gone for lane in self._lanes)
 
     def _on_road(self) -> list[Body]:
-        return [
-            *(body for lane in self._lanes for body in lane.bodies()),
-            *(body for train in self._trains for body in train.bodies(self.t)),
-            *(body for playback in self._recorded for body in playback.bodies(self.t)),
-            *self._loads(),
-            *(self._person(person) for person in self.script.people if person.holds(self.t)),
-        ]
+        found = self._lanes[0].bodies() + self._lanes[1].bodies()
+        for train in self._trains:
+            found += train.bodies(self.t)
+        for playback in self._recorded:
+            found += playback.bodies(self.t)
+        found += self._loads()
+        for person in self.script.people:
+            if person.holds(self.t):
+                found.append(self._person(person))
+        return found
 
     def obstacle(self) -> Body | None:
         """A load that has fallen, or a vehicle that has stalled."""
@@ -103,6 +107,8 @@ class World:
             lane.move_off()
 
     def _loads(self) -> list[Body]:
+        if not self._dropped:
+            return []
         return [self._load(load, n) for n, load in enumerate(self._dropped) if load.holds(self.t)]
 
     def _load(self, load: Load, number: int) -> Body:

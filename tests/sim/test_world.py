@@ -7,7 +7,7 @@ import pytest
 
 from kszp.api import load_site
 from kszp_sim.ground import Body
-from kszp_sim.radio import Radio
+from kszp_sim.radio import Moment, Radio
 from kszp_sim.script import VEHICLES, Change, Flow, Load, Place, Script, Train, Vehicle
 from kszp_sim.world import FAIR_WEATHER, World
 from tests.helpers import corners, cut
@@ -112,3 +112,12 @@ def test_a_reflection_opens_a_cut_beam_for_one_sweep():
     opened = np.array([radio.sweep(n / 10, lorry, FAIR_WEATHER)[0] > 192 for n in range(500)])
     assert opened.any()
     assert not (opened[1:] & opened[:-1]).any()
+
+
+def test_sweeps_taken_together_are_those_taken_one_by_one():
+    site, moments = load_site("single-track"), []
+    for n in range(600):
+        bodies = [Body(n / 5 - 40, y, 0.1 * y, 12, 2.5, 0.05, n % 50 > 5) for y in (-1.75, 1.75)]
+        moments.append(Moment(n / 10, bodies[: n % 3], FAIR_WEATHER | {"rain": n // 300}))
+    single = Radio(site, 1)
+    assert (Radio(site, 1).sweeps(moments) == [single.sweep(*each) for each in moments]).all()

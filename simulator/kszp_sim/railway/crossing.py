@@ -26,9 +26,12 @@ class Crossing:
         """How far they have fallen."""
         self.messages: tuple[str, ...] = ()
         """To the drivers, by radio."""
+        self._open_with: object = None  # the panel and the relays, while time changes nothing
 
     def step(self, t: float, step_s: float, announced: bool, panel: Mapping[str, float]) -> None:
         """`panel` has the scenario's own inputs. An emergency opening first stops the trains."""
+        if not announced and (panel, self.relays) == self._open_with:
+            return
         timing, relays, heeds = self._line.timing, self.relays, not panel["switched_off"]
         if announced:
             self._announced_at = t
@@ -46,6 +49,7 @@ class Crossing:
             [said for name, said in _MESSAGES.items() if heeds and not relays.get(name, True)]
         )
         self.obstruction = "alarm" in self.messages or bool(panel["emergency_open"])
+        self._open_with = None if self.notice or self.road_signals else ({**panel}, {**relays})
 
     def indications(self) -> dict[str, bool]:
         return {name: getattr(self, name) == 1 for name in INDICATIONS}

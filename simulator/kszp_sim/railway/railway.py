@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import count
+from itertools import chain, count
 
 from kszp.language import Text
 from kszp_sim.faults import Current
@@ -50,6 +50,7 @@ class Railway:
         self.approaches = [Approach(line, n, ground) for n in range(len(line.tracks))]
         self.trains: list[list[Train]] = [[] for _ in line.tracks]
         """On each track, the leader first."""
+        self._by_track = list(zip(self.tracks, self.approaches, self.trains, strict=True))
         self.crossing, self.outcome = Crossing(line, ground), Outcome()
         self.stations = Stations(working, self.tracks, self.trains, self._tell)
         self.news: deque[tuple[float, Text]] = deque(maxlen=100)
@@ -69,10 +70,10 @@ class Railway:
         for service in self.stations.departures(t) if step_s else ():
             self._depart(t, service)
         announced, ballast_ohm_km = False, round(self._ballast.at(t)["ohm_km"], 2)
-        for track, approach, trains in zip(self.tracks, self.approaches, self.trains, strict=True):
+        for track, approach, trains in self._by_track:
             for train in trains:
                 self._move(t, step_s, train)
-            shunts, length_m = self._shunts(t, track, trains), track.plan.length_m
+            shunts, length_m = self._shunts(t, track, trains) if trains else {}, track.plan.length_m
             track.read(t, ballast_ohm_km, shunts, bool(trains and trains[0].nose_m > length_m))
             announced |= approach.gives_notice(track.block)
             if trains and trains[0].tail_m > length_m:
@@ -81,23 +82,23 @@ class Railway:
         if crossing.obstruction != self._was_obstructed and t >= _STARTING_S:
             self._was_obstructed = crossing.obstruction
             self._tell(_OBSTRUCTION[crossing.obstruction])
-        for track, approach, trains in zip(self.tracks, self.approaches, self.trains, strict=True):
+        for track, approach, trains in self._by_track:
             track.cut = approach.circuits[track.block.direction] if crossing.obstruction else ()
             if trains:
                 self._show_drivers(t, track, trains)
 
     def inputs(self) -> dict[str, bool]:
         """What the detector is told."""
-        pairs = zip(self.tracks, self.approaches, strict=True)
+        occupied = [track.block.occupied[each.on_crossing] for track, each, _ in self._by_track]
         return {
             "notice": self.crossing.notice,
             "closed": self.crossing.road_signals,
-            "track_occupied": any(track.block.occupied[each.on_crossing] for track, each in pairs),
+            "track_occupied": any(occupied),
         }
 
     def bodies(self) -> Iterator[Body]:
         near_m = self._ground.beams_reach_m + 2 * WIDTH_M
-        for train in (each for trains in self.trains for each in trains):
+        for train in chain(*self.trains):
             plan, past_m = train.service, self._past_axis_m(train)
             if -near_m < past_m < train.length_m + near_m:
                 place = plan.track, plan.direction, past_m

@@ -178,9 +178,12 @@ class _Play:
 
     def _judged(self, state: State) -> dict[str, bool]:
         """The real contacts. M counts as pulsing, and a relay that is not wired as its command."""
-        real = self._devices.relays(state.t) if self._is_wired else {}
-        shown = self._world.railway.crossing.indications() if self._world.railway else {}
-        return state.relays._asdict() | real | {"M": state.relays.M} | shown
+        judged = state.relays._asdict()
+        if self._is_wired:
+            judged |= self._devices.relays(state.t) | {"M": state.relays.M}
+        if self._world.railway:
+            judged |= self._world.railway.crossing.indications()
+        return judged
 
     def _observe(self, orders: Orders, scan: Scan, state: State) -> None:
         session, judge, railway = self._session, self.judge, self._world.railway
