@@ -77,7 +77,7 @@ class CyclingWorld(World):
         self.cycle_s = cycle_s
 
     def advance(self, t: float) -> None:
-        self._steps = int(t % self.cycle_s / STEP_S)
+        self.t = round(int(t % self.cycle_s / STEP_S) * STEP_S, 6)
 
 
 class Referee:
