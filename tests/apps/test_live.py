@@ -30,7 +30,11 @@ async def test_notice_in_and_alarm_out_and_the_recording_replays_without_the_key
     script = Script(
         loads=(CAR,),
         inputs=(Change(2.5, {"notice": True, "closed": True}),),
-        apps=(AppsEvent(3.5, 3.8, "changeover"), AppsEvent(0, 9, "corrupt", share=0.05)),
+        apps=(
+            AppsEvent(3.5, 3.8, "changeover"),
+            AppsEvent(0, 9, "corrupt", inward=True, share=0.05),
+            AppsEvent(0, 4.5, "corrupt", inward=False, share=0.05),  # but not the last telegram
+        ),
     )
     recording = tmp_path / "run.jsonl"
     async with Rig.of("apps", script, tmp_path) as rig:
