@@ -60,6 +60,14 @@ def test_it_takes_fewer_sensors_than_the_regular_layout_when_it_can():
     assert len(found.site.beams) < 36
 
 
+def test_a_wide_skew_road_gets_two_posts_in_the_narrow_gap_between_its_tracks(tmp_path, capsys):
+    crossing = "--road-width", 14, "--angle", 60, "--tracks", -3.06, 3.06, "--sensors", 10
+    status, found, _ = design(tmp_path, capsys, *crossing)
+    assert (status, found["warnings"]) == (0, [])
+    slant = 1 / math.tan(math.radians(60))
+    assert sum(abs(post["x_m"] - slant * post["y_m"]) < 1 for post in found["receivers"]) == 2
+
+
 def test_with_a_spare_any_one_sensor_may_be_out():
     site, _ = proved("single-track")
     found = search.Search(Brief(site, spare=True), quiet).of_size(6).site

@@ -18,7 +18,7 @@ from kszp.language import Text
 from kszp.site import geometry
 from kszp.site.assessment import losses
 from kszp.site.coverage import Coverage, Placement
-from kszp.site.design.plots import Brief, Layout, Plots, Row
+from kszp.site.design.plots import STEP_M, Brief, Layout, Plots, Row
 from kszp.site.hardware import MAX_SENSORS
 from kszp.site.model import Site
 from kszp.site.proof import estimate, prove
@@ -164,17 +164,8 @@ class Search:
         """The same on both sides: some between the tracks, and the rest from there to the ends."""
         crossing, plots = self._brief.site.crossing, self._plots
         edges_m, gaps = geometry.clearance_m(crossing), plots.gaps
-        roomy = any(high - low >= 1 for low, high in gaps)
-        for each_gap in (1, 2, 3)[: 3 if roomy else 1] if plots.has_room else ():
-            inner = [
-                u_m
-                for low, high in gaps
-                for u_m in (
-                    np.linspace(low, high, each_gap).tolist()
-                    if each_gap > 1 and high - low >= 1
-                    else [(low + high) / 2]
-                )
-            ]
+        tried = (tuple(u_m for gap in gaps for u_m in _spread(gap, most)) for most in (1, 2, 3))
+        for inner in dict.fromkeys(tried) if plots.has_room else ():
             outer = count - len(inner)
             for inset_m, power in product((0.1, -0.3, 0.9), (1.0, 1.5)) if outer >= 2 else ():
                 row = list(inner)
@@ -243,6 +234,13 @@ class Search:
             if self._brief.spare
             else 0
         )
+
+
+def _spread(gap: tuple[float, float], most: int) -> list[float]:
+    """As many as fit. On a wide road, one post between two tracks can leave a beam on its own."""
+    low, high = gap
+    posts = min(most, 1 + int((high - low) / (POSTS_APART_M + 2 * STEP_M)))
+    return np.linspace(low, high, posts).tolist() if posts > 1 else [(low + high) / 2]
 
 
 def _less(row: Row, n: int) -> Row:
