@@ -109,7 +109,7 @@ def scaling(folder: Path) -> Iterator[Figure]:
         recording = [*KSZP, *files["CSV file"][-1], "--record", str(trace)]
         subprocess.run(recording, capture_output=True, check=True)
     for kind, (least, short, long) in files.items():
-        start_s, short_s, long_s = (timed(*each, runs=1) for each in (least, short, long))
+        start_s, short_s, long_s = timed(*least), timed(*short), timed(*long, runs=1)
         times, small_mb, large_mb = (
             (long_s - start_s) / (short_s - start_s),
             *(peak_mb(*each) for each in (short, long)),
