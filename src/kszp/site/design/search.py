@@ -27,6 +27,7 @@ from kszp.site.review import Review, review
 EFFORT = 6000.0  # about so many estimates of the smallest layouts
 POSTS_APART_M = 0.3
 _BLIND, _NO_SPARE = 1000.0, 100.0  # these outweigh any warnings
+_FEW_FLAWS = 4.5
 _BACKS_M, _BACK_STEP_M, _MOST_BACK_M = (0.0, 1.25, 2.75), 0.25, 4.0
 _LEARNT_AT_ONCE, _MOST_LEARNT = 25, 150
 
@@ -68,11 +69,13 @@ class Search:
 
     def fewest(self) -> Design | None:
         """If none passes, the least flawed. None if there is no room for posts at all."""
-        best = self.first_regular()
+        best, until = self._hopeful(), 0.7 * self._effort
         if not best:
-            return None
-        best = self._mended(best, 0.5)
-        while self.passes(best) and self._spent < 0.7 * self._effort:
+            until += self._spent  # that try takes nothing from the way down
+            if not (regular := self.first_regular()):
+                return None
+            best = self._mended(regular, 0.5)
+        while self.passes(best) and self._spent < until:
             if not (smaller := self._smaller(best)):
                 break
             best = smaller
@@ -99,6 +102,16 @@ class Search:
 
     def passes(self, layout: Layout) -> bool:
         return not self._score(layout).flaws and self._proved(layout).passes
+
+    def _hopeful(self) -> Layout | None:
+        """The smallest regular one with few flaws, if it can be mended. Coming down costs more."""
+        for count in range(2, MAX_SENSORS + 1):
+            layout = min(self._regular(count), key=self._score, default=None)
+            if layout and self._score(layout).flaws <= _FEW_FLAWS:
+                return found if self.passes(found := self._mended(layout, 0.3)) else None
+            if self._spent > 0.2 * self._effort:
+                break
+        return None
 
     def _smaller(self, layout: Layout) -> Layout | None:
         """With one pair fewer, or else one sensor."""
