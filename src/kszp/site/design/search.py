@@ -82,14 +82,14 @@ class Search:
         return self._polished(best)
 
     def of_size(self, count: int) -> Design | None:
-        best = min(self._regular(count), key=self._score, default=None)
+        best = self._best_regular(count)
         return self._polished(self._mended(best, 0.6)) if best else None
 
     def first_regular(self) -> Layout | None:
         """The smallest that passes, or else the least flawed."""
         best, stalled = None, 0
         for count in range(2, MAX_SENSORS + 1):
-            if not (layout := min(self._regular(count), key=self._score, default=None)):
+            if not (layout := self._best_regular(count)):
                 continue
             if self.passes(layout):
                 return layout
@@ -106,7 +106,7 @@ class Search:
     def _hopeful(self) -> Layout | None:
         """The smallest regular one with few flaws, if it can be mended. Coming down costs more."""
         for count in range(2, MAX_SENSORS + 1):
-            layout = min(self._regular(count), key=self._score, default=None)
+            layout = self._best_regular(count)
             if layout and self._score(layout).flaws <= _FEW_FLAWS:
                 return found if self.passes(found := self._mended(layout, 0.3)) else None
             if self._spent > 0.2 * self._effort:
@@ -172,6 +172,9 @@ class Search:
         new = [*design.coverage.blind_spots, *(s.placement for s in spots if s.beams not in seen)]
         self._learnt = (new[:_LEARNT_AT_ONCE] + self._learnt)[:_MOST_LEARNT]
         self._scores.clear()
+
+    def _best_regular(self, count: int) -> Layout | None:
+        return min(self._regular(count), key=self._score, default=None)
 
     def _regular(self, count: int) -> Iterator[Layout]:
         """The same on both sides: some between the tracks, and the rest from there to the ends."""
