@@ -26,7 +26,7 @@ DAY_S, JITTER_S, LOSSES = 86400, 0.05, (0.01, 0.05, 0.1, 0.2)
 # `kszp run`, which notes on the machine's clock when the core begins each step that moves `T`.
 _TIMED_RUN = """
 import sys, time
-from kszp.core.controller import Controller
+from kszp.controller import Controller
 step, last = Controller.step, None
 def timed(self, scan):
     global last

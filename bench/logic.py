@@ -13,7 +13,7 @@ from bench.figure import SITES, Figure
 from bench.rig import KSZP, Rig
 from kszp.archive.recording import Recording, as_matrix
 from kszp.cli.virtual import VirtualRuntime
-from kszp.core.controller import Controller
+from kszp.controller import Controller
 from kszp.core.scan import Memory, Scan
 from kszp.field import loop
 from kszp.site.file import load_site

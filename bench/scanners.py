@@ -25,7 +25,7 @@ from kszp.archive.feed import Feed
 from kszp.archive.store import Run
 from kszp.archive.stretches import Stretch
 from kszp.archive.trace import Trace
-from kszp.core.controller import Controller
+from kszp.controller import Controller
 from kszp.core.echoes import Echoes
 from kszp.core.scan import Inputs, Scan
 from kszp.core.state import State

@@ -13,7 +13,7 @@ from pymodbus.pdu import ModbusPDU
 from bench.figure import Figure, memory_mb
 from bench.rig import Rig
 from kszp.cli.virtual import SCAN_EVERY_S, VirtualRuntime
-from kszp.core.controller import Controller
+from kszp.controller import Controller
 from kszp.field import loop
 from kszp.site.file import load_site
 from kszp.site.model import Site

@@ -1,12 +1,13 @@
-"""A person who walks along the road, and may stand for a while."""
+"""A person who walks or cycles along the road, and may stand for a while. And birds and clods."""
 
 import math
 
 from kszp_sim.ground import Body, Ground
-from kszp_sim.script import Person
+from kszp_sim.script import PEOPLE, Clutter, Person
 
 PERSON_M, LEAK = 0.4, 0.08
 FROM_EDGE_M = 0.4
+_LOOKS = {"pedestrian": "person", "cyclist": "plain"}
 SWAY_S = 3.4, 5.3  # along the road, and across it
 
 
@@ -31,5 +32,10 @@ class Walker:
         walked_m = plan.speed_m_s * (t - plan.at_s - stood_s)
         along_m, across_m = (plan.sway_m * math.sin(math.tau * stood_s / s) for s in SWAY_S)
         place = self._from_m + plan.direction * walked_m + along_m, self._y_m + across_m
-        size, stride_m = (PERSON_M, PERSON_M), 0.0 if self.stands(t) else walked_m
-        return Body(*place, 0.0, *size, LEAK, False, self._tag, "person", stride_m)
+        stride_m, look = 0.0 if self.stands(t) else walked_m, _LOOKS[plan.kind]
+        return Body(*place, 0.0, *PEOPLE[plan.kind], LEAK, False, self._tag, look, stride_m)
+
+
+def clutter_body(plan: Clutter, t: float) -> Body:
+    x_m = plan.x_m + plan.speed_m_s * (t - plan.at_s)
+    return Body(x_m, plan.y_m, 0.0, plan.size_m, plan.size_m, LEAK, False, "clutter")

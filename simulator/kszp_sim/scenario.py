@@ -16,7 +16,7 @@ from kszp_sim.railway import reader as railway_reader
 from kszp_sim.railway.crossing import INDICATIONS
 from kszp_sim.railway.line_file import load_line
 from kszp_sim.recorded import reader
-from kszp_sim.script import CONTACTS, MAX_DURATION_S, RELAYS, VEHICLES, Place, Script
+from kszp_sim.script import INPUTS, MAX_DURATION_S, RELAYS, VEHICLES, Place, Script
 
 FORMAT = 1
 FOLDER = Path(__file__).parent / "scenarios"
@@ -26,12 +26,14 @@ Entry = TypeVar("Entry")
 _SPAN = ("at_s", "until_s")
 _LOAD = ("length_m", "width_m", "heading_deg", "shuffle_m", "shuffle_s", "look")
 _TRAIN = ("track", "wagons", "halt_s", "halt_past_m", "shunt_lost_s")
+_STOCK = ("stock", "pushed", "backs_out")
+_PERSON = ("kind", "stop", "stands_s", "sway_m")
 _FLOW = ("per_hour", "kinds", "dark_share", "high_share")
 _STRENGTHS = ("rain", "snow", "ice", "sun", "blizzard")
 _WEATHER = dict.fromkeys(_STRENGTHS, (0, 1)) | {"temperature_c": (-60, 70)}
 _SECTIONS = (
     "traffic", "vehicle", "load", "person", "train", "inputs", "weather", "fault", "command",
-    "expect", "apps", "trajectories",
+    "expect", "apps", "trajectories", "clutter",
 )  # fmt: skip
 
 
@@ -102,18 +104,19 @@ class _Reader:
                 self._vehicle,
             ),
             self._each("load", (*placed, *_LOAD), self._load),
-            self._each("person", (*placed, *moving, "stop", "stands_s", "sway_m"), self._person),
-            self._each("train", ("at_s", *moving, *_TRAIN), self._train),
-            self._each("inputs", ("at_s", *CONTACTS), _inputs),
+            self._each("person", (*placed, *moving, *_PERSON), self._person),
+            self._each("train", ("at_s", *moving, *_TRAIN, *_STOCK), self._train),
+            self._each("inputs", ("at_s", *INPUTS), _inputs),
             self._each("weather", ("at_s", "over_s", *_WEATHER), _weather),
             self._each("fault", fault_reader.KEYS, self._fault),
-            self._each("command", ("at_s", "range", "heater"), _order),
+            self._each("command", ("at_s", "range", "heater", "restart"), _order),
             self._each(
                 "expect", ("within_s", "throughout_s", "signal", "rest", "faults"), self._expect
             ),
             self._each("apps", apps_reader.KEYS, self._apps_event),
             self._each("trajectories", reader.KEYS, lambda each: reader.read(each, self._folder)),
             self._top.number("approach_m", 2, 500, Script.approach_m),
+            clutter=self._each("clutter", (*_SPAN, *moving, "x_m", "y_m", "size_m"), _clutter),
         )
 
     def _each(
@@ -163,15 +166,17 @@ class _Reader:
     def _person(self, table: Table) -> script.Person:
         if "stands_s" in table and "stop" not in table:
             raise table.error("stands_s", "goes with `stop`, which is missing")
+        kind = table.choice("kind", script.PEOPLE, script.Person.kind)
         return script.Person(
             *span_of(table),
             place=self._place(table, "place") if "place" in table else None,
             y_m=table.number("y_m", -50, 50) if "y_m" in table else None,
             direction=direction_of(table, "x"),
-            speed_m_s=table.number("speed_kmh", 0, 20, 5) / 3.6,
+            speed_m_s=table.number("speed_kmh", 0, 40, 15 if kind == "cyclist" else 5) / 3.6,
             stop=self._place(table, "stop") if "stop" in table else None,
             stands_s=table.number("stands_s", 0, MAX_DURATION_S, MAX_DURATION_S),
             sway_m=table.number("sway_m", 0, 1, script.Person.sway_m),
+            kind=kind,
         )
 
     def _train(self, table: Table) -> script.Train:
@@ -186,6 +191,9 @@ class _Reader:
             shunt_lost=script.Span(*window_of(table, "shunt_lost_s", MAX_DURATION_S))
             if "shunt_lost_s" in table
             else None,
+            stock=table.choice("stock", script.STOCK, script.Train.stock),
+            pushed=table.flag("pushed", False),
+            backs_out=table.flag("backs_out", False),
         )
 
     def _fault(self, table: Table) -> script.Fault:
@@ -230,8 +238,18 @@ def _names(table: Table, key: str, known: Collection[str]) -> tuple[str, ...]:
     return tuple(names)
 
 
+def _clutter(table: Table) -> script.Clutter:
+    return script.Clutter(
+        *span_of(table),
+        x_m=table.number("x_m", -120, 120),
+        y_m=table.number("y_m", -50, 50),
+        size_m=table.number("size_m", 0.01, 1, 0.2),
+        speed_m_s=direction_of(table, "x") * table.number("speed_kmh", 0, 100, 0) / 3.6,
+    )
+
+
 def _inputs(table: Table) -> script.Change:
-    return script.Change(at_of(table), {key: table.flag(key) for key in CONTACTS if key in table})
+    return script.Change(at_of(table), {key: table.flag(key) for key in INPUTS if key in table})
 
 
 def _weather(table: Table) -> script.Change:
@@ -243,6 +261,7 @@ def _order(table: Table) -> script.Order:
     options: dict[str, tuple[Any, ...]] = {
         "range": (0, 1, 2, 3, "A", "R"),
         "heater": ("on", "off", "auto"),
+        "restart": (True,),
     }
     command = {key: table.choice(key, values) for key, values in options.items() if key in table}
     if not command:

@@ -19,6 +19,14 @@ VEHICLES = {
     "lorry": (16.5, 2.5, 0.8, 0.065),
     "design": (24.0, 2.5, 0.6, 0.005),
 }
+PEOPLE = {"pedestrian": (0.4, 0.4), "cyclist": (1.8, 0.6)}
+# A wagon's length, and the middle, length and width of each part that is as low as the sensors.
+STOCK = {
+    "freight": (13.9, ((2.6, 2.9, 3.1), (11.3, 2.9, 3.1))),
+    "coach": (24.5, ((3.75, 3.3, 2.8), (20.75, 3.3, 2.8))),
+    "skirted": (22.0, ((11.0, 21.0, 3.5),)),
+    "two-axle": (9.0, ((2.0, 1.0, 2.6), (7.0, 1.0, 2.6))),
+}
 # To a scanner. Dark returns one ray in four, black none, and high shows only its wheels.
 LOOKS = ("plain", "dark", "black", "high")
 # Each contact, and its input while its relay is energised.
@@ -34,6 +42,10 @@ CONTACTS = {
     "reserve_feeder_failed": False,
     "surge_protector_failed": False,
 }
+# A site may wire these too: one for each track, and one for each surge protector.
+SECTIONS = tuple(f"track_{n}_occupied" for n in range(1, 9))
+SURGE_PROTECTORS = tuple(f"surge_protector_{n}_failed" for n in range(1, 9))
+INPUTS = (*CONTACTS, *SECTIONS, *SURGE_PROTECTORS)
 RELAYS = ("PT", "T", "B", "KI", "SSP", "KzP", "M", "KDzL", "PO", "RVG", "RVG1", "VO")
 MAX_DURATION_S = 366 * 86400
 SWEEP_LINE, MODULE_LINE, SCANNER_LINE = 3, 4, 5
@@ -101,6 +113,17 @@ class Person(Span):
     stop: Place | None = None  # where the walk pauses
     stands_s: float = math.inf
     sway_m: float = 0.03  # to either side, while standing
+    kind: str = "pedestrian"
+
+
+@dataclass(frozen=True)
+class Clutter(Span):
+    """A bird, or a clod of snow. It is no obstacle, and traffic does not heed it."""
+
+    x_m: float
+    y_m: float
+    size_m: float
+    speed_m_s: float  # along the road
 
 
 @dataclass(frozen=True)
@@ -113,6 +136,9 @@ class Train:
     halt_s: float
     halt_past_m: float = 10.0  # how far its nose is past the road's axis when it halts
     shunt_lost: Span | None = None
+    stock: str = "freight"
+    pushed: bool = False  # the wagons come first
+    backs_out: bool = False  # after its halt
 
 
 @dataclass(frozen=True)
@@ -196,3 +222,4 @@ class Script:
     trajectories: tuple[Trajectories, ...] = ()
     approach_m: float = 30.0  # vehicles enter this far before the signal
     working: "Working | None" = None
+    clutter: tuple[Clutter, ...] = ()

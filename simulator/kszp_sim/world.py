@@ -8,13 +8,13 @@ from pathlib import Path
 from kszp.site.background import background_path, save_background, with_background
 from kszp.site.model import Site
 from kszp_sim.ground import Body, Ground
-from kszp_sim.people import Walker
+from kszp_sim.people import Walker, clutter_body
 from kszp_sim.radio import Floats, Radio
 from kszp_sim.railway.railway import Railway
 from kszp_sim.recorded.playback import Playback
 from kszp_sim.scanners.optics import Optics, background_of
 from kszp_sim.scanners.scenery import scenery
-from kszp_sim.script import CONTACTS, Change, Load, Person, Script, Train, Vehicle
+from kszp_sim.script import CONTACTS, INPUTS, SECTIONS, Change, Load, Person, Script, Train, Vehicle
 from kszp_sim.timeline import Timeline
 from kszp_sim.traffic import Lane
 from kszp_sim.trains import RunningTrain
@@ -50,7 +50,7 @@ class World:
         self._ground = ground = Ground(site)
         self._lanes = [Lane(ground, script, direction, seed) for direction in (1, -1)]
         self._trains = [RunningTrain(ground, train) for train in script.trains]
-        self._inputs = Timeline(dict.fromkeys(CONTACTS, False), script.inputs)
+        self._inputs = Timeline(dict.fromkeys(INPUTS, False), script.inputs)
         self._weather = Timeline(FAIR_WEATHER, script.weather)
         self._dropped = list(script.loads)
         self._walkers = [Walker(ground, person, n) for n, person in enumerate(script.people)]
@@ -87,14 +87,23 @@ class World:
 
     def inputs(self) -> dict[str, bool]:
         """The script's, with the track section as the trains occupy it, or the line's."""
-        inputs = {name: bool(value) for name, value in self._inputs.at(self.t).items()}
-        for train in self._trains:
-            inputs["track_occupied"] |= train.occupies_section(self.t)
+        scripted = self._inputs.at(self.t)
+        inputs = {name: bool(scripted[name]) for name in CONTACTS}
         if self.railway:
-            by_script = inputs["track_occupied"]
             inputs |= self.railway.inputs()
-            inputs["track_occupied"] |= by_script
+        inputs["track_occupied"] = any(self.sections())
         return inputs
+
+    def sections(self) -> tuple[bool, ...]:
+        """By track, whether a section of its own would read occupied."""
+        scripted, tracks = self._inputs.at(self.t), len(self.site.crossing.tracks_m)
+        common = scripted["track_occupied"]
+        if self.railway:
+            common = common or self.railway.inputs()["track_occupied"]
+        found = [bool(common or scripted[name]) for name in SECTIONS[:tracks]]
+        for train in self._trains:
+            found[train.plan.track] |= train.occupies_section(self.t)
+        return tuple(found)
 
     def bodies(self) -> list[Body]:
         return [*self._on_road(), *self.railway.bodies()] if self.railway else self._on_road()
@@ -114,6 +123,9 @@ class World:
         for walker in self._walkers:
             if walker.plan.holds(self.t):
                 found.append(walker.body(self.t))
+        for each in self.script.clutter:
+            if each.holds(self.t):
+                found.append(clutter_body(each, self.t))
         return found
 
     def obstacle(self) -> Body | None:

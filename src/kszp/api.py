@@ -1,6 +1,6 @@
 """The public Python API. Every other module may change from one release to the next."""
 
-from kszp.core.controller import Controller
+from kszp.controller import Controller
 from kszp.core.echoes import Echoes
 from kszp.core.scan import Command, Inputs, Scan
 from kszp.core.state import Reason, Relays, State

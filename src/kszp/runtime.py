@@ -5,7 +5,7 @@ from collections.abc import Callable, Coroutine
 from contextlib import AsyncExitStack, closing
 from pathlib import Path
 
-from kszp.core.controller import Controller
+from kszp.controller import Controller
 from kszp.core.scan import Inputs, Scan
 from kszp.core.state import State
 from kszp.field.apps.key import Key, read_secret

@@ -105,7 +105,7 @@ def test_a_read_only_disk_at_the_start_is_only_reported_and_is_tried_again(tmp_p
 
 async def test_a_crash_releases_the_relays_and_exits_with_a_failure(tmp_path):
     sabotage = (
-        "import signal; from kszp.core.controller import Controller\n"
+        "import signal; from kszp.controller import Controller\n"
         "signal.signal(signal.SIGUSR1, lambda *_: delattr(Controller, 'step'))"
     )
     async with Rig.of("single-track", Script(), tmp_path) as rig:

@@ -55,10 +55,8 @@ def test_a_wide_train_is_no_train_on_the_next_track_even_to_a_scanner_aimed_badl
 
 @pytest.mark.parametrize("missing", ["notice", "track_occupied"])
 def test_without_the_signalling_it_is_a_vehicle(missing):
-    crossing = Scanned().set(
-        closed=True, **{"notice": True, "track_occupied": True, missing: False}
-    )
-    assert "B" in crossing.run(1).train().run(2).signalling and not crossing.state.trains
+    crossing = Scanned().set(**{"notice": True, "track_occupied": True, missing: False})
+    assert crossing.run(1).train().run(3).state.present_spots and not crossing.state.trains
 
 
 @pytest.mark.parametrize("how", ["drives", "falls", "was there"])

@@ -20,8 +20,8 @@ from typing import Any
 
 import numpy as np
 
-from kszp.archive.old_checkpoints import migrate, old_fit
-from kszp.core.controller import Controller
+from kszp.archive.old_checkpoints import bring_up_to_date, migrate, old_fit
+from kszp.controller import Controller
 from kszp.core.parts import STATE_FORMAT
 from kszp.core.scan import AppsChannel, Inputs, Memory, Trouble
 from kszp.core.state import AppsState, Event, Reason, Relays, State
@@ -82,15 +82,19 @@ def resume(
 def _restore(controller: Controller, site: Site, coverage: Coverage, checkpoint: str) -> None:
     version, (fit, _, text) = _format_of(checkpoint), checkpoint.partition(":")
     is_old = version in (1, 2)
-    if fit != (old_fit(version, site, coverage) if is_old else _fit(coverage)):
+    is_known = 1 <= version <= STATE_FORMAT
+    if not is_known or fit != (
+        old_fit(version, site, coverage) if is_old else _fit(coverage, version)
+    ):
         raise ValueError("it is from another version of the rules, or another site")
     try:
         packed, shared = json.loads(_inflated(text)), list[object]()
         if is_old:
-            state = controller.snapshot()
-            migrate(version, site, [_unpack(each, shared) for each in packed], state)
+            state = migrate(version, site, [_unpack(each, shared) for each in packed])
         else:
             state = _unpack(packed, shared)
+        if version < STATE_FORMAT:
+            state = bring_up_to_date(state, controller.snapshot())
         controller.restore(state)
     except (ValueError, LookupError, TypeError, RecursionError, zlib.error):
         raise ValueError("it is damaged") from None
@@ -102,12 +106,12 @@ def _format_of(checkpoint: str) -> int:
     return int(found[1] or 1) if found else 0
 
 
-def _fit(coverage: Coverage) -> str:
+def _fit(coverage: Coverage, version: int = STATE_FORMAT) -> str:
     """The format, and a digest of what the spots' numbers mean."""
     spots = [(spot.beams, *dataclasses.astuple(spot.placement)) for spot in coverage.spots]
     grid = coverage.rays and (coverage.rays.grid.origin_m, hex(coverage.rays.area))
     described = repr((spots, hex(coverage.all_in_clearance), grid))
-    return f"{STATE_FORMAT}.{hashlib.sha256(described.encode()).hexdigest()[:16]}"
+    return f"{version}.{hashlib.sha256(described.encode()).hexdigest()[:16]}"
 
 
 def _inflated(text: str) -> bytes:

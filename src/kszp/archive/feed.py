@@ -7,7 +7,7 @@ from itertools import count
 from kszp import __version__
 from kszp.archive.checkpoint import Checkpoints
 from kszp.archive.entries import Entry, Scanned
-from kszp.core.controller import Controller
+from kszp.controller import Controller
 from kszp.core.scan import Memory, Scan
 from kszp.core.state import Reason, State
 from kszp.site.coverage import Coverage

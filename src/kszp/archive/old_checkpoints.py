@@ -1,7 +1,7 @@
-"""Checkpoints of formats 1 and 2, brought to today's state.
+"""Checkpoints of formats 1 to 3, brought to today's state.
 
-They are lists of values, in the order in which the core of their time held its attributes. That
-order is frozen here, with the place of each value in today's state.
+Formats 1 and 2 are lists of values, in the order in which the core of their time held its
+attributes. That order is frozen here, with the place of each value in format 3.
 """
 
 import hashlib
@@ -46,14 +46,30 @@ def old_fit(version: int, site: Site, coverage: Coverage) -> str:
     return digest if version == 1 else f"{version}.{digest}"
 
 
-def migrate(version: int, site: Site, values: list[Any], state: dict[str, Any]) -> None:
-    """Puts the values into a new controller's `state`. What they lack starts afresh."""
+def migrate(version: int, site: Site, values: list[Any]) -> dict[str, Any]:
+    """To format 3, but for what they lack, and with lists of parts as tables by number."""
+    state: dict[Any, Any] = {}
     for (_, path, name), value in zip(_places(version, site), values, strict=True):
         if not name.startswith(_FIXED):
             part = state
             for key in path.split():
-                part = part[int(key)] if key.isdigit() else part[key]  # type: ignore[index]
+                part = part.setdefault(int(key) if key.isdigit() else key, {})
             part[name.removeprefix("_")] = value
+    return state
+
+
+def bring_up_to_date(old: dict[str, Any], fresh: dict[str, Any]) -> dict[str, Any]:
+    """From format 3. What it lacks starts as in `fresh`, the state of a new controller."""
+    state: dict[str, Any] = _laid_over(old, fresh)
+    return state
+
+
+def _laid_over(old: Any, fresh: Any) -> Any:
+    if isinstance(fresh, dict) and fresh:
+        return {key: _laid_over(old[key], new) if key in old else new for key, new in fresh.items()}
+    if isinstance(fresh, list) and fresh and isinstance(fresh[0], dict):
+        return [_laid_over(old[n], new) for n, new in enumerate(fresh)]
+    return old
 
 
 def _places(version: int, site: Site) -> Iterator[tuple[str, str, str]]:
@@ -62,7 +78,7 @@ def _places(version: int, site: Site) -> Iterator[tuple[str, str, str]]:
 
 
 def _parts(version: int, site: Site) -> Iterator[tuple[str, str, str]]:
-    """The class of that time, its path today, and its attributes of that time."""
+    """The class of that time, its path in format 3, and its attributes of that time."""
     yield "Controller", "", "_events"
     yield "Service", "service", "state"
     yield "Contacts", "contacts", "inputs faults reset"

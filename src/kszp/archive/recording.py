@@ -63,7 +63,8 @@ class Recording:
         if scan.command:
             given = {"range": scan.command.range, "heater": scan.command.heater}
             line["command"] = {key: value for key, value in given.items() if value is not None}
-        for key in ("temperature_c", "quiet", "quiet_b", "partial"):
+            line["command"] |= {"restart": True} if scan.command.restart else {}
+        for key in ("temperature_c", "quiet", "quiet_b", "partial", "sections"):
             if getattr(scan, key) != getattr(last, key):
                 line[key] = getattr(scan, key)
         return json.dumps(line, separators=(",", ":")) + "\n"

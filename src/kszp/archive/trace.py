@@ -58,6 +58,7 @@ _PLAIN_LEVELS = frozenset([None, *range(2, MAX_LEVEL + 1)])  # true and false wo
 
 
 def parse_command(table: Table) -> Command:
+    """The table's own keys say what may be asked for."""
     ranges: tuple[Any, ...] = (0, 1, 2, 3, "A", "R")
     heaters: tuple[Any, ...] = ("on", "off", "auto")
     if not list(table):
@@ -65,6 +66,7 @@ def parse_command(table: Table) -> Command:
     return Command(
         table.choice("range", ranges) if "range" in table else None,
         table.choice("heater", heaters) if "heater" in table else None,
+        "restart" in table and table.flag("restart"),
     )
 
 
@@ -180,7 +182,7 @@ class Trace:
             case "temperature_c":
                 return table.number(key, -3276.8, 3276.7)
             case "command":
-                return parse_command(table.table(key, ("range", "heater")))
+                return parse_command(table.table(key, ("range", "heater", "restart")))
             case "troubles":
                 return _troubles(table)
             case "apps":
@@ -189,6 +191,8 @@ class Trace:
                 return echo_rows.from_rows(table, key, self._site, last.echoes)
             case "background":
                 return from_object(table, key, self._site)
+            case "sections":
+                return self._sections(table)
             case "partial":
                 return table.flag(key)
         return _readback(table, last.readback)
@@ -204,6 +208,14 @@ class Trace:
             wanted = f"{height} rows (transmitters) of {width} values (receivers)"
             raise table.error(key, f"wrong shape: this site needs {wanted}, got {_shape(rows)}")
         return cells
+
+    def _sections(self, table: Table) -> tuple[Contact, ...]:
+        tracks = len(self._site.crossing.tracks_m)
+        given = table.array("sections", tracks, tracks)
+        for each in given:
+            if not any(each == known and type(each) is type(known) for known in _CONTACTS):
+                raise table.error("sections", f"expected true, false or null, got {shown(each)}")
+        return tuple(given)
 
     def _ranges(self, table: Table) -> tuple[int, ...]:
         return tuple(table.checked_integer("ranges", r, 0, 3) for r in self._cells(table, "ranges"))

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from kszp.cli.virtual import SCAN_EVERY_S
-from kszp.core.controller import Controller
+from kszp.controller import Controller
 from kszp.core.echoes import Echoes
 from kszp.core.scan import Command, Inputs, Levels, Scan
 from kszp.core.state import State

@@ -18,8 +18,8 @@ from kszp.cli.service import output_is_journal
 from kszp.cli.streams import SpooledStreams, Streams
 from kszp.cli.tallies import Tallies
 from kszp.cli.view import LiveView, wants_view
+from kszp.controller import Controller
 from kszp.core import codes
-from kszp.core.controller import Controller
 from kszp.core.scan import Memory, Scan
 from kszp.core.state import State
 from kszp.files.addresses import Address

@@ -5,7 +5,7 @@ import random
 from collections.abc import Iterator
 from itertools import count
 
-from kszp.core.controller import Controller
+from kszp.controller import Controller
 from kszp.core.echoes import Echoes
 from kszp.core.scan import MODULE_LINE, SWEEP_LINE, Scan
 from kszp.core.state import State

@@ -14,7 +14,7 @@ from kszp.core.beams.evidence import BeamEvidence
 from kszp.core.evidence import LIFT_AFTER_S, Evidence
 from kszp.core.parts import kept
 from kszp.core.rays.evidence import RayEvidence
-from kszp.core.scan import Inputs
+from kszp.core.sections import Sections
 from kszp.core.state import Reason
 from kszp.core.timers import LONG_AGO, Lately
 from kszp.site.bits import as_bits, as_flags
@@ -50,15 +50,15 @@ class Combined(Evidence):
         self.trains, self.changed_at = (), LONG_AGO
         self._lately = Lately(LIFT_AFTER_S)
 
-    def follow_trains(self, t: float, inputs: Inputs, present: int) -> None:
+    def follow_trains(self, t: float, sections: Sections, present: int) -> None:
         beams, rays = self._beams, self._rays
-        rays.follow_trains(t, inputs, present >> self._shift)
+        rays.follow_trains(t, sections, present >> self._shift)
         if self._beams_suffice:
-            beams.follow_trains(t, inputs, present & self._of_beams)
+            beams.follow_trains(t, sections, present & self._of_beams)
         self.trains = tuple(sorted({*beams.trains, *rays.trains}))
         self.changed_at = max(beams.changed_at, rays.changed_at)
         self.covered, self.hidden = self._joined(beams.covered, rays.covered), 0
-        if self.trains:
+        if beams.hidden or rays.hidden:
             watched = self._joined(beams.covered & ~beams.hidden, rays.covered & ~rays.hidden)
             self.hidden = self.covered ^ watched
         self._lately.update(self.covered, t)

@@ -10,6 +10,7 @@ from kszp.core.contacts import Contacts
 from kszp.core.evidence import HEALTHY, Evidence, Health, Sensors, Verdicts
 from kszp.core.faults import Links, ReadBack
 from kszp.core.heater import Heater
+from kszp.core.hidden_tracks import HiddenTracks
 from kszp.core.insight import ChannelInsight, Insight
 from kszp.core.journal import Journal
 from kszp.core.machines import Service
@@ -17,6 +18,7 @@ from kszp.core.outputs import Outputs
 from kszp.core.parts import Part, kept
 from kszp.core.rays.evidence import RayEvidence
 from kszp.core.scan import COMMAND_LASTS_S, Inputs, Memory, Scan
+from kszp.core.sections import Sections
 from kszp.core.signalling import Signalling
 from kszp.core.state import AT_REST, Event, Reason, Relays, State
 from kszp.core.timers import LONG_AGO, reached
@@ -36,6 +38,8 @@ class Controller(Part):
         service="_service",
         contacts="_contacts",
         signalling="_signalling",
+        sections="_sections",
+        hidden_tracks="_hidden_tracks",
         links="_links",
         read_back="_read_back",
         heater="_heater",
@@ -58,6 +62,8 @@ class Controller(Part):
         self._events: list[Event] = []
         self._service, self._contacts = Service(), Contacts()
         self._signalling = Signalling(self._events)
+        self._sections = Sections(len(site.crossing.tracks_m))
+        self._hidden_tracks = HiddenTracks(site.timing.hidden_limit_s, self._events)
         self._links, self._read_back, self._heater = Links(), ReadBack(), Heater(self._events)
         self._beams: BeamEvidence | None = None
         if site.beams:
@@ -130,6 +136,10 @@ class Controller(Part):
             inputs = self._signalling.step(t, scan.apps, inputs)
         self._obey(scan, inputs, reset)
         self._outputs.follow_notice(t, inputs)
+        occupied = (bool(inputs.track_occupied),) * len(self._sections.occupied)
+        if scan.sections:
+            occupied = tuple(each is True for each in scan.sections)
+        self._sections.step(t, occupied, bool(inputs.notice or inputs.closed))
 
         distrusted = self._links.distrusted(scan)
         for sensors in self._sensors:
@@ -138,7 +148,8 @@ class Controller(Part):
             self._service.start()
         in_service = self._service.state != "starting"
         if in_service:
-            evidence.follow_trains(t, inputs, vehicles.present)
+            evidence.follow_trains(t, self._sections, vehicles.present)
+            self._hidden_tracks.step(t, evidence.trains, evidence.unwatched)
             vehicles.step(t, bool(inputs.notice))
 
         health = self._tend(scan, last_t, in_service)
@@ -219,6 +230,8 @@ class Controller(Part):
             self._evidence.trains,
             (),
             self._signalling.state,
+            self._evidence.unwatched,
+            self._hidden_tracks.for_long,
         )
         self._journal.note_changes(self._last, state)
         if self._events:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from kszp.core.parts import Part
 from kszp.core.scan import Inputs, Scan
+from kszp.core.sections import Sections
 from kszp.core.state import Reason
 
 READING_GOOD_S = 0.5  # F1
@@ -30,11 +31,13 @@ class Evidence(Part, ABC):
     """The spots that a train explains (V5)."""
     trains: tuple[int, ...]
     """The tracks that have one."""
+    unwatched: tuple[int, ...] = ()
+    """The tracks that have none, and yet are hidden."""
     changed_at: float
     """When something was last seen to move (V3)."""
 
     @abstractmethod
-    def follow_trains(self, t: float, inputs: Inputs, present: int) -> None:
+    def follow_trains(self, t: float, sections: Sections, present: int) -> None:
         """Renews `trains` and `hidden`. Vehicles were `present` in the scan before."""
 
     @abstractmethod

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-STATE_FORMAT = 3
+STATE_FORMAT = 4
 
 
 def kept(same_names: str = "", **attributes: str) -> dict[str, str]:

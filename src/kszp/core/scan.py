@@ -70,6 +70,7 @@ class AppsChannel(NamedTuple):
 class Command:
     range: Literal[0, 1, 2, 3, "A", "R"] | None = None
     heater: Literal["on", "off", "auto"] | None = None
+    restart: bool = False  # as after a power cut. Only scenarios and traces can ask for it
 
 
 class Scan(NamedTuple):
@@ -87,6 +88,7 @@ class Scan(NamedTuple):
     apps: tuple[AppsChannel, ...] = ()  # if there are any, they give the first four inputs
     echoes: tuple[Echoes | None, ...] = ()  # in the site's order. None where there is no new scan
     background: tuple[Background, ...] = ()  # just taught. Like a command, it acts once
+    sections: tuple[Contact, ...] = ()  # by track, where each has its own: true is occupied
 
 
 @dataclass(frozen=True, slots=True)

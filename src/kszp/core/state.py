@@ -70,3 +70,5 @@ class State(NamedTuple):
     trains: tuple[int, ...]  # indices of the tracks that have one
     events: tuple[Event, ...] = ()  # what happened in this scan
     apps: AppsState | None = None
+    unwatched: tuple[int, ...] = ()  # the tracks with no train of their own that one hides (V5)
+    hidden_for_long: tuple[int, ...] = ()  # by their own train or another, past the site's limit

@@ -111,7 +111,7 @@ def geometry_digest(site: Site) -> str:
         [(s.address, s.x_m, s.y_m) for s in site.transmitters],
         [(s.address, s.x_m, s.y_m) for s in site.receivers],
         sorted(site.excluded_beams),
-        *vars(site.timing).values(),
+        *(value for key, value in vars(site.timing).items() if key != "hidden_limit_s"),
     ]
     if site.timing.clearance_limit_s == Timing.clearance_limit_s:
         figures.pop()  # recordings that were made before this key keep their digest
@@ -197,13 +197,13 @@ def _excluded(
 
 
 def _timing(top: Table) -> Timing:
-    keys = ("alarm_time_s", "alarm_time_scope", "motion_grace_s", "clearance_limit_s")
-    table = top.table("timing", keys, required=False)
+    table = top.table("timing", tuple(vars(Timing())), required=False)
     return Timing(
         table.number("alarm_time_s", 0, 600) if "alarm_time_s" in table else None,
         table.choice("alarm_time_scope", _SCOPES, Timing.alarm_time_scope),
         table.number("motion_grace_s", 0, 10, Timing.motion_grace_s),
         table.number("clearance_limit_s", 20, 3600, Timing.clearance_limit_s),
+        table.number("hidden_limit_s", 10, 86400, Timing.hidden_limit_s),
     )
 
 

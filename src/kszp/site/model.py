@@ -74,6 +74,7 @@ class Timing:
     alarm_time_scope: Literal["clearance", "zone"] = "clearance"
     motion_grace_s: float = 3.0
     clearance_limit_s: float = 60.0
+    hidden_limit_s: float = 600.0  # a train that hides a track for longer is shown and logged
 
 
 @dataclass(frozen=True)

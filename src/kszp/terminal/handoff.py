@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from kszp.archive.entries import Entry, Scanned
 from kszp.archive.feed import Feed
 from kszp.archive.trace import parse_command
-from kszp.core.controller import Controller
+from kszp.controller import Controller
 from kszp.core.scan import Command, Scan
 from kszp.core.state import State
 from kszp.field.cabinet import Cabinet

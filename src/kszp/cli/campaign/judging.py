@@ -8,7 +8,7 @@ from typing import NamedTuple
 from kszp.cli.campaign.simple import SimpleDetectors
 from kszp.cli.direct import DirectRuntime, Orders
 from kszp.cli.virtual import SCAN_EVERY_S, VirtualRuntime
-from kszp.core.controller import Controller
+from kszp.controller import Controller
 from kszp.core.state import Relays, State
 from kszp.site import geometry
 from kszp.site.coverage import Coverage

@@ -19,6 +19,7 @@ from kszp.core.beams.trains import Trains
 from kszp.core.evidence import HEALTHY, Health, Sensors, Verdicts
 from kszp.core.parts import kept
 from kszp.core.scan import Inputs, Scan
+from kszp.core.sections import Sections
 from kszp.core.state import Event, Reason
 from kszp.core.timers import LONG_AGO
 from kszp.site.coverage import Coverage
@@ -57,8 +58,8 @@ class BeamEvidence(Sensors):
     def is_settling(self) -> bool:
         return bool(self.beams.lately_dark)
 
-    def follow_trains(self, t: float, inputs: Inputs, present: int) -> None:
-        self._trains.step(t, self.beams, inputs, present)
+    def follow_trains(self, t: float, sections: Sections, present: int) -> None:
+        self._trains.step(t, self.beams, sections, present)
         self.trains, self.hidden = self._trains.tracks, self._trains.hidden_spots
 
     def lately_covered(self) -> int:

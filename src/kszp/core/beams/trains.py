@@ -3,7 +3,7 @@
 from kszp.core.beams.channels import Beams
 from kszp.core.machines import TrainPhase
 from kszp.core.parts import Part, kept
-from kszp.core.scan import Inputs
+from kszp.core.sections import Sections
 from kszp.core.state import Event
 from kszp.core.timers import LONG_AGO, Spell, exceeded, reached
 from kszp.site.coverage import Coverage, Track
@@ -46,12 +46,12 @@ class Trains(Part):
         self.tracks: tuple[int, ...] = ()
         self.hidden_spots = 0
 
-    def step(self, t: float, beams: Beams, inputs: Inputs, present_spots: int) -> None:
+    def step(self, t: float, beams: Beams, inputs: Sections, present_spots: int) -> None:
         if beams.newly_dark & self._road_beams:
             self._road_darkened_at = t
-        self._section_free.update(not inputs.track_occupied, t)
+        self._section_free.update(not any(inputs.occupied), t)
         # A train may lose its shunt just as it reaches the beams.
-        may_begin = inputs.notice and not self._section_free.reached(t, END_AFTER_S)
+        may_begin = inputs.may_begin and not self._section_free.reached(t, 0)
         if not may_begin and not self.tracks:
             return
 
@@ -95,7 +95,7 @@ class Trains(Part):
             self._report(watch, "a train is passing")
 
     def _end(self, t: float) -> None:
-        free = self._section_free.reached(t, END_AFTER_S)
+        free = self._section_free.reached(t, 0)
         for watch in self._in("passing"):
             if free or watch.all_open.reached(t, END_AFTER_S):
                 watch.phase.end()

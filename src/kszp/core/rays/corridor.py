@@ -97,6 +97,9 @@ class Corridor(Part):
             if held & self._off_road or (newly and max(self.noses) > NO_NOSE):
                 self._proved_at = t
 
+    def is_on_the_road(self) -> bool:
+        return max(self.noses) > -self._edge_m
+
     def has_gone(self, t: float) -> bool:
         return reached(t, self._proved_at, GONE_AFTER_S)
 

@@ -20,6 +20,7 @@ from kszp.core.rays.things import Cells, Numbers
 from kszp.core.rays.trains import Trains
 from kszp.core.rays.view import View
 from kszp.core.scan import FIRST_SCANNER, SCANNER_LINE, Inputs, Scan
+from kszp.core.sections import Sections
 from kszp.core.state import Event, Reason
 from kszp.core.timers import EPSILON_S, LONG_AGO, Lately, reached
 from kszp.site import geometry
@@ -96,11 +97,11 @@ class RayEvidence(Sensors):
     def is_settling(self) -> bool:
         return bool(self._lately.bits) or any(w.sight.bodies.any() for w in self.watchers)
 
-    def follow_trains(self, t: float, inputs: Inputs, present: int) -> None:
+    def follow_trains(self, t: float, sections: Sections, present: int) -> None:
         self._starting = False
-        self._trains.step(t, inputs, present)
+        self._trains.step(t, sections, present)
         self.trains, self.hidden = self._trains.tracks, 0
-        if self.trains and self.covered:
+        if self._trains.explained and self.covered:
             self.hidden = self.covered ^ self._within(self._dark & ~self._trains.explained)
 
     def lately_covered(self) -> int:

@@ -14,9 +14,9 @@ from kszp.core.rays.corridor import CORRIDOR_M, NO_NOSE, Corridor, Seen
 from kszp.core.rays.scanner import Watcher
 from kszp.core.rays.things import CELL_STEP_M, Cells
 from kszp.core.rays.view import stretch
-from kszp.core.scan import Inputs
+from kszp.core.sections import SECTION_LATE_S, Sections
 from kszp.core.state import Event
-from kszp.core.timers import LONG_AGO, Spell, exceeded
+from kszp.core.timers import Spell
 from kszp.site import geometry
 from kszp.site.bits import as_bits
 from kszp.site.cells import Floats
@@ -25,16 +25,13 @@ from kszp.site.ray_spots import RaySpots
 
 NARROWEST_M = 1.4  # to each side: no obstacle can stand nearer to a passing train's axis
 AHEAD_M, _STEP_M = 1.0, 0.5  # of its nose
-SHUNT_LOST_S = 5.0
 
 Reaches = tuple[tuple[int, float, float], ...]
 """For each train that has a nose: its track, and how far it explains from each side of the road."""
 
 
 class Trains(Part):
-    KEPT = kept(
-        "tracks explained", each="_each", watching="_watching", section_free="_section_free"
-    )
+    KEPT = kept("tracks explained", each="_each", watching="_watching", unshunted="_unshunted")
 
     def __init__(
         self, spots: RaySpots, cells: Cells, watchers: Sequence[Watcher], events: list[Event]
@@ -51,38 +48,41 @@ class Trains(Part):
         self._crossed = [[self._crossing(w, axis) for axis in crossing.tracks_m] for w in watchers]
         self._points_up_to = lru_cache(maxsize=64)(self._explain_points)
         self._cells_up_to = lru_cache(maxsize=64)(self._explain_cells)
-        self._watching, self._section_free = False, Spell()
-        self._section_free.since = LONG_AGO
+        self._watching = False
+        self._unshunted = [Spell() for _ in self._each]  # on the road, with the section still free
         self.tracks: tuple[int, ...] = ()
         self.explained = 0
         """The grid's points where a train is, or that it hides on its own track."""
 
-    def step(self, t: float, inputs: Inputs, present: int) -> None:
-        self._section_free.update(not inputs.track_occupied, t)
-        was_watching, self._watching = self._watching, bool(inputs.notice or self.tracks)
+    def step(self, t: float, sections: Sections, present: int) -> None:
+        any_train = any(track.has_train for track in self._each)
+        was_watching, self._watching = self._watching, sections.may_begin or any_train
         if not self._watching:
             return
-        free = self._section_free.since is not None and exceeded(
-            t, self._section_free.since, SHUNT_LOST_S
-        )
-        echoes = self._seen()
+        echoes, tracks = self._seen(), []
         for number, track in enumerate(self._each):
             if not was_watching:
                 track.begin_to_watch(t)
             # What comes along the road is present on this track before a train can explain it.
             in_its_way = bool(present & self._spots.regions[number + 1])
-            had_train, may_begin = track.has_train, bool(inputs.notice) and not (free or in_its_way)
-            track.step(t, echoes, may_begin)
-            if track.has_train and not had_train:
-                self._report(number, "a train is passing")
-            elif had_train and (free or in_its_way or track.has_gone(t)):
+            track.step(t, echoes, sections.may_begin and not in_its_way)
+            # It is seen coming well before its section need say so, and is no train until then.
+            free, was_shown = not sections.occupied[number], number in self.tracks
+            unshunted = self._unshunted[number]
+            unshunted.update(free and track.is_on_the_road(), t)
+            is_refuted = (free and was_shown) or unshunted.reached(t, SECTION_LATE_S)
+            if track.has_train and (is_refuted or in_its_way or track.has_gone(t)):
                 track.end()
+            if track.has_train and not free:
+                tracks.append(number)
+                if not was_shown:
+                    self._report(number, "a train is passing")
+            elif was_shown:
                 self._report(
                     number, "something is in its way" if in_its_way else "the train has gone"
                 )
-        self.tracks = tuple(n for n, track in enumerate(self._each) if track.has_train)
-        self.explained = 0
-        if self.tracks:
+        self.tracks, self.explained = tuple(tracks), 0
+        if any(track.has_train for track in self._each):
             trusted = tuple(bool(w.sight.proved) for w in self._watchers)
             noses = [track.noses for track in self._each]
             self.explained = self._points_up_to(_reaches(noses, AHEAD_M), trusted)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from kszp.controller import Controller
 from kszp.core import codes
-from kszp.core.controller import Controller
 from kszp.core.echoes import ERROR, Echoes, Status
 from kszp.core.rays.rounding import fits
 from kszp.core.scan import Scan

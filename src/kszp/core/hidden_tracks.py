@@ -1,0 +1,29 @@
+"""V5: the journal's word on tracks that a train hides, and on those that it hides for long."""
+
+from kszp.core.parts import Part, kept
+from kszp.core.state import Event
+from kszp.core.timers import NameSpells
+
+
+class HiddenTracks(Part):
+    KEPT = kept("for_long", unwatched="_unwatched", hidden="_hidden")
+
+    def __init__(self, limit_s: float, events: list[Event]) -> None:
+        self._limit_s, self._events = limit_s, events
+        self._hidden: NameSpells[int] = NameSpells()
+        self._unwatched: tuple[int, ...] = ()
+        self.for_long: tuple[int, ...] = ()
+
+    def step(self, t: float, trains: tuple[int, ...], unwatched: tuple[int, ...]) -> None:
+        if unwatched != self._unwatched:
+            self._report(unwatched, self._unwatched, "not watched")
+            self._report(self._unwatched, unwatched + trains, "watched again")
+            self._unwatched = unwatched
+        for_long = self._hidden.exceeded(trains + unwatched, t, self._limit_s)
+        if for_long or self.for_long:
+            now = tuple(sorted(for_long))
+            self._report(now, self.for_long, "hidden for too long")
+            self.for_long = now
+
+    def _report(self, tracks: tuple[int, ...], but: tuple[int, ...], what: str) -> None:
+        self._events += [Event("train", f"track {n + 1}", what) for n in tracks if n not in but]
