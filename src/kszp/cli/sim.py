@@ -17,7 +17,6 @@ from kszp.archive.feed import Feed
 from kszp.archive.store import Run
 from kszp.cli import BLIND_SITE, FAILED, OK
 from kszp.cli.console import Console, Progress
-from kszp.cli.direct import DirectRuntime, Orders
 from kszp.cli.recorded import trajectories_entry
 from kszp.cli.session import Session, open_session
 from kszp.cli.streams import SpooledStreams
@@ -32,6 +31,7 @@ from kszp.language import printable
 from kszp.runtime import Runtime
 from kszp.site.file import load_site, sites_folder
 from kszp.site.proof import prove
+from kszp.studies.direct import DirectRuntime, Orders
 from kszp.terminal.handoff import Simulator
 from kszp.terminal.users import Users
 from kszp_sim.controls import Controls

@@ -14,10 +14,9 @@ from kszp.field.cabinet import Cabinet
 from kszp.field.frames import Answer, Dialogue, Request
 from kszp.field.scanners.link import COMPLAIN_AFTER_S
 from kszp.site.model import LINE_KEYS, Site
+from kszp.studies.direct import SCAN_EVERY_S
 from kszp_sim.cable import PIECES_APART_S, Cable
 from kszp_sim.devices import Devices
-
-SCAN_EVERY_S = 0.1
 
 
 class VirtualRuntime:

@@ -6,7 +6,6 @@ from itertools import count
 
 import numpy as np
 
-from kszp.cli.virtual import SCAN_EVERY_S
 from kszp.controller import Controller
 from kszp.core.echoes import Echoes
 from kszp.core.scan import Command, Inputs, Levels, Scan
@@ -16,6 +15,8 @@ from kszp_sim.radio import Moment
 from kszp_sim.scanners.device import ScannerDevice
 from kszp_sim.script import Order
 from kszp_sim.world import World
+
+SCAN_EVERY_S = 0.1
 
 
 class Orders:

@@ -1,0 +1,1 @@
+"""Runs of the controller on the simulator, in virtual time, and what is learnt from them."""
