@@ -16,6 +16,7 @@ from kszp.core.scan import (
 RESTARTED = "H0000"
 SAVED_STATE_DAMAGED = "H0E00"
 HELD_UP = "H0E01"
+VETOED = "H0E02"
 LINE_DEAD = {1: "H070C", 2: "H0716", 3: "H0720", 4: "H072A"}
 APPS_DOWN, APPS_COMPUTERS_AT_ODDS = "H1DFF", "H1D03"
 APPS_CHANNELS_AT_ODDS = {1: "H1D01", 3: "H1D02"}  # by the computer's first channel

@@ -98,6 +98,10 @@ class Controller(Part):
         backgrounds = self._rays.backgrounds if self._rays else ()
         return Memory(ranges, self._latched, self._journal.switch_offs, False, backgrounds)
 
+    def latch(self, code: str) -> None:
+        """A fault found outside the core. It shows from the next scan until a reset (F5)."""
+        self._latched |= {code}
+
     def insight(self) -> Insight:
         beams, rays, heater = self._beams, self._rays, self._heater
         t, present = self._last.t if self._last else 0.0, self._vehicles.present

@@ -132,6 +132,16 @@ def _fixed() -> dict[str, Explanation]:
                 "При повторении выясните, что нагружает или приостанавливает ПК",
             ),
         ),
+        codes.VETOED: Explanation(
+            Text(
+                "The checker released T, PT or KI when the main program did not",
+                "Контрольная программа обесточила Т, ПТ или КИ, а основная — нет",
+            ),
+            Text(
+                "Look at the crossing, keep the archive for the developers, then reset",
+                "Осмотрите переезд, сохраните архив для разработчиков, затем выполните сброс",
+            ),
+        ),
     }
     link = Text("Check the link; reset APPS", "Проверьте связь; перезапустите АППС")
     at_odds = Text("APPS data at odds: {} disagree", "Расхождение данных АППС: {}")

@@ -34,6 +34,8 @@ RUSSIAN = {
     "present while the road is closed": "в зоне при закрытом переезде",
     "present under notice": "в зоне при извещении",
     "blocked for over 30 s": "перекрыт более 30 с",
+    "the checker finds a stationary vehicle": "контрольная программа видит стоящее ТС",
+    "the checker finds a fault": "контрольная программа видит неисправность",
     "dirty window": "загрязнено окно",
     "scanner": "сканер",
     "scanners": "сканеры",
