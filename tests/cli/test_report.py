@@ -49,7 +49,8 @@ def test_a_layout_with_no_posts_between_the_tracks_is_warned_of(tmp_path, capsys
     status, page = report(tmp_path, text, "--json")
     found = json.loads(capsys.readouterr().out)
     assert (status, found["covered"]) == (0, True)
-    assert any("Put a pair of sensors between the tracks" in each for each in found["warnings"])
+    assert "the other is not watched" in found["warnings"][-1] and "--scanner" in page.text
+    assert "Put a pair of sensors" not in page.text
     assert all(each in page.text for each in found["warnings"])
 
 

@@ -12,8 +12,9 @@ from kszp.planning import advice, sight
 from kszp.planning.models import known_model
 from kszp.site import geometry
 from kszp.site.model import Crossing, Scanner
+from kszp.site.review import BETWEEN_TRACKS_M
 
-FROM_ROAD_M, BETWEEN_TRACKS_M = 0.75, 2.45
+FROM_ROAD_M = 0.75
 HEIGHTS_M, HEIGHTS_APART_M = (0.3, 0.8), 0.05
 LEAST_RATE_HZ = 10.0
 GRAZING_DEG = 20.0

@@ -33,11 +33,11 @@ def gaps(strength: Strength) -> Iterator[Text]:
     if not strength.beams_suffice:
         if len(site.scanners) == 1:
             yield advice.ALONE.about(mounting.named(site.scanners[0]))
-        yield from hidden_tracks(strength)[:1]
+        yield from _hidden_tracks(strength)[:1]
     yield from list(_approaches(strength))[:1]
 
 
-def hidden_tracks(strength: Strength) -> list[Text]:
+def _hidden_tracks(strength: Strength) -> list[Text]:
     tracks_m = strength.site.crossing.tracks_m
     return [
         advice.HIDDEN_TRACK.about(tracks_m[watch.trains[0]], tracks_m[watch.track])

@@ -107,6 +107,11 @@ class Strength:
         return [watch for trains in groups for watch in self._watches(trains)]
 
     @cached_property
+    def watched(self) -> set[tuple[int, int]]:
+        """Each train's track, with each other track that stays watched beside that one train."""
+        return {(w.trains[0], w.track) for w in self.watches if w.watched and not w.trains[1:]}
+
+    @cached_property
     def losses(self) -> list[ScannerLoss]:
         return [self._loss(n) for n in range(len(self.site.scanners))]
 
@@ -158,12 +163,11 @@ class Strength:
 
     def _loss(self, lost: int) -> ScannerLoss:
         unproved = 0 if self.beams_suffice else self.spots.unproved(self._provable(lost=lost))
-        had = {(watch.trains, watch.track) for watch in self.watches if watch.watched}
         unwatched = {
             watch.track
             for train in range(len(self.site.crossing.tracks_m))
             for watch in self._watches((train,), lost)
-            if not watch.watched and (watch.trains, watch.track) in had
+            if not watch.watched and (train, watch.track) in self.watched
         }
         return ScannerLoss(
             self.site.scanners[lost].name,

@@ -25,11 +25,11 @@ QUEUE = Text(
 )
 DESIGN_VEHICLE = Text(
     "A 24 m vehicle at 8 km/h would be taken for a stationary one: it covers the spot at {} for "
-    "{:.1f} s, and {:g} s are allowed. Add sensors near that spot (between the tracks, if there "
-    "are several), or raise timing.motion_grace_s.",
+    "{:.1f} s, and {:g} s are allowed. Add sensors near that spot (between the tracks, if a post "
+    "fits there), or raise timing.motion_grace_s.",
     "ТС длиной 24 м при 8 км/ч будет принято за неподвижное: оно закрывает место {} на {:.1f} с, "
-    "а допустимо {:g} с. Добавьте датчики рядом (в междупутье, если путей несколько) или "
-    "увеличьте timing.motion_grace_s.",
+    "а допустимо {:g} с. Добавьте датчики рядом (в междупутье, если там помещается стойка) "
+    "или увеличьте timing.motion_grace_s.",
 )
 ALARM_TIME = Text(
     "A 24 m vehicle at 8 km/h is seen in the clearance for {:.1f} s after it passes the signal, "
@@ -71,4 +71,16 @@ OTHER_TRACK = Text(
     "Put a pair of sensors between the tracks.",
     "Поезд на пути с отметкой {:g} м скроет автомобиль на пути с отметкой {:g} м. "
     "Поставьте пару датчиков в междупутье.",
+)
+NARROW_TRACKS = Text(
+    "A train on the track at {:g} m would hide a car on the track at {:g} m, and no post fits "
+    "between tracks under {:g} m apart. While a train is on one track, the other is not watched. "
+    "A vehicle that is seen to drive in is remembered and raises the alarm, but a load that falls "
+    "there is not found until the train has gone and the section reads free. Use laser scanners: "
+    "`kszp design --scanner MODEL` places them.",
+    "Поезд на пути с отметкой {:g} м скроет автомобиль на пути с отметкой {:g} м, а в междупутье "
+    "уже {:g} м стойку не поставить. Пока поезд на одном пути, другой не контролируется. ТС, въезд "
+    "которого замечен, запоминается и вызывает тревогу, но упавший там груз не будет обнаружен, "
+    "пока поезд не уйдёт и участок не освободится. Примените лазерные сканеры: их расставит "
+    "`kszp design --scanner МОДЕЛЬ`.",
 )

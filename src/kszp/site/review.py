@@ -4,9 +4,9 @@ Each check lays ordinary traffic on the crossing and asks what the spots would m
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 from statistics import fmean
 from typing import NamedTuple
 
@@ -29,6 +29,10 @@ BESIDE_M = 1.2  # a car this far from the clearance should not stop a train
 QUEUE_OVERSHOOT_M = 0.3
 SCAN_S = 0.1  # the controller sees a beam open this much later
 PASSED_SIGNAL_S = 1.0  # the design vehicle is tried this far ahead of the notice
+BETWEEN_TRACKS_M = 2.45  # from their axes to a post
+
+Pairs = Collection[tuple[int, int]]
+"""A train's track and another, numbered from 0 along +x."""
 
 
 class Weakness(NamedTuple):
@@ -54,16 +58,16 @@ class Review:
         """How long a moving vehicle may cover a spot under notice."""
         return geometry.STATIONARY_UNDER_NOTICE_S + self._site.timing.motion_grace_s
 
-    def warnings(self, *, tracks_watched: bool = False) -> list[Text]:
+    def warnings(self, watched: Pairs = ()) -> list[Text]:
         """One sentence for each kind of weakness that the layout has, with what to change."""
-        firsts = (next(found, None) for found in self.weaknesses(tracks_watched=tracks_watched))
+        firsts = (next(found, None) for found in self.weaknesses(watched))
         return [first.text for first in firsts if first]
 
     def misplaced_posts(self) -> list[Text]:
         return [found.text for found in self._posts()]
 
-    def weaknesses(self, *, tracks_watched: bool = False) -> list[Iterator[Weakness]]:
-        """Of each kind, everywhere that it occurs. Scanners may keep the `tracks_watched`."""
+    def weaknesses(self, watched: Pairs = ()) -> list[Iterator[Weakness]]:
+        """Of each kind, everywhere that it occurs. Scanners may keep some tracks `watched`."""
         return [
             self._single_beams(),
             self._person(),
@@ -74,8 +78,15 @@ class Review:
             self._verge(),
             self._posts(),
             self._trains(),
-            iter(()) if tracks_watched else self._other_track(),
+            self._other_track(watched),
+            self.narrow_tracks(watched),
         ]
+
+    def narrow_tracks(self, watched: Pairs = ()) -> Iterator[Weakness]:
+        """Where a train hides another track, and no post between them can mend that."""
+        for train_m, track_m in self._hidden_tracks(watched):
+            if not self._post_fits(train_m, track_m):
+                yield Weakness(advice.NARROW_TRACKS.about(train_m, track_m, 2 * BETWEEN_TRACKS_M))
 
     def longest_covered(self) -> Iterator[tuple[float, Spot]]:
         """In each lane: the spot that the 24 m vehicle covers longest, and for how many seconds."""
@@ -201,13 +212,32 @@ class Review:
                 if not track.crossing_beams & ~cut and not cut & road_beams:
                     yield Weakness(advice.LIKE_A_TRAIN.about(self._at(track_m, y_m)))
 
-    def _other_track(self) -> Iterator[Weakness]:
-        tracks = list(zip(self._crossing.tracks_m, self._coverage.tracks, strict=True))
-        for (train_m, with_train), (track_m, track) in permutations(tracks, 2):
-            watched = track.spots & ~self._coverage.spots_within(with_train.touched_beams)
-            for y_m in self._lanes:
-                if not self._coverage.spots_within(self._cut(CAR, track_m, y_m)) & watched:
-                    yield Weakness(advice.OTHER_TRACK.about(train_m, track_m))
+    def _other_track(self, watched: Pairs) -> Iterator[Weakness]:
+        for train_m, track_m in self._hidden_tracks(watched):
+            if self._post_fits(train_m, track_m):
+                yield Weakness(advice.OTHER_TRACK.about(train_m, track_m))
+
+    def _hidden_tracks(self, watched: Pairs) -> Iterator[tuple[float, float]]:
+        """The axes of a train's track and of one where it hides a car, once for each lane."""
+        tracks_m = self._crossing.tracks_m
+        for train, track in self._hidden:
+            if (train, track) not in watched:
+                yield tracks_m[train], tracks_m[track]
+
+    @cached_property
+    def _hidden(self) -> list[tuple[int, int]]:
+        coverage, found = self._coverage, []
+        for (train, with_train), (n, track) in permutations(enumerate(coverage.tracks), 2):
+            in_sight = track.spots & ~coverage.spots_within(with_train.touched_beams)
+            cuts = (self._cut(CAR, self._crossing.tracks_m[n], y_m) for y_m in self._lanes)
+            found += [(train, n) for cut in cuts if not coverage.spots_within(cut) & in_sight]
+        return found
+
+    def _post_fits(self, *axes_m: float) -> bool:
+        """Anywhere between these two tracks."""
+        tracks_m = (each for each in self._crossing.tracks_m if min(axes_m) <= each <= max(axes_m))
+        apart_m = geometry.along_road(self._crossing, BETWEEN_TRACKS_M)
+        return any(b - a >= 2 * apart_m for a, b in pairwise(tracks_m))
 
     def _intervals(self, box: Box, y_m: float) -> tuple[Floats, Floats]:
         first, last = cut_intervals(self._site, box, np.array([y_m]))

@@ -84,8 +84,8 @@ class Facts:
         site, strength = self.site, self.strength
         found = self._layout.misplaced_posts()
         if self.by_beams:
-            watched = bool(strength and not scanner_review.hidden_tracks(strength))
-            found = self._layout.warnings(tracks_watched=watched) if self.coverage.covered else []
+            watched = strength.watched if strength else ()
+            found = self._layout.warnings(watched) if self.coverage.covered else []
         found += scanner_review.warnings(strength) if strength else []
         found += pace.slow_lines(site).values()
         if unseen := without_real_readback(site.modules):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from kszp.site import geometry
 from kszp.site.model import Sensor, Site
+from kszp.site.review import BETWEEN_TRACKS_M
 
 STEP_M = 0.05
 _FURTHEST_BACK_M = 8.0  # beyond the least setback, to get round a place where no post can stand
@@ -34,7 +35,7 @@ class Brief:
     site: Site  # its own sensors don't count
     no_posts: tuple[tuple[float, float, float, float], ...] = ()  # least x and y, greatest x and y
     setback_m: float = 0.75  # from the edge of the road or the deck
-    between_tracks_m: float = 2.45  # from their axes
+    between_tracks_m: float = BETWEEN_TRACKS_M  # from their axes
     spare: bool = False
 
 
