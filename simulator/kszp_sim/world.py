@@ -105,6 +105,10 @@ class World:
             found[train.plan.track] |= train.occupies_section(self.t)
         return tuple(found)
 
+    def scripted(self, name: str) -> bool:
+        """One input, as the script has it now."""
+        return bool(self._inputs.at(self.t)[name])
+
     def bodies(self) -> list[Body]:
         return [*self._on_road(), *self.railway.bodies()] if self.railway else self._on_road()
 
