@@ -78,6 +78,17 @@ def test_with_a_spare_any_one_sensor_may_be_out():
             assert prove(replace(found, **{row: posts[:n] + posts[n + 1 :]})).covered
 
 
+def test_tracks_too_close_for_a_post_get_advice_on_scanners_in_the_file(
+    tmp_path, capsys, monkeypatch
+):
+    monkeypatch.setattr(search.Search.__init__, "__defaults__", (1,))
+    crossing = "--road-width", 7, "--tracks", -2.05, 2.05, "--sensors", 6, "--accept-warnings"
+    status, found, out = design(tmp_path, capsys, *crossing)
+    assert status == 0 and "kszp design --scanner" in found["warnings"][-1]
+    assert f"# WARNING: {found['warnings'][-1]}" in out.read_text()
+    assert "Put a pair" not in out.read_text()
+
+
 def test_too_few_sensors_are_refused_with_the_number_that_would_do(tmp_path, capsys):
     status, found, out = design(tmp_path, capsys, "single-track", "--sensors", 2)
     assert (status, found["fits"], out.exists()) == (1, False, False)

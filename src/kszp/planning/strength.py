@@ -18,6 +18,7 @@ from kszp.site.grid import Flags
 from kszp.site.model import Site
 from kszp.site.ray_proof import on_beams
 from kszp.site.ray_spots import RaySpots
+from kszp.site.train_losses import UnderTrain, under_train
 
 _LONGEST_APPROACH_M = 10.0
 
@@ -121,6 +122,22 @@ class Strength:
         cost = Cost.of(unproved, self.spots.in_clearance)
         by_beams = Cost.of(loss.spots, self.coverage.in_clearance)
         return min(cost, by_beams) if self.beams_suffice else cost
+
+    def under_train(self, loss: Loss) -> UnderTrain:
+        """Of a lost transmitter or receiver, less what the scanners see beside the train."""
+        more = 0
+        for train in range(len(self.site.crossing.tracks_m)):
+            free = ~sight.behind_trains(self.site.crossing, (train,), self.grid.u_m, self.grid.u_m)
+            had, left = (self._provable((train,), lost_beams=each) for each in (0, loss.beams))
+            hidden = self.room_in(free & ~left) & ~self.room_in(free & ~had)
+            more |= hidden & ~self.spots.regions[1 + train]
+        outside, *tracks = (bool(more & region) for region in self.spots.regions)
+        unwatched = tuple(n for n, is_hidden in enumerate(tracks) if is_hidden)
+        if not self.beams_suffice:  # then only the scanners follow trains
+            return UnderTrain(unwatched, outside)
+        by_beams = under_train(self.site, self.coverage, loss)
+        unwatched = tuple(n for n in unwatched if n in by_beams.unwatched)
+        return by_beams._replace(unwatched=unwatched, outside=outside and by_beams.outside)
 
     def approach_m(self, track: int, side: int, trains: Sequence[int] = ()) -> float:
         """L7: how much of a track is in sight without a break, from the road's edge outward."""

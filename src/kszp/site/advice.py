@@ -18,6 +18,14 @@ PERSON = Text(
     "Add sensors there, or move them closer to each other.",
     "Человек в точке {} будет принят за ТС. Добавьте там датчики или сдвиньте их друг к другу.",
 )
+WALKER = Text(
+    "A person who walks at 3 km/h past {} covers a spot in the clearance for {:.1f} s, and after "
+    "the alarm time {:g} s raise the alarm. Add sensors near the clearance, or set the posts "
+    "further back from the road.",
+    "Пешеход, идущий со скоростью 3 км/ч через точку {}, закрывает место в габарите на {:.1f} с, а "
+    "по истечении времени тревоги для неё достаточно {:g} с. Добавьте датчики у габарита или "
+    "отнесите стойки дальше от дороги.",
+)
 QUEUE = Text(
     "A vehicle waiting at the signal at {:g} m would cut {}. "
     "Move the end sensors toward the tracks.",
@@ -60,11 +68,17 @@ POST = Text(
     "{} stands where a train would hit it. Move it.",
     "{} стоит там, где его заденет поезд. Перенесите его.",
 )
-LIKE_A_TRAIN = Text(
-    "A small obstacle at {} cuts all that a train does, and could be taken for one. "
-    "Add sensors on both sides of the track.",
-    "Малое препятствие в точке {} перекрывает те же лучи, что и поезд, и может быть принято за "
-    "него. Добавьте датчики по обе стороны пути.",
+FEW_ACROSS = Text(
+    "Beams cross the track at {:g} m in fewer than {} places, so a train may not be recognised, "
+    "and would raise the alarm. Add sensors on both sides of the track.",
+    "Лучи пересекают путь с отметкой {:g} м менее чем в {} местах, поэтому поезд может быть не "
+    "распознан и вызовет тревогу. Добавьте датчики по обе стороны пути.",
+)
+NO_WAY_IN = Text(
+    "On the {} side of the tracks there is no beam that a train can't cut, so a vehicle is not "
+    "seen to drive in from there, and a train could hide it. Add a pair of sensors on that side.",
+    "Со стороны {} от путей нет луча, которого не перекрывает поезд, поэтому въезд ТС оттуда не "
+    "будет замечен, и поезд может его скрыть. Добавьте с этой стороны пару датчиков.",
 )
 OTHER_TRACK = Text(
     "A train on the track at {:g} m would hide a car on the track at {:g} m. "

@@ -15,11 +15,12 @@ from numpy.typing import NDArray
 
 from kszp.language import Text
 from kszp.site import advice, geometry
-from kszp.site.bits import as_bits, as_flags
+from kszp.site.bits import as_bits, as_flags, members
 from kszp.site.cells import Box, Floats, obstacle
 from kszp.site.coverage import Coverage, Spot
 from kszp.site.model import Site
 from kszp.site.placements import cut_intervals
+from kszp.site.train_losses import entry_beams
 
 CAR_LENGTH_M = 4.5
 CAR, PERSON = Box(CAR_LENGTH_M / 2, 0.9, 0.0), Box(0.2, 0.2, 0.0)
@@ -30,6 +31,9 @@ QUEUE_OVERSHOOT_M = 0.3
 SCAN_S = 0.1  # the controller sees a beam open this much later
 PASSED_SIGNAL_S = 1.0  # the design vehicle is tried this far ahead of the notice
 BETWEEN_TRACKS_M = 2.45  # from their axes to a post
+WALKING_M_S, WALKING_LINE_STEP_M = 3 / 3.6, 0.1
+MOVE_ON_S = 1.5  # what was not seen to drive in has so long on one spot, after the alarm time
+TRAIN_STEPS, TRAIN_STEP_M = 3, 0.3  # a train's order shows in so many beams, so far apart
 
 Pairs = Collection[tuple[int, int]]
 """A train's track and another, numbered from 0 along +x."""
@@ -38,6 +42,15 @@ Pairs = Collection[tuple[int, int]]
 class Weakness(NamedTuple):
     text: Text
     excess: float = 0.0  # in seconds or metres, where there is a measure of how bad it is
+
+
+class Walkers(NamedTuple):
+    """A slow pedestrian on each line along the road, from one edge of the deck to the other."""
+
+    lines: int
+    with_spot: int  # the lines on which the walker covers a spot in the clearance
+    longest_s: float = 0.0  # on one such spot
+    at_m: tuple[float, float] | None = None  # x and y of the walker then
 
 
 def review(site: Site, coverage: Coverage) -> list[Text]:
@@ -71,6 +84,7 @@ class Review:
         return [
             self._single_beams(),
             self._person(),
+            self._slow_walker(),
             self._queue(),
             self._design_vehicle(),
             self._alarm_time(),
@@ -78,6 +92,7 @@ class Review:
             self._verge(),
             self._posts(),
             self._trains(),
+            self._ways_in(),
             self._other_track(watched),
             self.narrow_tracks(watched),
         ]
@@ -121,6 +136,19 @@ class Review:
             float(last[timed].max(initial=end_m) - end_m) / metre,
         )
 
+    def walkers(self) -> Walkers:
+        width_m, coverage = self._crossing.deck_width_m, self._coverage
+        y_m = np.linspace(-width_m / 2, width_m / 2, round(width_m / WALKING_LINE_STEP_M) + 1)
+        first, last = cut_intervals(self._site, PERSON, y_m)
+        start, end = self._all_cut(first.T, last.T)
+        # A beam that is never cut has an interval of no length.
+        covers_m = (end - start) * as_flags(coverage.in_clearance, len(coverage.spots))[:, None]
+        if not (with_spot := int((covers_m > 0).any(axis=0).sum())):
+            return Walkers(len(y_m), 0)
+        worst = np.unravel_index(covers_m.argmax(), covers_m.shape)
+        at_m = float(start[worst] + end[worst]) / 2, float(y_m[worst[1]])
+        return Walkers(len(y_m), with_spot, float(covers_m[worst]) / WALKING_M_S + SCAN_S, at_m)
+
     def _single_beams(self) -> Iterator[Weakness]:
         for spot in self._coverage.spots:
             if spot.beams.bit_count() == 1:
@@ -134,6 +162,17 @@ class Review:
             u_m = fmean(outermost(p.x_m - self._slant * p.y_m for p in row) for row in rows)
             if self._coverage.spots_within(self._cut(PERSON, u_m, 0.0)):
                 yield Weakness(advice.PERSON.about(self._at(u_m, 0.0)))
+
+    def _slow_walker(self) -> Iterator[Weakness]:
+        first, last = self._intervals(PERSON, 0.0)
+        slanting = as_bits((last - first) / WALKING_M_S + SCAN_S >= MOVE_ON_S)
+        if not self._coverage.spots_within(slanting) & self._coverage.in_clearance:
+            return  # no spot's beams are all cut for so long, which spares the search most lines
+        walkers = self.walkers()
+        if walkers.at_m and walkers.longest_s >= MOVE_ON_S:
+            place = advice.AT.about(*walkers.at_m)
+            text = advice.WALKER.about(place, walkers.longest_s, MOVE_ON_S)
+            yield Weakness(text, walkers.longest_s - MOVE_ON_S)
 
     def _queue(self) -> Iterator[Weakness]:
         for y_m in self._lanes:
@@ -201,16 +240,28 @@ class Review:
                     yield Weakness(advice.POST.about(kind.about(sensor.address)))
 
     def _trains(self) -> Iterator[Weakness]:
-        """V5 needs beams that cross each track, and others that a vehicle cuts on its way there."""
-        road_beams = geometry.used_beams(self._site)
-        for track in self._coverage.tracks:
-            road_beams &= ~track.touched_beams
-        edge_m = (self._crossing.road_width_m - geometry.OBSTACLE_WIDTH_M) / 2
+        """V5 knows a train by the order in which it darkens the beams across its track."""
+        posts = self._site.transmitters, self._site.receivers
+        ends = list(product(*([(p.x_m - self._slant * p.y_m, p.y_m) for p in r] for r in posts)))
         for track_m, track in zip(self._crossing.tracks_m, self._coverage.tracks, strict=True):
-            for y_m in (-edge_m, edge_m):
-                cut = self._cut(obstacle(0.0), track_m, y_m)
-                if not track.crossing_beams & ~cut and not cut & road_beams:
-                    yield Weakness(advice.LIKE_A_TRAIN.about(self._at(track_m, y_m)))
+            across = (ends[n] for n in members(track.crossing_beams))
+            places_m = (
+                y + (to_y - y) * (track_m - u) / (to_u - u)
+                for (u, y), (to_u, to_y) in across
+                if u != to_u
+            )
+            steps, last_m = 0, -math.inf
+            for y_m in sorted(places_m):
+                if y_m - last_m >= TRAIN_STEP_M:
+                    steps, last_m = steps + 1, y_m
+            if steps < TRAIN_STEPS:
+                yield Weakness(advice.FEW_ACROSS.about(track_m, TRAIN_STEPS))
+
+    def _ways_in(self) -> Iterator[Weakness]:
+        """V5 remembers a vehicle that it saw drive in, through beams that no train touches."""
+        for side, beam in entry_beams(self._site, self._coverage).items():
+            if not beam:
+                yield Weakness(advice.NO_WAY_IN.about("+x" if side > 0 else "-x"))
 
     def _other_track(self, watched: Pairs) -> Iterator[Weakness]:
         for train_m, track_m in self._hidden_tracks(watched):

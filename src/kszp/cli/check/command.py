@@ -2,12 +2,13 @@
 
 import argparse
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 from kszp.cli import FAILED, OK
 from kszp.cli.check.facts import NOT_PROVED, Facts
 from kszp.cli.check.report import report_page
+from kszp.cli.check.under_train import SIDES
 from kszp.field.registers import wire_time_s
 from kszp.files.writing import claim, write
 from kszp.language import Text, joined, locale_language, printable
@@ -15,12 +16,13 @@ from kszp.paper.page import MARK
 from kszp.planning import maps, summary
 from kszp.planning.strength import Strength
 from kszp.site import geometry
-from kszp.site.assessment import fewest_beams
+from kszp.site.assessment import Loss, fewest_beams
 from kszp.site.file import load_site
 from kszp.site.proof import prove
 from kszp.site.seal import broken_seal
 
 _BLIND_SPOTS_SHOWN = 8
+_KINDS = "transmitters", "receivers"
 _ROW, _BLANK = Text("{:12} {}", "{:14} {}"), Text("", "")
 
 
@@ -43,7 +45,7 @@ def main(arguments: argparse.Namespace) -> int:
 
 def _for_programs(facts: Facts) -> dict[str, object]:
     site, coverage = facts.site, facts.coverage
-    needed = list(filter(facts.cost_of, facts.losses))
+    walkers = facts.walkers
     return {
         "name": site.name,
         "checksum": site.checksum,
@@ -59,11 +61,35 @@ def _for_programs(facts: Facts) -> dict[str, object]:
         "fewest_beams": fewest_beams(coverage) if coverage.covered and facts.by_beams else 0,
         "alarm_reach_m": facts.reach_m and [round(each, 3) for each in facts.reach_m],
         "design_vehicle_covers_s": facts.covers_s and round(facts.covers_s, 2),
-        "needed_sensors": {
-            kind: [loss.address for loss in needed if loss.side == side]
-            for side, kind in enumerate(("transmitters", "receivers"))
+        "needed_sensors": _addresses(list(filter(facts.cost_of, facts.losses))),
+        "spare_sensors": _addresses(facts.spare),
+        "losses_under_train": {
+            kind: [
+                {
+                    "address": loss.address,
+                    "unwatched_tracks_m": [site.crossing.tracks_m[n] for n in cost.unwatched],
+                    "unwatched_outside": cost.outside,
+                    "alarm_sides": [SIDES[each] for each in cost.alarm_sides],
+                }
+                for loss, cost in facts.under_train.items()
+                if loss.side == side
+            ]
+            for side, kind in enumerate(_KINDS)
+        },
+        "pedestrian": walkers
+        and {
+            "lines": walkers.lines,
+            "lines_with_spot": walkers.with_spot,
+            "longest_s": round(walkers.longest_s, 2),
         },
         "scanners": summary.for_programs(facts.strength) if facts.strength else None,
+    }
+
+
+def _addresses(losses: Sequence[Loss]) -> dict[str, list[int]]:
+    return {
+        kind: [loss.address for loss in losses if loss.side == side]
+        for side, kind in enumerate(_KINDS)
     }
 
 

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from kszp.cli.check import under_train as train_words
 from kszp.field import pace
 from kszp.field.registers import wire_time_s
 from kszp.language import Text, joined
@@ -12,8 +13,9 @@ from kszp.site import advice, geometry
 from kszp.site.assessment import Loss, losses
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
-from kszp.site.review import Review
+from kszp.site.review import MOVE_ON_S, Review, Walkers
 from kszp.site.seal import seal_trouble
+from kszp.site.train_losses import UnderTrain, under_train
 from kszp.site.wiring import without_real_readback
 
 _PROVED = Text(
@@ -52,6 +54,16 @@ _READ_BACK = Text(
     "Подключите контакт каждого к свободному входу и укажите его в readback.",
 )
 _SEAL = Text("`run` will refuse it: {}.", "`run` не примет этот файл: {}.")
+_NO_WALKER = Text(
+    "makes a spot in the clearance on none of {} walking lines",
+    "не закрывает места в габарите ни на одной линии движения из {}",
+)
+_WALKERS = Text(
+    "makes a spot in the clearance on {} of {} walking lines, for up to {:.1f} s at 3 km/h "
+    "(the limit is {:g} s)",
+    "закрывает место в габарите на линиях движения: {} из {}, до {:.1f} с при 3 км/ч "
+    "(предел — {:g} с)",
+)
 _SPAN = Text("{:.2f} to {:.2f} m", "от {:.2f} до {:.2f} м")
 
 
@@ -66,6 +78,7 @@ class Facts:
         self.allowed_s = self._layout.allowed_s
         covers_s = (each for each, _ in self._layout.longest_covered())
         self.covers_s = max(covers_s, default=0.0) if self.by_beams else None
+        self.walkers = self._layout.walkers() if self.by_beams and coverage.covered else None
         self.proved = _PROVED_WITH_RAYS if site.scanners else _PROVED
         self.blind_at = _UNSEEN_AT if site.scanners else _BLIND_AT
         self.blind_advice = _UNSEEN_ADVICE if site.scanners else _BLIND_ADVICE
@@ -80,12 +93,30 @@ class Facts:
         return Cost.of(loss.spots, self.coverage.in_clearance)
 
     @cached_property
+    def under_train(self) -> dict[Loss, UnderTrain]:
+        """The sensors whose loss costs something while a train passes."""
+        site, coverage, strength = self.site, self.coverage, self.strength
+        costs = {
+            loss: strength.under_train(loss) if strength else under_train(site, coverage, loss)
+            for loss in self.losses
+        }
+        return {loss: cost for loss, cost in costs.items() if cost.costs and coverage.covered}
+
+    @cached_property
+    def spare(self) -> list[Loss]:
+        """The sensors whose loss costs nothing, with a train or without."""
+        free = (loss for loss in self.losses if not self.cost_of(loss))
+        return [loss for loss in free if self.coverage.covered and loss not in self.under_train]
+
+    @cached_property
     def warnings(self) -> list[Text]:
         site, strength = self.site, self.strength
         found = self._layout.misplaced_posts()
+        watched = strength.watched if strength else ()
         if self.by_beams:
-            watched = strength.watched if strength else ()
             found = self._layout.warnings(watched) if self.coverage.covered else []
+        elif site.beams and self.coverage.covered:
+            found += [each.text for each in self._layout.narrow_tracks(watched)][:1]
         found += scanner_review.warnings(strength) if strength else []
         found += pace.slow_lines(site).values()
         if unseen := without_real_readback(site.modules):
@@ -150,12 +181,23 @@ class Facts:
         spare = Text("still covered, whichever it is", "покрытие сохраняется при отказе любого")
         if needed:
             spare = Text("never proved clear without: {}", "свободность не подтвердить без: {}")
-        out = Text("A sensor out", "Отказ датчика"), spare.about(joined(needed))
-        if self.reach_m is None or self.covers_s is None:
-            return [out]
+        costs = {loss: cost for loss, cost in self.under_train.items() if not self.cost_of(loss)}
+        out = [
+            (Text("A sensor out", "Отказ датчика"), spare.about(joined(needed))),
+            *train_words.rows(self.site, costs),
+        ]
+        if self.reach_m is None or self.covers_s is None or self.walkers is None:
+            return out
         moving = passes if self.covers_s < self.allowed_s else fails
         return [
             (Text("Alarm reach", "Вне габарита"), reach.about(*self.reach_m)),
             (Text("24 m vehicle", "ТС 24 м"), moving.about(self.covers_s, self.allowed_s)),
-            out,
+            (Text("Pedestrian", "Пешеход"), _walking(self.walkers)),
+            *out,
         ]
+
+
+def _walking(walkers: Walkers) -> Text:
+    if not walkers.with_spot:
+        return _NO_WALKER.about(walkers.lines)
+    return _WALKERS.about(walkers.with_spot, walkers.lines, walkers.longest_s, MOVE_ON_S)

@@ -4,6 +4,7 @@ from datetime import date
 
 from kszp.cli.check.facts import NOT_PROVED, Facts
 from kszp.cli.check.scanner_report import scanner_sections
+from kszp.cli.check.under_train import in_words
 from kszp.field import pace
 from kszp.language import Language, Text, figure
 from kszp.paper.page import Content, bullets, page, paragraph, section, table, tag
@@ -49,10 +50,11 @@ _WAYS = (
     Text("Toward −x", "В сторону −x"),
 )
 _LOSS = Text(
-    "A lost sensor's beams count as blocked, and KI drops. So it hides nothing, but the crossing "
-    "may no longer be proved clear.",
-    "Лучи отказавшего датчика считаются перекрытыми, и КИ обесточивается. Препятствие не будет "
-    "пропущено, но свободность переезда может перестать подтверждаться.",
+    "A lost sensor's beams count as blocked, and KI drops. With no train it hides nothing, but "
+    "the crossing may no longer be proved clear. Beside a train, less may be watched.",
+    "Лучи отказавшего датчика считаются перекрытыми, и КИ обесточивается. Без поезда препятствие "
+    "не будет пропущено, но свободность переезда может перестать подтверждаться. Рядом с поездом "
+    "контролируемая часть может сократиться.",
 )
 
 
@@ -129,6 +131,9 @@ def _cost(facts: Facts, loss: Loss) -> Content:
         text = Text("Every train gets the alarm", "Тревога для каждого поезда")
     elif cost == Cost.SLOWED:
         text = Text("Every train is slowed to 20 km/h", "Снижение до 20 км/ч для каждого поезда")
+    elif loss in facts.under_train:
+        works = Text("Works, but while a train passes, {}", "Работает, но при проходе поезда {}")
+        return works.about(in_words(facts.site, facts.under_train[loss]))
     elif loss.spots or not facts.by_beams:
         return Text("Still works, with the scanners", "Работает вместе со сканерами")
     else:

@@ -22,13 +22,14 @@ from kszp.site.design.plots import STEP_M, Brief, Layout, Plots, Row
 from kszp.site.hardware import MAX_SENSORS
 from kszp.site.model import Site
 from kszp.site.proof import estimate, prove
-from kszp.site.review import Review, review
+from kszp.site.review import Review
 
 EFFORT = 6000.0  # about so many estimates of the smallest layouts
 POSTS_APART_M = 0.3
 _BLIND, _NO_SPARE = 1000.0, 100.0  # these outweigh any warnings
 _FEW_FLAWS = 4.5
 _BACKS_M, _BACK_STEP_M, _MOST_BACK_M = (0.0, 1.25, 2.75), 0.25, 4.0
+_WALKERS = 3.0  # the weight of the share of walking lines with a spot, and of the seconds on one
 _LEARNT_AT_ONCE, _MOST_LEARNT = 25, 150
 
 
@@ -44,6 +45,7 @@ class Design(NamedTuple):
     coverage: Coverage
     warnings: list[Text]
     has_spare: bool  # or needs none
+    is_narrow: bool  # one of the warnings is that no post fits between the tracks
 
     @property
     def is_safe(self) -> bool:
@@ -52,6 +54,11 @@ class Design(NamedTuple):
     @property
     def passes(self) -> bool:
         return self.is_safe and not self.warnings
+
+    @property
+    def is_sound(self) -> bool:
+        """It has no fault that another layout could mend."""
+        return self.is_safe and len(self.warnings) == self.is_narrow
 
 
 class Search:
@@ -66,6 +73,7 @@ class Search:
         self._scores: dict[Layout, Score] = {}
         self._designs: dict[Layout, Design] = {}
         self._learnt: list[Placement] = []
+        self._is_polishing = False
 
     def fewest(self) -> Design | None:
         """If none passes, the least flawed. None if there is no room for posts at all."""
@@ -135,8 +143,13 @@ class Search:
         return best
 
     def _polished(self, layout: Layout) -> Design:
-        for _ in range(3 if self.passes(layout) else 0):
-            if self.passes(best := min(self._walk(layout, 0.07), key=self._score)):
+        """Pedestrians are scored only now, when the number of posts is settled."""
+        if not (design := self._proved(layout)).is_sound:
+            return design
+        self._is_polishing = True
+        self._learn(design)  # a walker covers the smallest spots, which the estimate may overlook
+        for _ in range(3):
+            if self._proved(best := min(self._walk(layout, 0.07), key=self._score)).is_sound:
                 layout = best
         return self._proved(layout)
 
@@ -148,6 +161,7 @@ class Search:
             self._spent += 0.01  # so that it ends even where no post can move
             flaws, weakness = self._score(layout)
             slack = -0.1 * flaws**0.5 * math.log(1 - self._random.random())
+            slack *= not self._is_polishing
             nudged = self._nudged(layout)
             if nudged and self._score(nudged) <= (flaws + slack, weakness):
                 yield (layout := nudged)
@@ -157,8 +171,10 @@ class Search:
             site = self._plots.site(layout)
             self._spent += 60 + len(site.beams) * site.crossing.deck_width_m / 4
             coverage = prove(site)
-            warnings = review(site, coverage) if coverage.covered else []
-            design = Design(site, coverage, warnings, not self._unspared(site, coverage))
+            found = Review(site, coverage)
+            warnings = found.warnings() if coverage.covered else []
+            has_spare, is_narrow = not self._unspared(site, coverage), any(found.narrow_tracks())
+            design = Design(site, coverage, warnings, has_spare, is_narrow)
             self._designs[layout] = design
             if not design.passes:
                 self._learn(design)
@@ -241,7 +257,11 @@ class Search:
         # What a jam and a car beside the track turn on, in seconds and metres alike.
         covers_s = max(covers_s for covers_s, _ in found.longest_covered())
         few = sum(2.0 ** -spot.beams.bit_count() for spot in coverage.spots) / len(coverage.spots)
-        return Score(flaws, covers_s + sum(found.alarm_reach_m()) / 2 + 10 * few)
+        weakness = covers_s + sum(found.alarm_reach_m()) / 2 + 10 * few
+        if self._is_polishing:
+            walkers = found.walkers()
+            weakness += _WALKERS * (walkers.with_spot / walkers.lines + walkers.longest_s)
+        return Score(flaws, weakness)
 
     def _unspared(self, site: Site, coverage: Coverage) -> int:
         """How many spots hang on one sensor, if that matters."""

@@ -27,7 +27,8 @@ _NO_POST = Text(
     "Без стоек: x от {0:g} до {2:g}, y от {1:g} до {3:g}.",
 )
 _SPARE = Text(
-    "It stays covered with any one sensor out.", "Покрытие сохраняется при отказе любого датчика."
+    "It stays covered with any one sensor out. `kszp check` says what a loss costs under a train.",
+    "Покрытие сохраняется при отказе любого датчика. Последствия при поезде покажет `kszp check`.",
 )
 _WARNING = Text("WARNING: {}", "ПРЕДУПРЕЖДЕНИЕ: {}")
 _LINES = Text(
