@@ -16,6 +16,7 @@ from kszp.site.coverage import Coverage
 from kszp.site.model import Site
 
 VEHICLE, FAULT = "the checker finds a stationary vehicle", "the checker finds a fault"
+_TOLD_HERE = frozenset([*Relays._fields, "mode", VETOED])
 
 
 class Controller(core.Controller):
@@ -62,7 +63,7 @@ class Controller(core.Controller):
         vetoed = checker.vetoes(state.relays)
         if was_reset and not vetoed:
             checker.has_vetoed = False
-        if checker.has_vetoed and state.mode != "starting":
+        if checker.has_vetoed and (state.mode != "starting" or any(state.relays)):
             self.latch(VETOED)
             # The next read-back and the next events are then compared with what was really sent.
             state = self._last = _overruled(state, last, vetoed)
@@ -84,7 +85,7 @@ def _overruled(state: State, last: State | None, vetoed: list[str]) -> State:
     reasons = {**state.reasons, **{name: earlier.get(name, new) for name, new in added.items()}}
     mode = "fault" if state.mode == "in_service" else state.mode
 
-    events = [e for e in state.events if e.kind not in ("relay", "mode") and e.subject != VETOED]
+    events = [event for event in state.events if event.subject not in _TOLD_HERE]
     if not last or VETOED not in last.faults:
         events.append(Event("fault", VETOED, "raised", why))
     if not last or mode != last.mode:

@@ -91,14 +91,15 @@ class Beams(Stateful):
         plan, was_covered = self._plan, self.is_covered
         self.is_covered = plan.holds_an_obstacle(dark)
         if not self.unknown and not self.is_vehicle:
+            cut = self.channels[0].dim | self.channels[1].dim
             for road, vehicles in plan.entries:
-                if dark & ~self.dark & road and any(dark & each == each for each in vehicles):
+                if dark & ~self.dark & road and any(cut & each == each for each in vehicles):
                     self.entered_at = t
         self.has_fallen = (
             self.is_covered
             and not (was_covered or self.unknown)
             and t - self.changed_at >= STILL_BEFORE_S
-            and all(beams & ~dark for beams in plan.across)
+            and all((beams & ~dark).bit_count() > 1 for beams in plan.across)
         )
         self.dark, self.changed_at = dark, t
         self.stayed &= dark

@@ -2,7 +2,7 @@
 
 Each ray is timed while its echo stays at one distance. The flank of a moving lorry does that too,
 but not for longer than the core allows. A track's echoes are not timed while its section may be
-occupied and something has come along it from beyond the road, unless they stood there before.
+occupied and something is on it beyond the road, unless they stood there before.
 """
 
 from collections.abc import Container, Sequence
@@ -16,7 +16,9 @@ from kszp.site.model import Background, Scanner, Site
 
 SAME_MM, BACKGROUND_MM, ONE_BODY_MM = 80, 100, 340
 MISSED_S = 0.35  # a snowflake or a lost ray may take the echo's place for this long
+LOST_S, _BESIDE = 2.5, np.ones(9)
 INSIDE_M, CORRIDOR_M = 0.4, TRAIN_M + 0.4  # from the clearance's edges, and from a track's axis
+EDGE_M, BEYOND_M = 0.3, 13.0  # a train is looked for from this far inside the deck to this far out
 SIZE_M, GAP_M, ENOUGH_RAYS = 1.0, 0.5, 3
 LOOK_EVERY_S, BEFORE_A_TRAIN_S, TRAIN_GONE_S = 0.5, 3.0, 6.0
 
@@ -34,7 +36,7 @@ class Fan(Stateful):
         self._place, self._way = complex(scanner.x_m, scanner.y_m), np.exp(1j * angles) / 1000
         self.last_mm = np.zeros(len(angles), np.int32)
         self.mm = self.last_mm.copy()  # the echo that is being timed
-        self.since, self.seen_at = np.full((2, len(angles)), LONG_AGO)
+        self.since, self.seen_at, self.echoed_at = np.full((3, len(angles)), LONG_AGO)
         self.counter: int | None = None
         self.scanned_at = LONG_AGO
 
@@ -46,9 +48,15 @@ class Fan(Stateful):
             return False
         mm, self.counter, self.scanned_at = echoes.mm, echoes.counter, t
         off_mm = mm - self.mm
+        is_same = abs(off_mm) <= SAME_MM
+        # A dark body returns few rays, so an echo that stays speaks for the lost rays beside it.
+        stays = is_same & (mm > 0) & (abs(mm - self._background_mm) > BACKGROUND_MM)
+        is_lost = (mm == 0) & (np.convolve(stays, _BESIDE, "same") > 0)
+        self.seen_at[is_lost & (self.echoed_at >= t - LOST_S)] = t
         anew = (off_mm > SAME_MM) | (self.seen_at < t - MISSED_S)
         np.putmask(self.mm, anew, mm)
-        self.since[anew] = self.seen_at[anew | (off_mm >= -SAME_MM)] = t
+        is_same |= anew
+        self.since[anew] = self.seen_at[is_same] = self.echoed_at[is_same] = t
         return True
 
     def bodies(self, echoes: Echoes) -> tuple[Floats, Floats]:
@@ -92,7 +100,7 @@ class Scanners(Stateful):
         for fan in self.fans:
             fan.since[:] = fan.scanned_at = t
         self.visited_at = [t] * len(self._ground.crossing.tracks_m)
-        """By track: when it last held something, ever since something came along it."""
+        """By track: when something was last on it, at the deck's edge or beyond."""
         self.train_since = [NEVER] * len(self.visited_at)
         self.looked_at, self.finds_one = t, False
 
@@ -118,10 +126,9 @@ class Scanners(Stateful):
 
     def _follow_tracks(self, t: float, u_m: Floats, y_m: Floats) -> None:
         crossing = self._ground.crossing
+        out_m = abs(y_m) - crossing.deck_width_m / 2
+        u_m = u_m[(out_m > -EDGE_M) & (out_m < BEYOND_M)]
         for n, axis_m in enumerate(crossing.tracks_m if len(u_m) >= ENOUGH_RAYS else ()):
             near = abs(u_m - axis_m) <= CORRIDOR_M * self._ground.stretch
-            if np.count_nonzero(near) >= ENOUGH_RAYS and (
-                t - self.visited_at[n] <= TRAIN_GONE_S
-                or (abs(y_m[near]) > crossing.deck_width_m / 2).any()
-            ):
+            if np.count_nonzero(near) >= ENOUGH_RAYS:
                 self.visited_at[n] = t
