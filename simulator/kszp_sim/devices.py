@@ -11,7 +11,7 @@ from kszp_sim.faults import Faults
 from kszp_sim.modules import simulate
 from kszp_sim.network import Network
 from kszp_sim.scanners.device import ScannerDevice
-from kszp_sim.script import CONTACTS, MODULE_LINE, SWEEP_LINE
+from kszp_sim.script import CONTACTS, MODULE_LINE, SECTIONS, SWEEP_LINE
 from kszp_sim.sensors import Sensors
 from kszp_sim.world import World
 
@@ -99,13 +99,21 @@ class Devices:
                     contacts[channel] = bool(fault.value)
         return contacts
 
+    def _own(self, name: str) -> bool:
+        """One track's section is occupied, or one surge protector has failed."""
+        if name in SECTIONS:
+            return self.world.sections()[SECTIONS.index(name)]
+        return self.world.scripted(name)
+
     def _inputs(self, t: float, device: int) -> dict[int, bool]:
         module, terminals = self._wiring[device], {}
         if module.contacts:
             inputs = self.world.inputs()
             equal = {f.name: bool(f.value) for f in self.faults.now if f.kind == "equal_halves"}
             for name, front, back in module.contacts:
-                energised = inputs[name] == CONTACTS[name]
+                energised = (
+                    inputs[name] == CONTACTS[name] if name in inputs else not self._own(name)
+                )
                 terminals[front] = equal.get(name, energised)
                 terminals[back] = equal.get(name, not energised)
         for name, channel, inverted in module.readbacks:

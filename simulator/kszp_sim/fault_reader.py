@@ -55,7 +55,9 @@ def read_fault(table: Table, span: tuple[float, float], site: Site) -> Fault:
         return Fault(*span, kind, name=table.choice("relay", wired), value=stuck)
     if kind == "equal_halves":
         closed = table.choice("state", ("closed", "open")) == "closed"
-        return Fault(*span, kind, name=table.choice("input", CONTACTS), value=closed)
+        own = (name for module in site.modules for name, _, _ in module.contacts)
+        names = dict.fromkeys((*CONTACTS, *own))
+        return Fault(*span, kind, name=table.choice("input", names), value=closed)
     if kind == "swapped":
         one, other = _pair(table, site)
         return Fault(*span, kind, one, value=other)

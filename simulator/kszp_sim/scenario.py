@@ -109,7 +109,7 @@ class _Reader:
             self._each("inputs", ("at_s", *INPUTS), _inputs),
             self._each("weather", ("at_s", "over_s", *_WEATHER), _weather),
             self._each("fault", fault_reader.KEYS, self._fault),
-            self._each("command", ("at_s", "range", "heater", "restart"), _order),
+            self._each("command", ("at_s", "range", "heater", "restart", "proof_test"), _order),
             self._each(
                 "expect", ("within_s", "throughout_s", "signal", "rest", "faults"), self._expect
             ),
@@ -262,8 +262,9 @@ def _order(table: Table) -> script.Order:
         "range": (0, 1, 2, 3, "A", "R"),
         "heater": ("on", "off", "auto"),
         "restart": (True,),
+        "proof_test": (True,),
     }
     command = {key: table.choice(key, values) for key, values in options.items() if key in table}
     if not command:
-        raise table.error("", 'expected "range" or "heater"')
+        raise table.error("", 'expected "range", "heater", "proof_test" or "restart"')
     return script.Order(at_of(table), command)

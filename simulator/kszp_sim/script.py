@@ -46,11 +46,11 @@ CONTACTS = {
 SECTIONS = tuple(f"track_{n}_occupied" for n in range(1, 9))
 SURGE_PROTECTORS = tuple(f"surge_protector_{n}_failed" for n in range(1, 9))
 INPUTS = (*CONTACTS, *SECTIONS, *SURGE_PROTECTORS)
-RELAYS = ("PT", "T", "B", "KI", "SSP", "KzP", "M", "KDzL", "PO", "RVG", "RVG1", "VO")
+RELAYS = ("PT", "T", "B", "KI", "SSP", "KzP", "M", "KDzL", "PO", "RVG", "RVG1", "VO", "KF")
 MAX_DURATION_S = 366 * 86400
 SWEEP_LINE, MODULE_LINE, SCANNER_LINE = 3, 4, 5
 FIRST_RECEIVER, FIRST_SCANNER = 16, 0xC1
-RESTS_ENERGISED = frozenset(["PT", "T", "B", "KI", "SSP", "KzP", "PO"])
+RESTS_ENERGISED = frozenset(["PT", "T", "B", "KI", "SSP", "KzP", "PO", "KF"])
 
 
 @dataclass(frozen=True)

@@ -273,10 +273,10 @@ def test_a_damaged_archive_is_set_aside_and_never_deleted(tmp_path, spoil):
 def test_a_later_versions_archive_is_refused_and_left_alone(tmp_path):
     shutil.copy(SAMPLES / "v1" / database.FILE_NAME, tmp_path)
     with closing(sqlite3.connect(tmp_path / database.FILE_NAME)) as connection:
-        connection.execute("PRAGMA user_version = 3")
+        connection.execute("PRAGMA user_version = 4")
     before, crossing = (tmp_path / database.FILE_NAME).read_bytes(), Kept(tmp_path).run(1)
     crossing.archivist.close()
-    assert len(crossing.warnings) == 1 and "format 3 needs a newer kszp" in crossing.warnings[0]
+    assert len(crossing.warnings) == 1 and "format 4 needs a newer kszp" in crossing.warnings[0]
     assert "needs a newer kszp" in kszp("events", "--data", tmp_path).stderr
     assert (tmp_path / database.FILE_NAME).read_bytes() == before
 

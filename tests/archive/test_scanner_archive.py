@@ -121,13 +121,14 @@ def test_beams_and_scanners_with_no_counters_replay_exactly(tmp_path):
     assert list(bench.alarms_replay_exactly(tmp_path, states, 20)) == [True, True]
 
 
-def test_an_old_archive_stays_old_until_scanners_write_and_then_opens_whole(tmp_path):
+def test_an_old_archive_stays_old_until_a_run_writes_and_then_opens_whole(tmp_path):
     shutil.copy(SAMPLES / "v1" / database.FILE_NAME, tmp_path)
     export = "export", "--data", tmp_path, "--event", alarm_of(tmp_path)["id"]
     before = kszp(*export).stdout
-    for site, version in ((load_site("single-track"), 1), (SITE, 2)):
+    assert version_of(tmp_path) == 1
+    for site in (load_site("single-track"), SITE):
         Archivist(tmp_path, Run(site.name, site), pytest.fail).close()
-        assert version_of(tmp_path) == version
+        assert version_of(tmp_path) == 3
     assert before.count("\n") > 100 and kszp(*export).stdout == before
 
 

@@ -81,7 +81,7 @@ def test_a_wrong_line_is_named_with_its_cause(line, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("\n", "is empty"), ('{"t": 0, "format": 2, "new": 1}', "newer kszp"), ('{"t": 0', "JSON")],
+    [("\n", "is empty"), ('{"t": 0, "format": 3, "new": 1}', "newer kszp"), ('{"t": 0', "JSON")],
 )
 def test_a_wrong_start(text, message):
     with pytest.raises(InputError, match=message):

@@ -20,7 +20,17 @@ FIXED = {
     *map(codes.apps_channel, range(1, 5)),
     *map(codes.no_answer, MODULE_SOURCES[:4]),
     *(codes.contact(k, both_closed=b) for k in range(len(Inputs._fields)) for b in (False, True)),
-    *(codes.relay(name, stuck_energised=on) for name in Relays._fields for on in (False, True)),
+    *(
+        codes.relay(name, stuck_energised=on)
+        for name in (*Relays._fields, "KF")
+        for on in (False, True)
+    ),
+    codes.VETOED,
+    *(
+        codes.equal_halves(n, both_closed=b)
+        for n in (0xD1, 0xD8, 0xE1, 0xE8)
+        for b in (False, True)
+    ),
 }
 
 

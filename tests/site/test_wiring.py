@@ -13,6 +13,9 @@ from tests.helpers import SAMPLES, kszp, site_text
 
 FILES = ("wired-site.toml", "module-profile.toml", "sensors-profile.toml")
 SITE, MODULE, SENSORS = FILES
+SUPPLIES = (
+    "charger_failed = [12, 13]\nmain_feeder_failed = [14, 15]\nreserve_feeder_failed = [16, 17]"
+)
 
 
 @pytest.fixture
@@ -127,3 +130,39 @@ def test_a_site_written_into_another_folder_is_the_same_site(changed, tmp_path):
     assert (again.name, again.lines, again.crossing) == (site.name, site.lines, site.crossing)
     assert replace(again.sensor_profile, name=SENSORS) == site.sensor_profile
     assert again.modules[0].contacts == site.modules[0].contacts and again.seal is None
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (
+            "track_2_",
+            "track_3_",
+            r"modules\[4\].contacts: track_3_occupied: there is no such track",
+        ),
+        ("track_2_", "track_0_", "tracks_m has 2, numbered from 1"),
+        ("track_2_occupied", "track_occupied", "track_2_occupied: on no module. Give every track"),
+        ("protector_1_", "protector_3_", "surge_protector_1_failed: on no module. Number"),
+        ("protector_2_", "protector_9_", "numbered from 1 to 8"),
+        ("id = 128", 'id = 128\nprofile = "default-contacts"', "has no relays"),
+        ("proof_test_days = 30", "proof_test_days = 0", "must be from 1 to 365"),
+        (SUPPLIES, "", "KF: it would never drop"),
+    ],
+)
+def test_a_mistake_in_the_optional_wiring_is_named(tmp_path, old, new, message):
+    text = (SAMPLES / "v4" / SITE).read_text()
+    assert old in text
+    (tmp_path / SITE).write_text(text.replace(old, new))
+    with pytest.raises(InputError, match=message):
+        load_site(tmp_path / SITE)
+
+
+def test_a_site_with_apps_may_have_a_section_for_each_track(tmp_path):
+    wiring = (SAMPLES / "v4" / SITE).read_text().partition("[terminal]")[2].splitlines()[2:]
+    from_apps = ("notice", "closed", "emergency_open", "track_2")
+    kept = [line for line in wiring if not line.startswith(from_apps)]
+    tracks = len(load_site("apps").crossing.tracks_m)
+    kept += ["track_2_occupied = [22, 23]"] * (tracks - 1)
+    (tmp_path / SITE).write_text("\n".join([site_text("apps"), *kept]))
+    site = load_site(tmp_path / SITE)
+    assert site.apps and ("track_1_occupied", 20, 21) in site.modules[3].contacts

@@ -7,10 +7,7 @@ from pathlib import Path
 
 from kszp.files.errors import InputError
 
-FORMAT = 2
-BEAMS_FORMAT = (
-    1  # a file keeps it until scanners write to it, so earlier versions can still read it
-)
+FORMAT = 3  # earlier ones have the same tables, so a run that writes to one only raises its number
 FILE_NAME = "archive.sqlite"
 _APPLICATION_ID = int.from_bytes(b"KSZP")
 _CHECKED_UP_TO_BYTES = 64 << 20  # a larger file would take too long; its damage is found in use
@@ -60,9 +57,7 @@ def open_to_write(folder: Path) -> sqlite3.Connection:
             if small and database.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
                 raise _damage("its pages are inconsistent")
         else:
-            marks = (
-                f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {BEAMS_FORMAT};"
-            )
+            marks = f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT};"
             database.executescript(
                 f"PRAGMA auto_vacuum = INCREMENTAL; BEGIN; {_TABLES} {marks} COMMIT"
             )

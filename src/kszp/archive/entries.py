@@ -37,7 +37,7 @@ class Entry(NamedTuple):
             return _OF_RELAYS.get(subject, "info")
         if kind == "fault" and what != "cleared":
             return "warning" if subject.startswith("P") else "fault"
-        is_mishap = what in ("failed", "lost", "broken")
+        is_mishap = what.partition(":")[0] in ("failed", "lost", "broken", "hidden for too long")
         if kind == "archive" or is_mishap or (kind, what) == ("apps", "on"):
             return "warning"
         if kind == "input" and subject.endswith("_failed") and what == "on":

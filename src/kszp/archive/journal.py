@@ -143,5 +143,5 @@ def as_entry(row: sqlite3.Row) -> Entry:
 def _subject(text: str) -> str:
     """Relays and codes in any case, and with Cyrillic look-alikes."""
     word = latin(text.strip().upper())
-    relays = {name.upper(): name for name in Relays._fields}
+    relays = {name.upper(): name for name in (*Relays._fields, "KF")}
     return relays.get(word) or (word if re.fullmatch("[HLP][0-9A-F]{4}", word) else text.strip())

@@ -5,6 +5,7 @@ from io import FileIO
 from itertools import count
 from pathlib import Path
 
+from kszp.archive.decisions import Decision
 from kszp.archive.recording import Recording
 from kszp.archive.saved import DISK_FAULTS, SavedState
 from kszp.archive.spool import Spool
@@ -41,10 +42,10 @@ class Recorder:
             self._end(str(error.strerror))
         self._spool = Spool(self._write, _MOST_BYTES_WAITING) if live else None
 
-    def add(self, scan: Scan) -> None:
+    def add(self, scan: Scan, decided: Decision | None = None) -> None:
         if self.ended_early:
             return
-        line = self._recording.line(scan).encode()
+        line = self._recording.line(scan, decided).encode()
         if not self._spool:
             self._write(line)
         elif not self._spool.offer(line, max(len(line), _LEAST_LINE_BYTES)):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from kszp.archive.apps_rows import as_rows
+from kszp.archive.decisions import Decision
 from kszp.archive.echo_rows import changed_rows
 from kszp.archive.trace import FORMAT
 from kszp.core.scan import Memory, Scan
@@ -14,6 +15,10 @@ from kszp.site.file import geometry_digest
 from kszp.site.model import Site
 
 Cell = TypeVar("Cell")
+_AS_THEY_ARE = (
+    "temperature_c", "quiet", "quiet_b", "partial", "sections", "surge_protectors", "readback_kf",
+    "coil_readbacks",
+)  # fmt: skip
 
 
 def as_matrix(cells: Sequence[Cell], site: Site) -> list[Sequence[Cell]]:
@@ -27,6 +32,7 @@ class Recording:
     def __init__(self, site: Site, memory: Memory, checkpoint: str = "") -> None:
         self._site = site
         self._last = Scan(0.0, ())
+        self._decided: Decision | None = None
         self._header: dict[str, Any] = {
             "format": FORMAT,
             "recording": True,
@@ -41,7 +47,7 @@ class Recording:
         if backgrounds := memory.backgrounds or site.backgrounds:
             self._header["saved_background"] = as_object(backgrounds, site)
 
-    def line(self, scan: Scan) -> str:
+    def line(self, scan: Scan, decided: Decision | None = None) -> str:
         last, line = self._last, {"t": scan.t, **self._header}
         self._last, self._header = scan, {}
         if scan.levels != last.levels:
@@ -63,8 +69,12 @@ class Recording:
         if scan.command:
             given = {"range": scan.command.range, "heater": scan.command.heater}
             line["command"] = {key: value for key, value in given.items() if value is not None}
-            line["command"] |= {"restart": True} if scan.command.restart else {}
-        for key in ("temperature_c", "quiet", "quiet_b", "partial", "sections"):
+            line["command"] |= {
+                k: True for k in ("restart", "proof_test") if getattr(scan.command, k)
+            }
+        if decided and decided != self._decided:
+            self._decided, line["decided"] = decided, decided.as_object()
+        for key in _AS_THEY_ARE:
             if getattr(scan, key) != getattr(last, key):
                 line[key] = getattr(scan, key)
         return json.dumps(line, separators=(",", ":")) + "\n"

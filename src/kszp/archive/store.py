@@ -125,8 +125,8 @@ class Store:
         self._run, self._age_at_start_s = cursor.lastrowid, age_s
         if before and not before["is_closed"]:
             self._insert(_gap(utc, 0.0, "the end of the last run"))
+        execute(f"PRAGMA user_version = {FORMAT}")
         if run.site.scanners:
-            execute(f"PRAGMA user_version = {FORMAT}")
             what = f"in use: {run.site.taught}" if run.site.taught else "in use"
             self._insert(Entry(utc, 0.0, "run", "background", what))
         return self._own()

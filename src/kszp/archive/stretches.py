@@ -9,6 +9,8 @@ import numpy as np
 
 from kszp.archive import chunks
 from kszp.archive.chunks import Chunk
+from kszp.archive.entries import Entry
+from kszp.archive.history import History, read_history
 from kszp.archive.recording import Recording
 from kszp.core.scan import Scan
 from kszp.files.errors import InputError
@@ -28,6 +30,8 @@ class Stretch:
     checksum: str  # of the whole site, of which only the geometry is kept
     rows: list[sqlite3.Row]
     until_t: float
+    entries: list[Entry]  # those that say what was decided
+    is_journal_whole: bool
 
     @property
     def first(self) -> Chunk:
@@ -38,8 +42,9 @@ class Stretch:
             yield from (scan for scan in self._chunk(row).scans if scan.t <= self.until_t)
 
     def trace_lines(self) -> Iterator[str]:
-        first = self.first
-        return map(Recording(self.site, first.memory, first.checkpoint).line, self.scans())
+        first, history = self.first, History(self.entries)
+        recording = Recording(self.site, first.memory, first.checkpoint)
+        return (recording.line(scan, history.at(scan.t)) for scan in self.scans())
 
     def _chunk(self, row: sqlite3.Row) -> Chunk:
         try:
@@ -66,7 +71,10 @@ def around(
     for rows in reversed(pieces):
         if rows[0]["first_t"] - _SLACK_S <= t <= rows[-1]["last_t"] + _SLACK_S:
             until_t = max(t + after_s, rows[0]["first_t"])
-            return Stretch(*_site_of(database, run), rows, until_t)
+            site, text, checksum = _site_of(database, run)
+            tracks = len(site.crossing.tracks_m)
+            decided = read_history(database, run, rows[0]["first_t"], until_t, tracks)
+            return Stretch(site, text, checksum, rows, until_t, *decided)
     raise InputError("the archive has no scans from that moment: they are too old, or in a gap")
 
 

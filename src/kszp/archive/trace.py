@@ -12,6 +12,7 @@ from typing import Any, get_args
 import orjson
 
 from kszp.archive import apps_rows, echo_rows
+from kszp.archive.decisions import Decision
 from kszp.core.scan import (
     MAX_LEVEL,
     SCANNER_LINE,
@@ -31,9 +32,10 @@ from kszp.files.table import Table
 from kszp.files.text import OR_WINDOWS_1251, marked_encoding
 from kszp.site.background import from_object
 from kszp.site.file import geometry_digest
+from kszp.site.hardware import OPTIONAL_RELAYS, RELAYS, SURGE_PROTECTORS
 from kszp.site.model import Site
 
-FORMAT = 1
+FORMAT = 2
 MAX_LINE_CHARS = 1 << 19
 MAX_TIME_S = 4e9
 MAX_GAP_S = 7 * 86400
@@ -42,6 +44,7 @@ FAULT_CODE = re.compile("[HL][0-9A-F]{4}")
 
 _SCAN_KEYS = {key: n for n, key in enumerate(Scan._fields)}
 _COMMAND, _BACKGROUND = _SCAN_KEYS["command"], _SCAN_KEYS["background"]
+_LINE_KEYS = frozenset([*_SCAN_KEYS, "decided"])
 _FIRST_KEYS = (
     "format",
     "recording",
@@ -62,11 +65,12 @@ def parse_command(table: Table) -> Command:
     ranges: tuple[Any, ...] = (0, 1, 2, 3, "A", "R")
     heaters: tuple[Any, ...] = ("on", "off", "auto")
     if not list(table):
-        raise table.error("", 'expected "range" or "heater"')
+        raise table.error("", 'expected "range", "heater" or "proof_test"')
     return Command(
         table.choice("range", ranges) if "range" in table else None,
         table.choice("heater", heaters) if "heater" in table else None,
         "restart" in table and table.flag("restart"),
+        "proof_test" in table and table.choice("proof_test", (True,)),
     )
 
 
@@ -103,10 +107,12 @@ class Trace:
         origin, data = first
         if isinstance(data, dict):
             Table(data, data, origin).version(FORMAT, FORMAT)
-        self._first = table = Table(data, (*_SCAN_KEYS, *_FIRST_KEYS), origin)
+        self._first = table = Table(data, (*_SCAN_KEYS, "decided", *_FIRST_KEYS), origin)
         self._is_recording = table.flag("recording", False)
         if table.text("site", geometry_digest(site)) != geometry_digest(site):
             warn(f"{name} was recorded with another site, so the verdicts may differ")
+        self.decided: Decision | None = None
+        """What the run decided in the scan that was last given, if the trace says."""
         self.checkpoint = table.text("checkpoint", "")
         self.memory = Memory(
             self._ranges(table) if "ranges" in table else (),
@@ -119,10 +125,12 @@ class Trace:
     def __iter__(self) -> Iterator[Scan]:
         nothing = (None,) * (self._shape[0] * self._shape[1])
         scan = self._scan(self._first, Scan(-MAX_TIME_S, nothing))
+        if "decided" in self._first:
+            self.decided = Decision.read(self._first, "decided")
         yield scan
         for origin, data in self._lines:
             try:
-                table = Table(data, _SCAN_KEYS, origin)
+                table = Table(data, _LINE_KEYS, origin)
             except InputError:
                 for key in _FIRST_KEYS:
                     if isinstance(data, dict) and key in data:
@@ -137,6 +145,8 @@ class Trace:
                     if not exceeded(scan.t, t, 0):
                         break
                     yield earlier._replace(t=t, command=None, background=())
+            if "decided" in table:
+                self.decided = Decision.read(table, "decided")
             yield scan
 
     def _objects(self, file: io.BufferedReader) -> Iterator[tuple[str, object]]:
@@ -182,7 +192,7 @@ class Trace:
             case "temperature_c":
                 return table.number(key, -3276.8, 3276.7)
             case "command":
-                return parse_command(table.table(key, ("range", "heater", "restart")))
+                return parse_command(table.table(key, ("range", "heater", "restart", "proof_test")))
             case "troubles":
                 return _troubles(table)
             case "apps":
@@ -192,7 +202,14 @@ class Trace:
             case "background":
                 return from_object(table, key, self._site)
             case "sections":
-                return self._sections(table)
+                tracks = len(self._site.crossing.tracks_m)
+                return _contacts(table, key, tracks, tracks)
+            case "surge_protectors":
+                return _contacts(table, key, 1, len(SURGE_PROTECTORS))
+            case "readback_kf":
+                return table.choice(key, (True, False, None))
+            case "coil_readbacks":
+                return _relay_names(table, key)
             case "partial":
                 return table.flag(key)
         return _readback(table, last.readback)
@@ -208,14 +225,6 @@ class Trace:
             wanted = f"{height} rows (transmitters) of {width} values (receivers)"
             raise table.error(key, f"wrong shape: this site needs {wanted}, got {_shape(rows)}")
         return cells
-
-    def _sections(self, table: Table) -> tuple[Contact, ...]:
-        tracks = len(self._site.crossing.tracks_m)
-        given = table.array("sections", tracks, tracks)
-        for each in given:
-            if not any(each == known and type(each) is type(known) for known in _CONTACTS):
-                raise table.error("sections", f"expected true, false or null, got {shown(each)}")
-        return tuple(given)
 
     def _ranges(self, table: Table) -> tuple[int, ...]:
         return tuple(table.checked_integer("ranges", r, 0, 3) for r in self._cells(table, "ranges"))
@@ -237,6 +246,24 @@ def _levels(table: Table, key: str, cells: list[Any]) -> Levels:
 def _inputs(table: Table, last: Inputs) -> Inputs:
     given = table.table("inputs", Inputs._fields)
     return last._replace(**{name: given.choice(name, _CONTACTS) for name in given})
+
+
+def _contacts(table: Table, key: str, least: int, most: int) -> tuple[Contact, ...]:
+    given = table.array(key, least, most)
+    for each in given:
+        if not any(each == known and type(each) is type(known) for known in _CONTACTS):
+            raise table.error(
+                key, f"expected {' or '.join(map(shown, _CONTACTS))}, got {shown(each)}"
+            )
+    return tuple(given)
+
+
+def _relay_names(table: Table, key: str) -> tuple[str, ...]:
+    names = table.array(key, 0, 100)
+    for name in names:
+        if name not in RELAYS + OPTIONAL_RELAYS:
+            raise table.error(key, f"unknown relay {shown(name)}")
+    return tuple(names)
 
 
 def _troubles(table: Table) -> tuple[Trouble, ...]:

@@ -5,10 +5,12 @@ import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 
+from kszp.archive.decisions import Difference
 from kszp.cli.streams import Streams
 from kszp.core.state import State
 from kszp.language import Language, Text, locale_language
 from kszp.site.model import Site
+from kszp.words.differences import MORE, difference_text
 from kszp.words.events import event_line
 from kszp.words.phrases import say
 from kszp.words.states import state_object
@@ -64,8 +66,12 @@ class JsonConsole(Console):
             super().say(json.dumps(state_object(state, self._site)))
         # These are logged, but are no part of a state line.
         for event in state.events:
-            by_kind = event.kind in ("command", "apps")
-            if by_kind or event.what == "logged" or event.subject in _LOGGED_INPUTS:
+            if (
+                event.kind in ("command", "apps")
+                or event.what in ("logged", "hidden for too long")
+                or event.subject == "switched_off"
+                or event.subject.endswith("_failed")
+            ):
                 self.say(event_line(self.language, state.t, event))
 
     def say(self, text: str) -> None:
@@ -73,15 +79,23 @@ class JsonConsole(Console):
         self._streams.err(text + "\n")
 
 
-_LOGGED_INPUTS = frozenset(
-    [
-        "switched_off",
-        "charger_failed",
-        "main_feeder_failed",
-        "reserve_feeder_failed",
-        "surge_protector_failed",
-    ]
-)
+class DifferenceWarnings:
+    """The first places where a replay differs from its run, and then a count of the rest."""
+
+    IN_FULL = 50
+
+    def __init__(self, console: Console) -> None:
+        self._console, self._count = console, 0
+
+    def add(self, difference: Difference | None) -> None:
+        if difference:
+            self._count += 1
+            if self._count <= self.IN_FULL:
+                self._console.warn(difference_text(difference).to(self._console.language))
+
+    def close(self) -> None:
+        if self._count > self.IN_FULL:
+            self._console.warn(MORE.about(self._count - self.IN_FULL).to(self._console.language))
 
 
 def aligned(language: Language, rows: Iterable[Sequence[Text]]) -> Iterator[str]:

@@ -9,6 +9,8 @@ from kszp.archive.database import open_to_read
 from kszp.cli import OK
 from kszp.cli.folders import reading_archive
 from kszp.files.errors import InputError
+from kszp.language import locale_language
+from kszp.words.differences import JOURNAL_HAS_GAP
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -24,6 +26,8 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.site_out:
         _write_new(arguments.site_out, stretch.site_text)
     sys.stdout.writelines(stretch.trace_lines())
+    if not stretch.is_journal_whole:
+        print(f"kszp: warning: {JOURNAL_HAS_GAP.to(locale_language())}", file=sys.stderr)
     print(f"kszp: the moment that was asked for is t = {t:.2f} s", file=sys.stderr)
     return OK
 

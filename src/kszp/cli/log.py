@@ -57,10 +57,12 @@ class Log(Console):
         self._repeats.clear()
 
     def _is_news(self, event: Event, in_fault: bool) -> bool:
+        is_supply = event.subject.endswith("_failed") or event.subject == "KF"
         # During a fault an input may only be falling back on its restrictive value.
-        may_repeat = event.subject.endswith("_failed") or (event.kind == "input" and in_fault)
+        may_repeat = is_supply or (event.kind == "input" and in_fault)
         if event.kind in ("fault", "apps") or may_repeat:
-            is_news = self._count(event.subject, is_on=event.what not in ("cleared", "off", "up"))
+            is_on = event.what not in ("cleared", "off", "up", "at rest")
+            is_news = self._count(event.subject, is_on=is_on)
             if in_fault and not is_news:
                 self._muted_at = self._t
             return is_news
@@ -105,4 +107,4 @@ def _priority(event: Event) -> int:
         return _WARNING if event.subject.startswith("P") else _ERROR
     if event.kind == "relay" and event.reason and event.subject in ("T", "PT"):
         return _ERROR if event.subject == "T" else _WARNING
-    return _INFO
+    return _WARNING if event.what.startswith(("failed", "hidden for too long")) else _INFO

@@ -5,9 +5,10 @@ import os
 from contextlib import closing
 
 from kszp.archive.checkpoint import proof_for, resume
+from kszp.archive.decisions import Comparison
 from kszp.archive.trace import Trace, open_trace
 from kszp.cli import BLIND_SITE, OK
-from kszp.cli.console import Console, JsonConsole, Progress
+from kszp.cli.console import Console, DifferenceWarnings, JsonConsole, Progress
 from kszp.cli.streams import Streams
 from kszp.site.background import require_background
 from kszp.site.file import load_site
@@ -27,12 +28,16 @@ def main(arguments: argparse.Namespace) -> int:
         controller = resume(site, coverage, trace.memory, trace.checkpoint, console.warn)
         size = os.fstat(file.fileno()).st_size if file.seekable() else 0
         progress = console.progress = Progress(streams)
-        scans = 0
+        scans, comparison, warnings = 0, Comparison(), DifferenceWarnings(console)
         for scan in trace:
-            console.show(controller.step(scan))
+            console.show(state := controller.step(comparison.fitted(scan)))
+            if trace.decided:
+                warnings.add(comparison.observe(trace.decided, state))
             scans += 1
             if not scans % 256 and progress.is_due():
                 progress.report(scan.t, file.tell() / size if size > 1 << 16 else None)
+        warnings.add(comparison.unfinished())
+        warnings.close()
         if not arguments.json:
             console.say(console.phrase("Replayed {} scans, up to {} s.", scans, f"{scan.t:.12g}"))
     return OK

@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from kszp.archive.decisions import Decision
 from kszp.archive.keepers import MemoryKeeper, Recorder
 from kszp.archive.recording import Recording
 from kszp.archive.saved import SavedState
@@ -51,7 +52,7 @@ class Session:
         if self.keeper:
             self.keeper.keep(state.t, self.controller.memory)
         if self.recorder:
-            self.recorder.add(scan)
+            self.recorder.add(scan, Decision.of(state))
         self.console.show(state)
         self.tallies.observe(scan)
 

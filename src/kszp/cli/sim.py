@@ -127,7 +127,7 @@ class _Play:
         session, began, feed = self._session, time.time(), None
         world = self._world
         # A day on the line takes minutes and not an hour, if there is no need for the wires.
-        self._is_wired = bool(not world.railway or world.script.faults or session.site.apps)
+        self._is_wired = not world.railway or VirtualRuntime.is_needed(session.site, world.script)
         runtime = (
             VirtualRuntime(session.site, session.controller, self._devices)
             if self._is_wired
@@ -180,7 +180,7 @@ class _Play:
 
     def _judged(self, state: State) -> dict[str, bool]:
         """The real contacts. M counts as pulsing, and a relay that is not wired as its command."""
-        judged = state.relays._asdict()
+        judged = state.relays._asdict() | {"KF": state.KF}
         if self._is_wired:
             judged |= self._devices.relays(state.t) | {"M": state.relays.M}
         if self._world.railway:

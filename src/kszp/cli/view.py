@@ -17,9 +17,9 @@ from kszp.field.health import BadReplies
 from kszp.language import Language, Text, printable
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
-from kszp.words.events import event_line, fault_text, headline, relay_name
+from kszp.words.events import event_line, fault_text, headline, hidden_tracks, relay_name
 from kszp.words.phrases import say, translate
-from kszp.words.states import apps_text
+from kszp.words.states import apps_text, inputs_object
 from kszp_sim.ground import Body
 
 REDRAW_EVERY_S = 0.2
@@ -95,10 +95,11 @@ class LiveView(Console):
             if self.duration_s
             else phrase("{} s", t)
         )
-        inputs = [translate(language, name) for name, on in state.inputs._asdict().items() if on]
+        inputs = [translate(language, name) for name, on in inputs_object(state).items() if on]
         bad = f"   {phrase('bad replies')}: {self.bad_replies.total()}" if self.bad_replies else ""
         insight = self.insight() if self.insight else None
         grade, what, _ = headline(language, state, insight.unproved_spots if insight else 0)
+        hidden = hidden_tracks(language, state)
         legend = self._legend + [phrase("= simulated")] * bool(self.bodies)
         rows = [
             _cells(
@@ -107,6 +108,7 @@ class LiveView(Console):
                 )
             ),
             _cells(what, "plain" if grade == "busy" else grade),
+            *([_cells(hidden[0], "warning")] if hidden and hidden[0] != what else []),
             *(_cells(line, "body") for line in self._pinned),
             *self._plan.draw(state, self.bodies() if self.bodies else ()),
             *(_cells(line, "dim") for line in textwrap.wrap("   ".join(legend), width)),
@@ -144,11 +146,10 @@ def _cells(text: str, style: str = "plain") -> list[Cell]:
 
 def _relays(language: Language, state: State) -> list[Cell]:
     row = _cells(say(language, "relays, [signalling]:"))
-    for name in Relays._fields:
+    for name in (*Relays._fields, "KF"):
         shown = relay_name(language, name)
-        row += (
-            _cells(f" [{shown}]", "alarm") if name in state.reasons else _cells(f" {shown}", "dim")
-        )
+        signals = not state.KF if name == "KF" else name in state.reasons
+        row += _cells(f" [{shown}]", "alarm") if signals else _cells(f" {shown}", "dim")
     return row
 
 

@@ -17,6 +17,7 @@ from kszp.site.model import LINE_KEYS, Site
 from kszp.studies.direct import SCAN_EVERY_S
 from kszp_sim.cable import PIECES_APART_S, Cable
 from kszp_sim.devices import Devices
+from kszp_sim.script import CONTACTS, Script
 
 
 class VirtualRuntime:
@@ -32,6 +33,17 @@ class VirtualRuntime:
         self._chance = random.Random(f"{devices.world.seed} scanners")
         self._poll_sensors(-SCAN_EVERY_S)  # learns the sweep numbers
         self._exchange_telegrams()
+
+    @staticmethod
+    def is_needed(site: Site, script: Script) -> bool:
+        """Something in this run is known only to the devices."""
+        contacts = (name for module in site.modules for name, _, _ in module.contacts)
+        return bool(
+            script.faults
+            or site.apps
+            or any(name not in CONTACTS for name in contacts)
+            or any("proof_test" in order.command for order in script.orders)
+        )
 
     def scans(self) -> Iterator[tuple[Scan, State]]:
         """Without end."""

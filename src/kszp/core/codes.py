@@ -21,6 +21,7 @@ LINE_DEAD = {1: "H070C", 2: "H0716", 3: "H0720", 4: "H072A"}
 APPS_DOWN, APPS_COMPUTERS_AT_ODDS = "H1DFF", "H1D03"
 APPS_CHANNELS_AT_ODDS = {1: "H1D01", 3: "H1D02"}  # by the computer's first channel
 MODULE_SILENT = {RELAY_MODULE_1: "H0303", RELAY_MODULE_2: "H0304"}
+FIRST_SECTION, FIRST_SURGE_PROTECTOR = 0xD1, 0xE1  # their contacts' sources
 _CONTACTS = {"reset": "H0A", "notice": "H0C", "emergency_open": "H21"}
 SCANNER = {  # and then the scanner's own number
     "silent": "L03",
@@ -39,7 +40,7 @@ _RELAYS = {
     **{name: f"L1B{n:02X}" for n, name in enumerate(("SSP", "KzP"), RELAY_MODULE_2 + 2)},
     **{
         name: f"L1B{n:02X}"
-        for n, name in enumerate(("KDzL", "PO", "RVG", "RVG1", "VO"), AUXILIARY_MODULE + 2)
+        for n, name in enumerate(("KDzL", "PO", "RVG", "RVG1", "VO", "KF"), AUXILIARY_MODULE + 2)
     },
 }
 
@@ -50,7 +51,11 @@ def contact(k: int, *, both_closed: bool) -> str:
         return "H1B05"
     if name in _CONTACTS:
         return _CONTACTS[name] + halves
-    return f"L{halves}{CONTACT_MODULE + 2 + k:02X}"
+    return equal_halves(CONTACT_MODULE + 2 + k, both_closed=both_closed)
+
+
+def equal_halves(source: int, *, both_closed: bool) -> str:
+    return f"L{'11' if both_closed else '00'}{source:02X}"
 
 
 def relay(name: str, *, stuck_energised: bool) -> str:

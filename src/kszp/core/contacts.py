@@ -2,7 +2,7 @@
 
 from kszp.core import codes
 from kszp.core.parts import Part, kept
-from kszp.core.scan import Inputs
+from kszp.core.scan import Contact, Inputs
 from kszp.core.timers import LONG_AGO, NameSpells, exceeded, reached
 
 HOLD_S = 0.5
@@ -15,7 +15,7 @@ _FIRST_SUPPLY = Inputs._fields.index("charger_failed")
 
 class Contacts(Part):
     KEPT = kept(
-        "inputs faults reset",
+        "inputs faults reset unread",
         doubtful="_doubtful",
         equal_halves="_equal_halves",
         pressed_at="_pressed_at",
@@ -27,13 +27,15 @@ class Contacts(Part):
         self.inputs = RESTRICTIVE
         self.faults: list[str] = []
         self.reset = False  # true for the one scan in which a proper press ends
+        self.unread: tuple[str, ...] = Inputs._fields
+        """Those that prove nothing: not yet read, or doubtful for too long to keep their value."""
         self._doubtful: NameSpells[int] = NameSpells()
         self._equal_halves: NameSpells[int] = NameSpells()
         self._pressed_at = LONG_AGO  # so a button found pressed at start-up resets nothing
         self._was_released = self._settled = False
 
     def step(self, t: float, last_t: float, read: Inputs) -> None:
-        if self._settled and read == self.inputs:
+        if self._settled and read == self.inputs and not self.unread:
             return
         doubtful = [k for k, value in enumerate(read) if value is not True and value is not False]
         # A lost reply does not clear a contact whose halves were last seen equal.
@@ -45,6 +47,8 @@ class Contacts(Part):
             for k in self._equal_halves.exceeded(equal, t, HOLD_S)
             if read[k] is not None
         ]
+        names = Inputs._fields
+        self.unread = tuple(names[k] for k in doubtful if k in lost or names[k] in self.unread)
         taken = read
         if doubtful:
             values = list(read)
@@ -62,3 +66,34 @@ class Contacts(Part):
             self._pressed_at = t if self._was_released else LONG_AGO
         self._was_released = read.reset is False or (self._was_released and not taken.reset)
         self.inputs, self._settled = taken, not doubtful and not self.reset
+
+
+class NumberedContacts(Part):
+    """F4 for a row of like contacts. One that stays doubtful is false, if that `is_restrictive`."""
+
+    KEPT = kept("values faults", doubtful="_doubtful", equal="_equal_halves", settled="_settled")
+
+    def __init__(self, first_source: int, *, is_restrictive: bool) -> None:
+        self._first_source, self._is_restrictive = first_source, is_restrictive
+        self.values: tuple[bool, ...] = ()
+        self.faults: list[str] = []
+        self._doubtful: NameSpells[int] = NameSpells()
+        self._equal_halves: NameSpells[int] = NameSpells()
+        self._settled = True
+
+    def step(self, t: float, last_t: float, read: tuple[Contact, ...]) -> None:
+        if self._settled and read == self.values:
+            return
+        doubtful = [k for k, value in enumerate(read) if value is not True and value is not False]
+        equal = [k for k in doubtful if read[k] is not None or k in self._equal_halves]
+        held_up = exceeded(t, last_t, HOLD_S)
+        lost = self._doubtful.exceeded(doubtful, t, HOLD_S, last_t if held_up else t)
+        self.faults = [
+            codes.equal_halves(self._first_source + k, both_closed=read[k] == "both_closed")
+            for k in self._equal_halves.exceeded(equal, t, HOLD_S)
+            if read[k] is not None
+        ]
+        held = [k for k in doubtful if not (self._is_restrictive and k in lost)]
+        last = self.values + (False,) * len(read)
+        self.values = tuple(last[k] if k in held else each is True for k, each in enumerate(read))
+        self._settled = not doubtful

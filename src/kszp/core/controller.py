@@ -6,7 +6,7 @@ from kszp.core import codes
 from kszp.core.beams.evidence import BeamEvidence
 from kszp.core.beams.setup import CONFIRMED
 from kszp.core.combined import Combined, PointsOnBeams
-from kszp.core.contacts import Contacts
+from kszp.core.contacts import Contacts, NumberedContacts
 from kszp.core.evidence import HEALTHY, Evidence, Health, Sensors, Verdicts
 from kszp.core.faults import Links, ReadBack
 from kszp.core.heater import Heater
@@ -16,11 +16,13 @@ from kszp.core.journal import Journal
 from kszp.core.machines import Service
 from kszp.core.outputs import Outputs
 from kszp.core.parts import Part, kept
+from kszp.core.proof_test import ProofTest
 from kszp.core.rays.evidence import RayEvidence
 from kszp.core.scan import COMMAND_LASTS_S, Inputs, Memory, Scan
 from kszp.core.sections import Sections
 from kszp.core.signalling import Signalling
 from kszp.core.state import AT_REST, Event, Reason, Relays, State
+from kszp.core.supply import Supply
 from kszp.core.timers import LONG_AGO, reached
 from kszp.core.vehicles import Vehicles
 from kszp.site.coverage import Coverage
@@ -37,6 +39,10 @@ class Controller(Part):
         events="_events",
         service="_service",
         contacts="_contacts",
+        section_contacts="_section_contacts",
+        surge_protectors="_surge_protectors",
+        supply="_supply",
+        proof_test="_proof_test",
         signalling="_signalling",
         sections="_sections",
         hidden_tracks="_hidden_tracks",
@@ -61,6 +67,9 @@ class Controller(Part):
             raise ValueError(f"expected {len(site.beams)} ranges, got {len(memory.ranges)}")
         self._events: list[Event] = []
         self._service, self._contacts = Service(), Contacts()
+        self._section_contacts = NumberedContacts(codes.FIRST_SECTION, is_restrictive=True)
+        self._surge_protectors = NumberedContacts(codes.FIRST_SURGE_PROTECTOR, is_restrictive=False)
+        self._supply, self._proof_test = Supply(self._events), ProofTest(self._events)
         self._signalling = Signalling(self._events)
         self._sections = Sections(len(site.crossing.tracks_m))
         self._hidden_tracks = HiddenTracks(site.timing.hidden_limit_s, self._events)
@@ -140,9 +149,10 @@ class Controller(Part):
             inputs = self._signalling.step(t, scan.apps, inputs)
         self._obey(scan, inputs, reset)
         self._outputs.follow_notice(t, inputs)
-        occupied = (bool(inputs.track_occupied),) * len(self._sections.occupied)
-        if scan.sections:
-            occupied = tuple(each is True for each in scan.sections)
+        self._section_contacts.step(t, last_t, scan.sections)
+        self._surge_protectors.step(t, last_t, scan.surge_protectors)
+        common = (bool(inputs.track_occupied),) * len(self._sections.occupied)
+        occupied = self._section_contacts.values or common
         self._sections.step(t, occupied, bool(inputs.notice or inputs.closed))
 
         distrusted = self._links.distrusted(scan)
@@ -161,15 +171,18 @@ class Controller(Part):
         faults = self._faults(scan, last_t, health, reset)
         if in_service:
             self._outputs.step(t, inputs, health, faults)
+            self._supply.step(t, inputs, self._contacts.unread)
             if faults and self._service.state == "in_service":
                 self._service.fail()
             elif not faults and self._service.state == "fault":
                 self._service.recover()
-        self._last = self._state(t, inputs, faults + health.warnings)
-        return self._last
+        state = self._last = self._state(scan, inputs, faults + health.warnings)
+        return self._proof_test.applied(state) if self._proof_test.relay else state
 
     def _obey(self, scan: Scan, inputs: Inputs, reset: bool) -> None:
         command = scan.command
+        if command and command.restart:
+            self._events.append(Event("command", "restart", "accepted"))
         if self._beams and (command or self._beams.setup.active):
             self._beams.setup.obey(scan.t, command, bool(inputs.switched_off), reset)
         if command or self._heater.forced is not None:
@@ -204,9 +217,13 @@ class Controller(Part):
     def _faults(self, scan: Scan, last_t: float, health: Health, reset: bool) -> tuple[str, ...]:
         """F5. A latched fault whose cause is still there outlives the reset."""
         self._links.step(scan, last_t, health)
-        commanded = self._last.relays if self._last else Relays()
+        told = self._last
+        if told and self._proof_test.relay:
+            told = self._proof_test.applied(told)
         causes = [*self._contacts.faults, *health.latching, *self._links.own_errors]
-        causes += self._read_back.faults(scan.t, commanded, scan.readback)
+        causes += self._section_contacts.faults + self._surge_protectors.faults
+        causes += self._read_back.faults(scan.t, told.relays if told else Relays(), scan.readback)
+        causes += self._supply.faults(scan.t, bool(told and told.KF), scan.readback_kf)
         if reset:
             self._latched = frozenset()
             self._events.append(Event("command", "reset", "accepted"))
@@ -215,12 +232,12 @@ class Controller(Part):
         links = [*self._links.faults, *self._signalling.faults] if scan.apps else self._links.faults
         return tuple(sorted(self._latched.union(links))) if self._latched or links else ()
 
-    def _state(self, t: float, inputs: Inputs, faults: tuple[str, ...]) -> State:
+    def _state(self, scan: Scan, inputs: Inputs, faults: tuple[str, ...]) -> State:
         starting, beams, vehicles = self._service.state == "starting", self._beams, self._vehicles
         in_setup = beams and beams.setup.active and not starting
         dark, unknown = (beams.beams.dark, beams.beams.unknown) if beams else (0, 0)
         state = State(
-            t,
+            scan.t,
             "setup" if in_setup else self._service.state,
             Relays() if starting else self._outputs.relays,
             _STARTING if starting else self._outputs.reasons,
@@ -236,8 +253,13 @@ class Controller(Part):
             self._signalling.state,
             self._evidence.unwatched,
             self._hidden_tracks.for_long,
+            self._section_contacts.values,
+            self._surge_protectors.values,
+            self._supply.energised,
         )
         self._journal.note_changes(self._last, state)
+        if scan.command or self._proof_test.relay:
+            self._proof_test.step(scan, state)
         if self._events:
             state = state._replace(events=tuple(self._events))
             self._events.clear()

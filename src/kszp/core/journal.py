@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from kszp.core.parts import Part, kept
 from kszp.core.scan import Inputs
 from kszp.core.state import AT_REST, Event, Reason, Relays, State
+from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS
 
 
 class Journal(Part):
@@ -19,6 +20,11 @@ class Journal(Part):
     def note_changes(self, last: State | None, state: State) -> None:
         if last is None or state.inputs != last.inputs:
             self._inputs(last, state)
+        if state.sections:
+            self._numbered(SECTIONS, state.sections, last.sections if last else ())
+        if state.surge_protectors:
+            before = last.surge_protectors if last else ()
+            self._numbered(SURGE_PROTECTORS, state.surge_protectors, before)
         faults = last.faults if last else ()
         if state.faults != faults:
             self._events += [Event("fault", c, "raised") for c in state.faults if c not in faults]
@@ -45,6 +51,12 @@ class Journal(Part):
                     self.switch_offs += 1
                     what = f"on (switch-off number {self.switch_offs})"
                 self._events.append(Event("input", name, what))
+
+    def _numbered(self, names: Sequence[str], now: Sequence[bool], before: Sequence[bool]) -> None:
+        if now != before:
+            for name, is_on, was in zip(names, now, (*before, *[False] * len(now)), strict=False):
+                if is_on != was:
+                    self._events.append(Event("input", name, "on" if is_on else "off"))
 
     def _ranges(self, last: State, state: State) -> None:
         steps = zip(self._beams, state.ranges, last.ranges, strict=True)

@@ -71,6 +71,7 @@ class Command:
     range: Literal[0, 1, 2, 3, "A", "R"] | None = None
     heater: Literal["on", "off", "auto"] | None = None
     restart: bool = False  # as after a power cut. Only scenarios and traces can ask for it
+    proof_test: bool = False
 
 
 class Scan(NamedTuple):
@@ -89,6 +90,9 @@ class Scan(NamedTuple):
     echoes: tuple[Echoes | None, ...] = ()  # in the site's order. None where there is no new scan
     background: tuple[Background, ...] = ()  # just taught. Like a command, it acts once
     sections: tuple[Contact, ...] = ()  # by track, where each has its own: true is occupied
+    surge_protectors: tuple[Contact, ...] = ()  # where each has its own: true is failed
+    readback_kf: bool | None = None
+    coil_readbacks: tuple[str, ...] = ()  # the relays whose read-back is no real contact
 
 
 @dataclass(frozen=True, slots=True)

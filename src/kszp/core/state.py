@@ -72,3 +72,7 @@ class State(NamedTuple):
     apps: AppsState | None = None
     unwatched: tuple[int, ...] = ()  # the tracks with no train of their own that one hides (V5)
     hidden_for_long: tuple[int, ...] = ()  # by their own train or another, past the site's limit
+    sections: tuple[bool, ...] = ()  # the tracks' own, as taken under rule F4
+    surge_protectors: tuple[bool, ...] = ()
+    KF: bool = True  # energised (O15). It is no part of `Relays`, whose shape programs rely on
+    proof_relay: str | None = None  # whose turn it is, while a proof test runs (F8)

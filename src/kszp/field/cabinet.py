@@ -14,6 +14,7 @@ from kszp.core.scan import (
     Scan,
     Trouble,
 )
+from kszp.core.state import Relays
 from kszp.field.apps.key import Key
 from kszp.field.apps.link import AppsLink
 from kszp.field.health import BadReplies, Clock
@@ -46,17 +47,22 @@ class Cabinet:
     def scan(self) -> Scan:
         now = self._clock()
         sensed = self._sensed(now) if self.channels else Scan(now)
+        real = self.modules.readback()
         return sensed._replace(
             t=round(now, 3),
             inputs=self.modules.inputs(),
             temperature_c=self._temperature_c,
             command=self.commands.popleft() if self.commands else self.next_command(),
             troubles=(*sensed.troubles, *self.modules.troubles(), *self.scanners.troubles()),
-            readback=self.modules.readback(),
+            readback=tuple(map(real.get, Relays._fields)),
             partial=True,
             apps=self.apps.report(now) if self.apps else (),
             echoes=self.scanners.take(),
             background=self.next_background(),
+            sections=self.modules.sections(),
+            surge_protectors=self.modules.surge_protectors(),
+            readback_kf=real.get("KF"),
+            coil_readbacks=self.modules.coil_readbacks,
         )
 
     def _sensed(self, now: float) -> Scan:

@@ -1,5 +1,6 @@
 """The module line: relays out, and read-backs and contacts in, by the site's wiring."""
 
+from collections.abc import Sequence
 from operator import attrgetter
 
 from kszp.core.scan import MODULE_LINE, WHOLE_LINE, Contact, Inputs, Trouble
@@ -8,7 +9,9 @@ from kszp.core.timers import LONG_AGO
 from kszp.field.frames import Dialogue, Request
 from kszp.field.health import REJOIN_S, BadReplies, Clock
 from kszp.field.module import ModuleLink
+from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS
 from kszp.site.model import Site
+from kszp.site.wiring import coil_readbacks
 
 VERDICT_GOOD_S = 0.45  # under 0.5 s when it reaches the module
 FLASH_PERIOD_S = 1.0
@@ -21,6 +24,14 @@ class Modules:
         self._clock = clock
         self.links = [ModuleLink(module, clock, bad) for module in site.modules]
         self._outputs = [link for link in self.links if link.module.relays]
+        self._halves = {
+            name: (link, front, back)
+            for link in self.links
+            for name, front, back in link.module.contacts
+        }
+        self._sections = [name for name in SECTIONS if name in self._halves]
+        self._surge_protectors = [name for name in SURGE_PROTECTORS if name in self._halves]
+        self.coil_readbacks = tuple(coil_readbacks(site.modules))
         self._dead_until = LONG_AGO
         self.verdict: State | None = None
         self.rounds = 0
@@ -43,7 +54,7 @@ class Modules:
         for link in self._outputs:
             listened, link.listened = link.listened, False
             if listened and (yield from link.guard()):
-                yield from link.drive(link.coils(self._wanted()._asdict()))
+                yield from link.drive(link.coils(self._wanted()))
 
     def release(self, tries: int = 3) -> Dialogue:
         """Drop every relay now, rather than when the watchdogs run out."""
@@ -54,14 +65,15 @@ class Modules:
 
     def inputs(self) -> Inputs:
         """A contact that is not wired is always false."""
-        found: dict[str, Contact] = {
-            name: _contact(link.input(front), link.input(back), getattr(WHEN_ENERGISED, name))
-            for link in self.links
-            for name, front, back in link.module.contacts
-        }
-        return Inputs(**found)
+        return Inputs._make(map(self._contact, Inputs._fields, WHEN_ENERGISED))
 
-    def readback(self) -> tuple[bool | None, ...]:
+    def sections(self) -> tuple[Contact, ...]:
+        return self._numbered(self._sections)
+
+    def surge_protectors(self) -> tuple[Contact, ...]:
+        return self._numbered(self._surge_protectors)
+
+    def readback(self) -> dict[str, bool | None]:
         """Not for a module in trouble: that its relays don't follow is no fault of theirs."""
         real = {
             name: link.readback(channel)
@@ -74,7 +86,7 @@ class Modules:
                 if real.get(name) is not None:
                     closed = link.input(channel)
                     real[name] = None if closed is None else closed != inverted
-        return tuple(map(real.get, Relays._fields))
+        return real
 
     def troubles(self) -> list[Trouble]:
         now = self._clock()
@@ -87,16 +99,32 @@ class Modules:
 
     def fresh_relays(self) -> Relays:
         """The verdict's, while it may be sent. After that, all released."""
-        verdict = self.verdict
-        return (
-            verdict.relays if verdict and self._clock() - verdict.t < VERDICT_GOOD_S else Relays()
-        )
+        verdict = self._fresh_verdict()
+        return verdict.relays if verdict else Relays()
 
-    def _wanted(self) -> Relays:
-        relays = self.fresh_relays()
-        if relays.M:
-            return relays._replace(M=self._clock() % FLASH_PERIOD_S < FLASH_PERIOD_S / 2)
-        return relays
+    def _fresh_verdict(self) -> State | None:
+        verdict = self.verdict
+        return verdict if verdict and self._clock() - verdict.t < VERDICT_GOOD_S else None
+
+    def _wanted(self) -> dict[str, bool]:
+        if not (verdict := self._fresh_verdict()):
+            return {}
+        flash = verdict.relays.M and self._clock() % FLASH_PERIOD_S < FLASH_PERIOD_S / 2
+        return verdict.relays._asdict() | {"M": flash, "KF": verdict.KF}
+
+    def _numbered(self, names: Sequence[str]) -> tuple[Contact, ...]:
+        return tuple(self._contact(name, False) for name in names)
+
+    def _contact(self, name: str, when_energised: Contact) -> Contact:
+        if name not in self._halves:
+            return False
+        link, front_channel, back_channel = self._halves[name]
+        front, back = link.input(front_channel), link.input(back_channel)
+        if front is None or back is None:
+            return None
+        if front == back:
+            return "both_closed" if front else "both_open"
+        return front == when_energised
 
 
 def usual_round(site: Site) -> list[Request]:
@@ -108,11 +136,3 @@ def usual_round(site: Site) -> list[Request]:
             renewed = len(watchdog.settings) if watchdog and not watchdog.stored else 0
             requests += [link.coils({})] * (1 + renewed)  # a setting's write is about as long
     return requests
-
-
-def _contact(front: bool | None, back: bool | None, when_energised: bool) -> Contact:
-    if front is None or back is None:
-        return None
-    if front == back:
-        return "both_closed" if front else "both_open"
-    return front == when_energised

@@ -89,7 +89,7 @@ def site_from_data(data: dict[str, Any], path: Path) -> Site:
         apps=read_apps(top, path.parent) if "apps" in top else None,
         path=str(path),
         sensor_profile=profiles.sensors(sensors),
-        modules=read_wiring(top, profiles) if is_wired else (),
+        modules=read_wiring(top, profiles, len(crossing.tracks_m)) if is_wired else (),
         seal=top.text("seal") if "seal" in top else None,
         terminal=_terminal(top, path.parent),
         scanners=scanners,
@@ -227,7 +227,7 @@ def _lines(top: Table, folder: Path) -> Lines:
 
 
 def _terminal(top: Table, folder: Path) -> Terminal:
-    keys = ("archive_limit_mb", "hosts", "tls_certificate", "tls_key")
+    keys = ("archive_limit_mb", "hosts", "tls_certificate", "tls_key", "proof_test_days")
     table = top.table("terminal", keys, required=False)
     hosts = table.array("hosts", 0, 20)
     for host in hosts:
@@ -237,7 +237,9 @@ def _terminal(top: Table, folder: Path) -> Terminal:
     if "tls_certificate" in table or "tls_key" in table:
         tls = str(folder / table.text("tls_certificate")), str(folder / table.text("tls_key"))
     limit_mb = table.integer("archive_limit_mb", 16, 1 << 20, Terminal.archive_limit_mb)
-    return Terminal(limit_mb, tuple(host.lower() for host in hosts), tls)
+    # The journal is the record of the last test, and it keeps an event for 365 days.
+    days = table.integer("proof_test_days", 1, 365, Terminal.proof_test_days)
+    return Terminal(limit_mb, tuple(host.lower() for host in hosts), tls, days)
 
 
 def _line_settings(table: Table, otherwise: Lines) -> Lines:

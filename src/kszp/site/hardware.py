@@ -5,12 +5,17 @@ from typing import Literal
 
 MAX_SENSORS = 15  # of each kind
 # A relay that rests energised warns by dropping, so it must drop when the controller dies.
-SAFETY_RELAYS = ("PT", "T", "B", "KI", "SSP", "KzP", "PO")
-RELAYS = (*SAFETY_RELAYS, "RVG", "RVG1", "KDzL", "VO", "M")
+SAFETY_RELAYS = ("PT", "T", "B", "KI", "SSP", "KzP", "PO", "KF")
+RELAYS = ("PT", "T", "B", "KI", "SSP", "KzP", "PO", "RVG", "RVG1", "KDzL", "VO", "M")
 CONTACTS = (
     "notice", "closed", "track_occupied", "emergency_open", "switched_off", "reset",
     "charger_failed", "main_feeder_failed", "reserve_feeder_failed", "surge_protector_failed",
 )  # fmt: skip
+# A site may wire these too, and need not list them if it does not.
+OPTIONAL_RELAYS = ("KF",)
+SECTIONS = tuple(f"track_{n}_occupied" for n in range(1, 9))
+SURGE_PROTECTORS = tuple(f"surge_protector_{n}_failed" for n in range(1, 9))
+SUPPLIES = ("charger_failed", "main_feeder_failed", "reserve_feeder_failed")  # what KF follows
 # Modules' numbers in the fault codes, in the order of the wiring.
 MODULE_SOURCES = (0x51, 0x71, 0x81, 0x90, *range(0xB1, 0xBD))
 

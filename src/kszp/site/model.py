@@ -119,6 +119,7 @@ class Terminal:
     archive_limit_mb: int = 4096
     hosts: tuple[str, ...] = ()  # the names by which browsers may reach it
     tls: tuple[str, str] | None = None  # the files of the certificate and of its key
+    proof_test_days: int = 90  # after this long, the relays' proof test is overdue
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,29 @@
 """The site's `[wiring]`: which relay and contact is on which channel of which module."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from kszp.files.errors import shown, suggestion
 from kszp.files.table import Table
-from kszp.site.hardware import CONTACTS, MODULE_SOURCES, RELAYS, SAFETY_RELAYS, Module
+from kszp.site.hardware import (
+    CONTACTS,
+    MODULE_SOURCES,
+    OPTIONAL_RELAYS,
+    RELAYS,
+    SAFETY_RELAYS,
+    SECTIONS,
+    SUPPLIES,
+    SURGE_PROTECTORS,
+    Module,
+)
 from kszp.site.profiles import LAST_DEVICE, Profiles
 
 LONGEST_WATCHDOG_S = 1.0
 _ALWAYS_WIRED = ("T", "KI", "notice", "closed", "reset")
 _OVER_APPS = ("B", *CONTACTS[:4])
 _READBACK_KEYS = ("readback", "readback_inverted")
+_ALL_RELAYS, _ALL_CONTACTS = RELAYS + OPTIONAL_RELAYS, CONTACTS + SECTIONS + SURGE_PROTECTORS
 
 
 def _default(elsewhere: tuple[str, ...]) -> dict[str, Any]:
@@ -28,7 +40,7 @@ def _default(elsewhere: tuple[str, ...]) -> dict[str, Any]:
     return {"modules": [*modules, {"id": 144, "contacts": halves}]}
 
 
-def read_wiring(top: Table, profiles: Profiles) -> tuple[Module, ...]:
+def read_wiring(top: Table, profiles: Profiles, tracks: int) -> tuple[Module, ...]:
     keys, elsewhere = ("modules", "unwired"), _OVER_APPS if "apps" in top else ()
     table = top.table("wiring", keys) if "wiring" in top else Table(_default(elsewhere), keys, "")
     keys_of_one = ("id", "profile", "relays", "contacts", *_READBACK_KEYS)
@@ -36,6 +48,7 @@ def read_wiring(top: Table, profiles: Profiles) -> tuple[Module, ...]:
     modules: list[Module] = []
     uses: dict[str, int] = {}
     for entry, source in zip(entries, MODULE_SOURCES, strict=False):
+        _check_numbers(entry, tracks)
         module = _module(entry, source, profiles)
         if any(other.device == module.device for other in modules):
             raise entry.error("id", f"id {module.device} is repeated")
@@ -51,19 +64,24 @@ def read_wiring(top: Table, profiles: Profiles) -> tuple[Module, ...]:
         for name, _, inverted in module.readbacks:
             if name not in uses:
                 raise entry.error(_READBACK_KEYS[inverted], f"relay {name} is on no module")
+    _check_optional(table, uses, tracks)
     _check_complete(table, uses, elsewhere)
     return tuple(modules)
 
 
 def without_real_readback(modules: tuple[Module, ...]) -> list[str]:
     """The safety relays whose welded contact would go unnoticed."""
+    return [name for name in coil_readbacks(modules) if name in SAFETY_RELAYS]
+
+
+def coil_readbacks(modules: tuple[Module, ...]) -> list[str]:
+    """The relays whose read-back shows what the module drives, and no real contact."""
     by_spare_input = {name for module in modules for name, _, _ in module.readbacks}
     return [
         name
         for module in modules
         for name, _ in module.relays
-        if name in SAFETY_RELAYS
-        and not (module.profile.readback_is_contact or name in by_spare_input)
+        if not (module.profile.readback_is_contact or name in by_spare_input)
     ]
 
 
@@ -87,7 +105,7 @@ def _module(entry: Table, source: int, profiles: Profiles) -> Module:
         taken[kind, number] = name
         return number
 
-    table = entry.table("relays", RELAYS, required=False)
+    table = entry.table("relays", _ALL_RELAYS, required=False)
     relays = tuple((name, channel(table, name, table.raw(name), "relay")) for name in table)
     if not profile.watchdog or profile.watchdog.timeout_s > LONGEST_WATCHDOG_S:
         for name in filter(SAFETY_RELAYS.__contains__, table):
@@ -96,13 +114,13 @@ def _module(entry: Table, source: int, profiles: Profiles) -> Module:
                 "a safety relay must drop when the controller dies, and the profile "
                 f"{profile.name} has no watchdog of {LONGEST_WATCHDOG_S:g} s or less",
             )
-    table, contacts = entry.table("contacts", CONTACTS, required=False), []
+    table, contacts = entry.table("contacts", _ALL_CONTACTS, required=False), []
     for name in table:
         front, back = (channel(table, name, half, "input") for half in table.array(name, 2, 2))
         contacts.append((name, front, back))
     readbacks = []
     for inverted, key in enumerate(_READBACK_KEYS):
-        table = entry.table(key, RELAYS, required=False)
+        table = entry.table(key, _ALL_RELAYS, required=False)
         for name in table:
             readbacks.append((name, channel(table, name, table.raw(name), "input"), bool(inverted)))
     if not taken:
@@ -111,9 +129,35 @@ def _module(entry: Table, source: int, profiles: Profiles) -> Module:
     return Module(device, source, profile, relays, tuple(contacts), tuple(readbacks))
 
 
+def _check_numbers(entry: Table, tracks: int) -> None:
+    """Before the names are checked, where `track_9_occupied` would pass for a slip of the pen."""
+    contacts = entry.raw("contacts", {})
+    for name in contacts if isinstance(contacts, dict) else ():
+        if re.fullmatch("track_[0-9]+_occupied", name) and name not in SECTIONS[:tracks]:
+            cause = f"there is no such track: crossing.tracks_m has {tracks}, numbered from 1"
+            raise entry.error("contacts", f"{name}: {cause}")
+        if re.fullmatch("surge_protector_[0-9]+_failed", name) and name not in SURGE_PROTECTORS:
+            cause = f"surge protectors are numbered from 1 to {len(SURGE_PROTECTORS)}"
+            raise entry.error("contacts", f"{name}: {cause}")
+
+
+def _check_optional(table: Table, uses: dict[str, int], tracks: int) -> None:
+    missing = [name for name in SECTIONS[:tracks] if name not in uses]
+    if 0 < len(missing) < tracks:
+        cause = "on no module. Give every track a section of its own, or none"
+        raise table.error("modules", f"{', '.join(missing)}: {cause}")
+    count = sum(name in uses for name in SURGE_PROTECTORS)
+    if missing := [name for name in SURGE_PROTECTORS[:count] if name not in uses]:
+        cause = "on no module. Number the surge protectors from 1, with no gap"
+        raise table.error("modules", f"{', '.join(missing)}: {cause}")
+    if "KF" in uses and not any(name in uses for name in SUPPLIES):
+        cause = f"it would never drop. Wire at least one of {', '.join(SUPPLIES)}"
+        raise table.error("modules", f"KF: {cause}")
+
+
 def _check_complete(table: Table, uses: dict[str, int], elsewhere: tuple[str, ...]) -> None:
     """Nothing is left out by oversight: what is not wired has to be listed."""
-    known, unwired = RELAYS + CONTACTS, table.array("unwired", 0, 100)
+    known, unwired = _ALL_RELAYS + _ALL_CONTACTS, table.array("unwired", 0, 100)
     for name in unwired:
         if name not in known:
             raise table.error(
@@ -123,6 +167,9 @@ def _check_complete(table: Table, uses: dict[str, int], elsewhere: tuple[str, ..
             raise table.error("unwired", f"{name} is on module {uses[name]}")
         if name in _ALWAYS_WIRED and name not in elsewhere:
             raise table.error("unwired", f"the detector can't work without {name}")
-    if missing := [n for n in known if n not in uses and n not in unwired and n not in elsewhere]:
+    # A common contact is not missed where each of its kind has one of its own.
+    numbered = {"track_occupied": SECTIONS[0], "surge_protector_failed": SURGE_PROTECTORS[0]}
+    settled = {*uses, *unwired, *elsewhere, *(n for n, first in numbered.items() if first in uses)}
+    if missing := [name for name in RELAYS + CONTACTS if name not in settled]:
         cause = f"{', '.join(missing)}: on no module. Wire each, or list it in wiring.unwired"
         raise table.error("modules", cause)

@@ -1,13 +1,14 @@
 """What each fault code means and what to do about it, in English and Russian."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from kszp.core import codes, scan
 from kszp.core.scan import Inputs
 from kszp.core.state import Relays
 from kszp.language import Text
-from kszp.site.hardware import MODULE_SOURCES
+from kszp.site.hardware import MODULE_SOURCES, SECTIONS, SURGE_PROTECTORS
 from kszp.site.model import MAX_SCANNERS
 from kszp.words.scanner_faults import OF_SCANNERS
 
@@ -22,7 +23,8 @@ RUSSIAN_RELAYS = dict(
         Relays._fields,
         ("ПТ", "Т", "Б", "КИ", "ССП", "КзП", "ПО", "РВГ", "РВГ1", "КДзЛ", "ВО", "М"),
         strict=True,
-    )
+    ),
+    KF="КФ",
 )
 _CONTACTS = {
     "notice": Text("notice", "извещение (ИП)"),
@@ -112,6 +114,24 @@ _OF_BEAM = {
 }
 
 
+def _contacts() -> Iterator[tuple[Text, str, str]]:
+    """Each one's name, and its codes for both halves open and both closed."""
+    for k, name in enumerate(Inputs._fields):
+        opened, closed = (codes.contact(k, both_closed=both) for both in (False, True))
+        yield _CONTACTS[name], opened, closed
+    for title, first, count in (
+        (Text("section of track {}", "участок пути {}"), codes.FIRST_SECTION, len(SECTIONS)),
+        (
+            Text("surge protector {}", "разрядник {}"),
+            codes.FIRST_SURGE_PROTECTOR,
+            len(SURGE_PROTECTORS),
+        ),
+    ):
+        for n in range(count):
+            opened, closed = (codes.equal_halves(first + n, both_closed=b) for b in (False, True))
+            yield title.about(n + 1), opened, closed
+
+
 def _fixed() -> dict[str, Explanation]:
     found = {
         codes.RESTARTED: Explanation(
@@ -193,15 +213,14 @@ def _fixed() -> dict[str, Explanation]:
     for kind, (meaning, remedy) in OF_SCANNERS.items():
         for n in range(MAX_SCANNERS):
             found[codes.scanner(kind, n)] = Explanation(meaning.about(n + 1), remedy)
-    for k, name in enumerate(Inputs._fields):
-        opened, closed = (codes.contact(k, both_closed=both) for both in (False, True))
+    for contact, opened, closed in _contacts():
         states = {opened: Text("open", "разомкнуты"), closed: Text("closed", "замкнуты")}
         if opened == closed:
             states = {opened: Text("alike", "в одном состоянии")}
         for code, state in states.items():
             meaning = Text("Both halves of a contact are {1}: {0}", "Оба контакта {1}: {0}")
             found[code] = Explanation(
-                meaning.about(_CONTACTS[name], state),
+                meaning.about(contact, state),
                 Text("Check the contact and its wires", "Проверьте контакт и его провода"),
             )
     for name, russian in RUSSIAN_RELAYS.items():

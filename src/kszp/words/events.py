@@ -1,10 +1,13 @@
 """Events, reasons and the state of the crossing, as sentences."""
 
+import re
 from collections.abc import Sequence
 
 from kszp.archive.entries import Entry
-from kszp.core.state import AT_REST, Event, Reason, State
+from kszp.core import proof_test
+from kszp.core.state import Event, Reason, State
 from kszp.language import Language, printable
+from kszp.site.hardware import SAFETY_RELAYS
 from kszp.words.catalogue import RUSSIAN_RELAYS, explain
 from kszp.words.phrases import RUSSIAN, say, translate
 
@@ -21,6 +24,7 @@ RELAY_MEANINGS = {
     "KDzL": "clean the sensors",
     "VO": "heating",
     "M": "flasher",
+    "KF": "power supply",
 }
 _BEAMS_NAMED = 6
 _WITH_NO_BEAMS = {
@@ -39,6 +43,11 @@ def relay_name(language: Language, name: str) -> str:
     return RUSSIAN_RELAYS[name] if language == "ru" else name
 
 
+def with_relay_names(language: Language, text: str) -> str:
+    names = RUSSIAN_RELAYS if language == "ru" else {}
+    return re.sub(r"\w+", lambda word: names.get(word[0], word[0]), text)
+
+
 def event_line(language: Language, t: float, event: Event) -> str:
     return f"{say(language, '{} s', f'{t:8.2f}')}  {event_text(language, event)}"
 
@@ -49,7 +58,7 @@ def event_text(language: Language, event: Event | Entry) -> str:
         name = relay_name(language, subject)
         if not reason:
             return f"{name} {say(language, 'at rest')}"
-        move = "pulses" if subject == "M" else "drops" if getattr(AT_REST, subject) else "picks"
+        move = "pulses" if subject == "M" else "drops" if subject in SAFETY_RELAYS else "picks"
         why = reason_text(language, reason, event.t if isinstance(event, Entry) else None)
         return f"{name} {say(language, move)} ({say(language, RELAY_MEANINGS[subject])}): {why}"
     if event.kind == "fault":
@@ -63,6 +72,8 @@ def event_text(language: Language, event: Event | Entry) -> str:
     if event.kind == "range" and reason:
         stepped = say(language, "range {} for {}", what, _beams(language, reason.beams))
         return f"{stepped} [{reason.rule}]"
+    if subject == proof_test.SUBJECT:
+        return f"{say(language, subject)}: {with_relay_names(language, translate(language, what))}"
     if f"{subject}: {what}" in RUSSIAN:
         return say(language, f"{subject}: {what}")
     return f"{translate(language, subject)}: {translate(language, what)}"
@@ -119,17 +130,25 @@ def headline(language: Language, state: State, unproved_spots: int) -> tuple[str
         return said("warning", "Starting: every relay is released", "Nothing is energised on trust")
     for relay in filter(state.reasons.__contains__, ("T", "PT", "SSP", "KzP")):
         reason = state.reasons[relay]
+        if reason.rule == proof_test.RULE:
+            continue
         what = f"{say(language, _noun(reason))} {translate(language, reason.cause)}"
         what = what if reason.seen else say(language, "not proved clear")
         title = f"{say(language, RELAY_MEANINGS[relay]).upper()}: {what}"
         why = reason_text(language, reason, state.t).removeprefix(f"{what}, ")
         return "alarm" if relay == "T" else "warning", title, why[0].upper() + why[1:]
+    if state.proof_relay:
+        title = say(language, "Proof test: relay {}", relay_name(language, state.proof_relay))
+        why = say(language, "Each relay signals in turn. Switching the detector on ends the test")
+        return "warning", title, why
     if state.inputs.switched_off:
         return said("warning", "Switched off", "The signalling ignores the detector")
     if state.present_spots and not state.present_spots & ~unproved_spots:
         return said("warning", "Not proved clear", "Beams that can't be read count as blocked")
     if "KI" in state.reasons and state.faults:
         return "warning", say(language, "Fault"), fault_text(language, state.faults[0])
+    if hidden := hidden_tracks(language, state):
+        return "warning", *hidden
     if state.trains:
         return said(
             "good",
@@ -139,6 +158,24 @@ def headline(language: Language, state: State, unproved_spots: int) -> tuple[str
     if state.present_spots:
         return said("busy", "Traffic", "Beams are cut, and nothing has stood for long")
     return said("good", "Clear", "Every place that could hide an obstacle has an open beam")
+
+
+def hidden_tracks(language: Language, state: State) -> tuple[str, str] | None:
+    """What is not watched, and why."""
+    tracks = state.hidden_for_long or state.unwatched
+    if not tracks:
+        return None
+    if state.hidden_for_long:
+        titles = "Track {} has been hidden for too long", "Tracks {} have been hidden for too long"
+        why = say(language, "A vehicle there may not be seen. Look at the crossing")
+    else:
+        titles = "Track {} is not watched", "Tracks {} are not watched"
+        why = (
+            say(language, "A train is in the sensors' way, so a vehicle there may not be seen")
+            if state.trains
+            else say(language, "What is there is not yet proved to be a train")
+        )
+    return say(language, titles[len(tracks) > 1], ", ".join(str(n + 1) for n in tracks)), why
 
 
 def _noun(reason: Reason) -> str:

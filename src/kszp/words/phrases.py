@@ -20,6 +20,7 @@ RUSSIAN = {
     "clean the sensors": "очистите датчики",
     "heating": "обогрев",
     "flasher": "мигание",
+    "power supply": "контроль питания",
     "drops": "без тока",
     "picks": "под током",
     "pulses": "мигает",
@@ -43,6 +44,8 @@ RUSSIAN = {
     "no beams": "на переезде нет лучей",
     "weak for 300 s": "слабый сигнал в течение 300 с",
     "weak in frost": "слабый сигнал на морозе",
+    "the charger or a feeder has failed": "отказ зарядного устройства или фидера",
+    "a supply can't be read": "контакт контроля питания не читается",
     "forced on": "включён принудительно",
     "flashing for {}": "мигание для {}",
     "vehicle": "транспортное средство",
@@ -65,6 +68,8 @@ RUSSIAN = {
     "main feeder failed": "отказ основного фидера",
     "reserve feeder failed": "отказ резервного фидера",
     "surge protector failed": "отказ защиты от перенапряжений",
+    "surge protector {} failed": "отказ разрядника {}",
+    "track {} occupied": "участок пути {} занят",
     "on": "да",
     "off": "нет",
     "on (switch-off number {})": "да (выключение № {})",
@@ -92,6 +97,20 @@ RUSSIAN = {
     "this lane is full": "полоса занята",
     "a train is on its way already": "поезд уже в пути",
     "nothing to do": "действий не требуется",
+    "restart": "перезапуск",
+    # the proof test
+    "proof test": "проверка реле",
+    "passed": "пройдена",
+    "passed, but no real contact is read for {}": "пройдена, но без контроля контактов реле {}",
+    "failed: {}": "не пройдена: {}",
+    "relay {} follows": "реле {} исправно",
+    "only the coil of {} is proved": "у реле {} проверена только команда, но не контакт",
+    "relay {} does not follow": "реле {} не выполняет команду",
+    "relay {} is not read back": "нет контроля реле {}",
+    "relay {} is not at rest": "реле {} не в исходном состоянии",
+    "no relay is read back": "нет контроля ни одного реле",
+    "it is running already": "она уже идёт",
+    "a train may be coming": "возможно, идёт поезд",
     # teaching from the terminal
     "teach": "обучение",
     "refused": "отклонено",
@@ -169,6 +188,21 @@ RUSSIAN = {
     "A train is on the crossing": "На переезде поезд",
     "Not proved clear": "Свободность не подтверждена",
     "not proved clear": "свободность не подтверждена",
+    "Proof test: relay {}": "Проверка реле: {}",
+    "Each relay signals in turn. Switching the detector on ends the test": (
+        "Реле срабатывают по очереди. Включение КСЗП прервёт проверку"
+    ),
+    "Track {} is not watched": "Путь {} не контролируется",
+    "Tracks {} are not watched": "Пути {} не контролируются",
+    "Track {} has been hidden for too long": "Путь {} скрыт слишком долго",
+    "Tracks {} have been hidden for too long": "Пути {} скрыты слишком долго",
+    "A train is in the sensors' way, so a vehicle there may not be seen": (
+        "Датчикам мешает поезд, поэтому ТС там может быть не видно"
+    ),
+    "What is there is not yet proved to be a train": "Ещё не подтверждено, что там поезд",
+    "A vehicle there may not be seen. Look at the crossing": (
+        "ТС там может быть не видно. Осмотрите переезд"
+    ),
     "Traffic": "Движение транспорта",
     "Clear": "Свободно",
     "Switched off": "КСЗП выключен",

@@ -6,6 +6,7 @@ from kszp.archive.apps_rows import as_rows
 from kszp.archive.recording import as_matrix
 from kszp.core.signalling import FLAGS_GOOD_S
 from kszp.core.state import AppsState, Reason, State
+from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS
 from kszp.site.model import Site
 
 
@@ -20,6 +21,22 @@ def state_object(state: State, site: Site) -> dict[str, Any]:
     if state.apps:
         line["apps"] = apps_object(state.apps)
     return line
+
+
+def inputs_object(state: State) -> dict[str, bool]:
+    """A common input is also true while any numbered one of its kind is."""
+    found = {name: bool(value) for name, value in state.inputs._asdict().items()}
+    found["track_occupied"] |= any(state.sections)
+    found["surge_protector_failed"] |= any(state.surge_protectors)
+    found.update(zip(SECTIONS, state.sections, strict=False))
+    found.update(zip(SURGE_PROTECTORS, state.surge_protectors, strict=False))
+    return found
+
+
+def tracks_object(state: State) -> dict[str, list[int]]:
+    """By the tracks' numbers, from 1."""
+    kinds = "trains", "unwatched", "hidden_for_long"
+    return {kind: [n + 1 for n in getattr(state, kind)] for kind in kinds}
 
 
 def apps_object(apps: AppsState) -> dict[str, Any]:

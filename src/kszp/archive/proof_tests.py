@@ -1,0 +1,46 @@
+"""F8: what the journal says of the relays' proof tests, and whether one is overdue."""
+
+import sqlite3
+from typing import NamedTuple
+
+from kszp.archive.entries import Entry
+from kszp.archive.journal import as_entry
+from kszp.core.proof_test import SUBJECT
+
+DAY_S = 86400
+
+
+class ProofTests(NamedTuple):
+    last_pass: Entry | None = None
+    last_result: Entry | None = None  # a pass or a failure. A test that was cut short gives none
+
+    @classmethod
+    def read(cls, database: sqlite3.Connection) -> "ProofTests":
+        query = (
+            "SELECT * FROM events INDEXED BY events_by_subject WHERE subject = ? "
+            "AND kind = 'command' ORDER BY id"
+        )
+        found = cls()
+        for row in database.execute(query, [SUBJECT]):
+            found = found.after(as_entry(row))
+        return found
+
+    def after(self, entry: Entry) -> "ProofTests":
+        if (entry.kind, entry.subject) != ("command", SUBJECT):
+            return self
+        if entry.what.startswith("passed"):
+            return ProofTests(entry, entry)
+        return ProofTests(self.last_pass, entry) if entry.what.startswith("failed") else self
+
+    def followed_by(self, later: "ProofTests") -> "ProofTests":
+        return ProofTests(later.last_pass or self.last_pass, later.last_result or self.last_result)
+
+    @property
+    def has_failed(self) -> bool:
+        return self.last_result != self.last_pass
+
+    def is_overdue(self, utc: float, every_days: int) -> bool:
+        """A pass that lies over a day ahead was dated by a wrong clock, and proves nothing."""
+        if self.has_failed or not self.last_pass:
+            return True
+        return not -DAY_S <= utc - self.last_pass.utc <= every_days * DAY_S
