@@ -15,7 +15,18 @@ from kszp_sim.world import World
 OFF = {"switched_off": True}
 
 
-def follow(steps, site, coverage, /, built=None, skip_at_s=None, patience_s=40, **sections):
+def follow(
+    steps,
+    site,
+    coverage,
+    /,
+    built=None,
+    skip_at_s=None,
+    patience_s=40,
+    heights_mm=(),
+    typed=None,
+    **sections,
+):
     """`built` is the site as it really stands. Gives the procedure, and all that was said."""
     data = {"format": 1, "duration_s": 200, "inputs": [OFF]} | sections
     world = World(built or site, Scenario("test", data).script(site), 1)
@@ -32,10 +43,10 @@ def follow(steps, site, coverage, /, built=None, skip_at_s=None, patience_s=40, 
 
     presses = [skip_at_s]
     technician = Technician(
-        said.append, said.append, lambda: watch.now.t in presses and presses.pop()
+        said.append, said.append, lambda: watch.now.t in presses and presses.pop(), typed
     )
     watch = Watch(Sight(site, site.backgrounds), views(), technician, patience_s)
-    procedure = Procedure(watch)
+    procedure = Procedure(watch, heights_mm=heights_mm)
     procedure.run(steps)
     return procedure, "\n".join(text.en for text in said)
 

@@ -2,7 +2,9 @@
 
 import json
 import os
+import pty
 import re
+import select
 import socket
 import subprocess
 from dataclasses import replace
@@ -10,11 +12,14 @@ from dataclasses import replace
 import pytest
 
 from bench.rig import KSZP
+from kszp.api import load_site
+from kszp.upkeep.commission.inputs import wired
+from kszp.upkeep.commission.keyboard import Keyboard
 from kszp.upkeep.commission.procedure import STEPS
 from kszp.upkeep.commission.record import verdict
 from kszp_sim.scenario import Scenario
 from tests.cli.test_devices import devices
-from tests.helpers import kszp, proved
+from tests.helpers import SAMPLES, kszp, proved
 from tests.upkeep.technician import OFF, failures, follow
 
 WALK = {"at_s": 4, "y_m": 0.2, "speed_kmh": 5}
@@ -25,7 +30,7 @@ def commission(steps, name="single-track", **how):
 
 
 def test_the_bundled_scenario_is_accepted():
-    procedure, said = commission(STEPS, **Scenario("commissioning").data)
+    procedure, said = commission(STEPS, heights_mm=[800] * 12, **Scenario("commissioning").data)
     assert (failures(procedure), verdict(procedure, STEPS)) == ([], "accepted")
     assert [check.step for check in procedure.checks].count("inputs") == 9
     assert "KzP released; PT energised; T energised; SSP released" in said
@@ -99,6 +104,60 @@ def test_crossed_wires_a_skip_and_a_switch_on():
     assert "Notice: it stayed at rest while another changed: Reset button" in crossed
     assert skipped == "[not done] Closed: skipped by the technician"
     assert "the detector was switched on" in ended
+
+
+def test_a_post_outside_775_to_825_mm_fails_and_none_passes_unmeasured():
+    procedure, _ = commission(["height"], heights_mm=[775, 825, 774, *[800] * 8, 825.5])
+    assert failures(procedure) == [
+        f"[FAILED] Height of {post}: {mm} mm as measured, and 775–825 mm are allowed"
+        for post, mm in (("transmitter 3", 774), ("receiver 6", 825.5))
+    ]
+    procedure, _ = commission(["height"])
+    assert "[not done] The posts' height" in failures(procedure)[0]
+
+
+def test_heights_are_asked_for_at_the_keyboard_until_they_are_in_millimetres():
+    typing, terminal = pty.openpty()
+    keyboard, lines = Keyboard(terminal), ["0,8", "высокая", "790,5 мм", *["810"] * 11]
+
+    def typed():
+        """The first call after each question only discards what came before it."""
+        calls.append(None)
+        if len(calls) % 5 == 0 and lines:
+            os.write(typing, f"{lines.pop(0)}\n".encode())
+            select.select([terminal], [], [], 5)
+            assert not keyboard.skips()
+        return keyboard.typed()
+
+    calls = []
+    procedure, said = commission(["height"], typed=typed)
+    os.write(typing, b"\n")
+    assert select.select([terminal], [], [], 5)[0] and keyboard.skips()
+    os.close(typing), os.close(terminal)
+    assert not failures(procedure) and said.count("Type only the height") == 2
+    assert "transmitter 1: 790.5 mm" in said and "receiver 6: 810 mm" in said
+
+
+def test_each_section_and_surge_protector_is_worked_by_itself():
+    site, coverage = proved("double-track")
+    site = replace(site, modules=load_site(SAMPLES / "v4" / "wired-site.toml").modules)
+    worked = [[name] for name in wired(site)]
+    assert worked[-4:] == [
+        [f"{kind}_{n}_{state}"]
+        for kind, state in (("track", "occupied"), ("surge_protector", "failed"))
+        for n in (1, 2)
+    ]
+    worked[-4] = ["track_1_occupied", "track_2_occupied"]
+    worked[-2] = ["surge_protector_2_failed"]
+    inputs = [
+        {"at_s": 1 + n + late_s, **dict.fromkeys(names, not late_s)}
+        for n, names in enumerate(worked)
+        for late_s in (0, 0.4)
+    ]
+    procedure, _ = follow(["inputs"], site, coverage, inputs=[OFF, *inputs])
+    together, crossed = failures(procedure)
+    assert "Section of track 1: another changed with it: Section of track 2" in together
+    assert "protector 1: it stayed at rest while another changed: Surge protector 2." in crossed
 
 
 def test_nothing_is_asked_while_the_detector_is_switched_on():

@@ -5,7 +5,6 @@ import contextlib
 import getpass
 import json
 import os
-import select
 import sys
 from datetime import datetime
 from functools import partial
@@ -19,7 +18,9 @@ from kszp.language import Text, locale_language, printable
 from kszp.paper.record import Check
 from kszp.site.file import load_site
 from kszp.site.proof import prove
+from kszp.upkeep.commission.keyboard import Keyboard
 from kszp.upkeep.commission.link import Link
+from kszp.upkeep.commission.posts import require_one_each
 from kszp.upkeep.commission.procedure import Procedure, steps_of
 from kszp.upkeep.commission.record import VERDICTS, Heading, record_page, verdict
 from kszp.upkeep.commission.sight import Sight
@@ -35,6 +36,7 @@ def main(arguments: argparse.Namespace) -> int:
         raise InputError(
             f"--steps: {site.path} has no {others[0]} step, only {' '.join(steps_of(site))}"
         )
+    require_one_each(site, arguments.heights)
     path = _new_name(arguments.out, f"acceptance-{Path(site.path).stem}-{began:%Y-%m-%d}")
     if not prove(site).covered:
         raise InputError(f"{site.path}: {BLIND_SITE}")
@@ -53,9 +55,11 @@ def main(arguments: argparse.Namespace) -> int:
             )
         if arguments.user and not link.user():
             raise InputError(f"{arguments.url}: wrong name or password")
+        technician = Technician(tell, partial(tell, bell="\a"), bool)
         if sys.stdin and sys.stdin.isatty():
+            keyboard = Keyboard(sys.stdin.fileno())
+            technician = technician._replace(skips=keyboard.skips, typed=keyboard.typed)
             tell(Text("Enter skips a check. Ctrl-C stops.", "Enter — пропустить, Ctrl-C — выйти."))
-        technician = Technician(tell, partial(tell, bell="\a"), _has_pressed_enter)
         tag, backgrounds = link.backgrounds() if site.scanners else (None, [])
         sight, views = Sight(site, backgrounds), link.views(running["run"], tag)
         try:
@@ -64,7 +68,9 @@ def main(arguments: argparse.Namespace) -> int:
             raise InputError(f"{arguments.url}: {error.cause.en}") from None
         keep_levels = partial(_keep_levels, link) if arguments.user else None
         # The simulator's background is in no file, so there is nothing for a seal to hold.
-        procedure = Procedure(watch, keep_levels, needs_seal=not running["simulated"])
+        procedure = Procedure(
+            watch, keep_levels, needs_seal=not running["simulated"], heights_mm=arguments.heights
+        )
         procedure.run(steps)
     name, result = arguments.technician or arguments.user or "", verdict(procedure, steps)
     heading = Heading(began, name, arguments.url, running["version"], running["simulated"])
@@ -91,11 +97,6 @@ def _login(user: str | None) -> tuple[str, str] | None:
         return (user, os.environ.get("KSZP_PASSWORD") or getpass.getpass()) if user else None
     except EOFError:
         raise InputError("no password was given") from None
-
-
-def _has_pressed_enter() -> bool:
-    is_typed = sys.stdin and sys.stdin.isatty() and select.select([sys.stdin], [], [], 0)[0]
-    return bool(is_typed and os.read(sys.stdin.fileno(), 4096))
 
 
 def _keep_levels(link: Link) -> Check:

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from kszp import __version__
-from kszp.cli.options import SITE, seconds, whole
+from kszp.cli.options import SITE, number, seconds, whole
 from kszp.cli.parser_scanners import scanner_tools
 from kszp.cli.parser_studies import (
     Add,
@@ -77,6 +77,14 @@ def make_parser() -> argparse.ArgumentParser:
 
     recorded_traffic(sim)
     engineering_commands(command)
+    commands.choices["commission"].add_argument(
+        "--heights",
+        type=number(100, 3000),
+        nargs="+",
+        default=(),
+        metavar="MM",
+        help="the posts' measured heights: transmitters, then receivers (asked for)",
+    )
     line_tools(_tools(commands.add_parser, "line", "study the simulated railway around a crossing"))
     doctor = command("doctor", "try each line and scanner, and say what to fix; drives no relay")
     with_language(doctor)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from kszp.language import Text, joined
 from kszp.paper.record import Check
+from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS
 from kszp.site.model import Site
 from kszp.upkeep.commission.watch import Watch
 
@@ -48,17 +49,48 @@ INPUTS = {
         Text("Surge protectors", "Разрядники"),
         Text("Take a surge protector out, and put it back.", "Извлеките и верните разрядник."),
     ),
+    **{
+        name: (
+            Text("Section of track {}", "Участок пути {}").about(n),
+            Text(
+                "Shunt the section of track {} on the crossing, then free it.",
+                "Наложите шунт на участок пути {} на переезде и снимите его.",
+            ).about(n),
+        )
+        for n, name in enumerate(SECTIONS, 1)
+    },
+    **{
+        name: (
+            Text("Surge protector {}", "Разрядник {}").about(n),
+            Text(
+                "Take surge protector {} out, and put it back.", "Извлеките и верните разрядник {}."
+            ).about(n),
+        )
+        for n, name in enumerate(SURGE_PROTECTORS, 1)
+    },
 }
+# The terminal shows a common input as on while any of its numbered ones is.
+_COMMON = dict.fromkeys(SECTIONS, "track_occupied") | dict.fromkeys(
+    SURGE_PROTECTORS, "surge_protector_failed"
+)
 _FROM_SIGNALLING = ("notice", "closed", "track_occupied", "emergency_open")
 _CROSSED = Text(
     "it stayed at rest while another changed: {}. Check for crossed wires",
     "вход не изменился, а изменился другой: {}. Проверьте, не перепутаны ли провода",
 )
+_TOGETHER = Text(
+    "another changed with it: {}. Check that each has its own contact",
+    "вместе с ним изменился другой вход: {}. Проверьте, что у каждого свой контакт",
+)
 
 
 def wired(site: Site) -> list[str]:
     contacts = {name for module in site.modules for name, _, _ in module.contacts}
-    return [name for name in INPUTS if name in contacts or (site.apps and name in _FROM_SIGNALLING)]
+    if site.apps:
+        contacts.update(_FROM_SIGNALLING)
+    if SECTIONS[0] in contacts:  # then no verdict rests on the common section
+        contacts.discard("track_occupied")
+    return [name for name in INPUTS if name in contacts]
 
 
 def operate(watch: Watch, name: str) -> Iterator[Check]:
@@ -66,17 +98,24 @@ def operate(watch: Watch, name: str) -> Iterator[Check]:
     title, how = INPUTS[name]
     at_rest = Text("“{}” to be at rest", "исходное состояние входа «{}»").about(title)
     (before,) = watch.until(at_rest, lambda frame: not frame.inputs[name])
-    watch.expects_notice = name in _FROM_SIGNALLING
+    watch.expects_notice = name in _FROM_SIGNALLING + SECTIONS
     watch.tell(how)
     others: set[str] = set()
     for frame in watch.frames(lambda: Text("“{}” to change", "изменение входа «{}»").about(title)):
         if frame.inputs[name]:
             break
-        changed = {each for each in INPUTS if frame.inputs[each] and not before.inputs[each]}
+        changed = {each for each, on in frame.inputs.items() if on and not before.inputs[each]}
+        changed -= {_COMMON[each] for each in changed if each in _COMMON}
         if others and not changed:
             yield Check("inputs", title, "failed", _CROSSED.about(_titles(others)))
             return
         others |= changed
+    kin = [each for each in frame.inputs if name in _COMMON and _COMMON.get(each) == _COMMON[name]]
+    if together := {each for each in kin if frame.inputs[each] and not before.inputs[each]} - {
+        name
+    }:
+        yield Check("inputs", title, "failed", _TOGETHER.about(_titles(together)))
+        return
     watch.until(at_rest, lambda frame: not frame.inputs[name])
     seen = Text("came and went", "появился и снят")
     if others:

@@ -1,6 +1,6 @@
 """The steps in their order. The detector is switched off throughout."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from kszp.language import Text
 from kszp.paper.record import Check
@@ -10,6 +10,7 @@ from kszp.upkeep.commission import (
     height,
     inputs,
     levels,
+    posts,
     round_walk,
     scanners,
     stalls,
@@ -30,7 +31,7 @@ _PROTECT = Text(
 
 
 def steps_of(site: Site) -> list[str]:
-    needs = {"levels": site.beams} | dict.fromkeys(("scanners", "height", "cables"), site.scanners)
+    needs = {"levels": site.beams} | dict.fromkeys(("scanners", "cables"), site.scanners)
     return [step for step in STEPS if needs.get(step, True)]
 
 
@@ -43,7 +44,9 @@ class Procedure:
         keep_levels: Callable[[], Check] | None = None,
         *,
         needs_seal: bool = True,
+        heights_mm: Sequence[float] = (),
     ) -> None:
+        self._heights_mm = heights_mm
         self._watch, self._keep_levels, self._needs_seal = watch, keep_levels, needs_seal
         self.checks: list[Check] = []
         self.levels: list[levels.Level] = []
@@ -78,6 +81,7 @@ class Procedure:
         if site.beams:
             yield "levels", levels.TITLE, self._levels()
             yield "walk", walk.TITLE, walk.walk(watch)
+            yield "height", posts.TITLE, posts.measure(watch, self._heights_mm)
         if site.scanners:
             yield "scanners", scanners.TITLE, self._scanners()
             yield "walk", round_walk.TITLE, round_walk.walk(watch)

@@ -83,6 +83,7 @@ class Technician(NamedTuple):
     tell: Callable[[Text], None]
     warn: Callable[[Text], None]
     skips: Callable[[], bool]  # has Enter been pressed?
+    typed: Callable[[], str] | None = None  # the last line, once. None: there is no keyboard
 
 
 class Watch:
@@ -95,6 +96,7 @@ class Watch:
     ) -> None:
         self.site, self.sight = sight.site, sight
         self.tell, self._technician, self._patience_s = technician.tell, technician, patience_s
+        self.typed = technician.typed
         self._frames = (Frame.of(view, sight) for view in views)
         self.now = next(self._frames)
         self.must_be_off = self.expects_notice = False

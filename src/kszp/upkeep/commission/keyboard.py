@@ -1,0 +1,23 @@
+"""What the technician types, read without waiting."""
+
+import os
+import select
+
+
+class Keyboard:
+    """On a terminal, which gives one whole line at a time."""
+
+    def __init__(self, descriptor: int) -> None:
+        self._descriptor, self._typed = descriptor, ""
+
+    def skips(self) -> bool:
+        """Enter has been pressed on an empty line. Any other line waits for `typed`."""
+        if not select.select([self._descriptor], [], [], 0)[0]:
+            return False
+        line = os.read(self._descriptor, 4096).decode(errors="replace")
+        self._typed = line.strip() or self._typed
+        return line.isspace()
+
+    def typed(self) -> str:
+        text, self._typed = self._typed, ""
+        return text

@@ -1,0 +1,72 @@
+"""The height of each beam post, which the technician measures: no beam can show it."""
+
+from collections.abc import Iterator, Sequence
+
+from kszp.files.errors import InputError
+from kszp.files.sheet import parse_number
+from kszp.language import Text
+from kszp.paper.record import Check
+from kszp.site.model import Site
+from kszp.upkeep.commission.watch import Watch
+
+LOWEST_MM, HIGHEST_MM = 775, 825
+PLAUSIBLE_MM = 100, 3000  # anything else is in another unit
+TITLE = Text("The posts' height", "Высота стоек")
+_OF = Text("Height of {}", "Высота стойки {}")
+_HOW = Text(
+    "Measure the height of {} above the road's surface. Type it in millimetres, and press Enter.",
+    "Измерьте высоту стойки {} над покрытием дороги. Введите её в миллиметрах и нажмите Enter.",
+)
+_AGAIN = Text(
+    "Type only the height in millimetres, such as 800.",
+    "Введите только высоту в миллиметрах, например 800.",
+)
+_SEEN = Text(
+    "{:g} mm as measured, and {}–{} mm are allowed", "по обмеру {:g} мм при норме {}–{} мм"
+)
+_NOT_GIVEN = Text(
+    "there is no keyboard to ask at; give the measured heights with --heights",
+    "нет клавиатуры для ввода; укажите измеренные высоты в --heights",
+)
+
+
+def posts_of(site: Site) -> list[Text]:
+    return [
+        *(Text("transmitter {}", "ПРД {}").about(each.address) for each in site.transmitters),
+        *(Text("receiver {}", "ПРМ {}").about(each.address) for each in site.receivers),
+    ]
+
+
+def require_one_each(site: Site, heights_mm: Sequence[float]) -> None:
+    if heights_mm and len(heights_mm) != len(posts_of(site)):
+        raise InputError(
+            f"--heights: {site.path} has {len(site.transmitters)} transmitters and "
+            f"{len(site.receivers)} receivers. Give one height for each, in that order; "
+            f"got {len(heights_mm)}"
+        )
+
+
+def measure(watch: Watch, heights_mm: Sequence[float]) -> Iterator[Check]:
+    """Those that are not given are asked for."""
+    if not heights_mm and not watch.typed:
+        yield Check("height", TITLE, "skipped", _NOT_GIVEN)
+        return
+    for n, post in enumerate(posts_of(watch.site)):
+        mm = float(heights_mm[n]) if heights_mm else _ask(watch, post)
+        seen = _SEEN.about(mm, LOWEST_MM, HIGHEST_MM)
+        yield Check.of("height", _OF.about(post), LOWEST_MM <= mm <= HIGHEST_MM, seen)
+
+
+def _ask(watch: Watch, post: Text) -> float:
+    """The crossing is watched meanwhile, so a notice is still called out."""
+    assert watch.typed
+    watch.typed()  # whatever was typed before the question is no answer to it
+    watch.tell(_HOW.about(post))
+    frames = watch.frames(lambda: _OF.about(post))
+    while True:
+        next(frames)
+        if text := watch.typed():
+            mm = parse_number(text.lower().removesuffix("mm").removesuffix("мм").strip())
+            if PLAUSIBLE_MM[0] <= mm <= PLAUSIBLE_MM[1]:
+                return mm
+            watch.tell(_AGAIN)
