@@ -65,6 +65,8 @@ async def command(client, wanted, **more):
 
 
 async def test_reading(tmp_path):
+    (tmp_path / "data").mkdir()
+    shutil.copy(SAMPLES / "v4" / "archive.sqlite", tmp_path / "data")
     async with terminal(
         tmp_path,
     ) as (rig, client):
@@ -79,6 +81,13 @@ async def test_reading(tmp_path):
             for s in f.samples
         }
         assert samples["kszp_relay_energised", "KI"] == 0 and samples["kszp_fault", "L0312"] == 1
+        assert state["KF"] and state["unwatched"] == []
+        # F8: the last pass is recalled from the journal of an earlier run.
+        test = (await eventually(client, "/api/state", lambda s: s["proof_test"]["result"]))[
+            "proof_test"
+        ]
+        assert test["result"] == "proof test: passed" and test["due_utc"] > test["passed_utc"]
+        assert samples["kszp_proof_test_overdue",] == test["overdue"]
         assert samples["kszp_bad_replies_total", "lost", "1", "12"] > 0
         assert (
             samples["kszp_scan_seconds", "a"] > 0.03
@@ -113,6 +122,8 @@ async def test_commands_need_a_login_and_two_steps_and_are_logged(tmp_path):
             {"reset": True},
             {"switched_off": True},
             {"T": False},
+            {"restart": True},
+            {"proof_test": False},
             {"range": 4},
             {"range": 1, "heater": "on"},
             {},
@@ -127,6 +138,7 @@ async def test_commands_need_a_login_and_two_steps_and_are_logged(tmp_path):
         await rig.until(lambda relays: relays["VO"])
         assert await command(client, {"range": "A"}) == 400
         assert await command(client, {"range": "A"}, zone_clear=True) == 409  # it is switched on
+        assert await command(client, {"proof_test": True}) == 409
 
         rig.process.send_signal(signal.SIGSTOP)
         assert await command(client, {"heater": "off"}) == 504
@@ -136,7 +148,7 @@ async def test_commands_need_a_login_and_two_steps_and_are_logged(tmp_path):
             client, "/api/events?class=action", lambda found: found[0]["what"] == "expired"
         )
         assert [(each["what"].split(":")[0], each["user"]) for each in events[::-1][1:]] == [
-            *((what, "Пётр") for what in ("accepted", "on", "refused", "expired")),
+            *((what, "Пётр") for what in ("accepted", "on", "refused", "refused", "expired")),
         ]
         logins = await (await client.get("/api/events?subject=login")).json()
         assert [(e["what"], e["user"], e["note"]) for e in logins][1] == (

@@ -28,7 +28,7 @@ async def main() -> None:
     desk = Desk(crossing, writer)
     async with asyncio.TaskGroup() as group:
         jobs = serve(desk, listen.address), desk.report_progress(), watch_seal(desk)
-        tasks = [group.create_task(job) for job in jobs]
+        tasks = [group.create_task(job) for job in (desk.recall_proof_tests(), *jobs)]
         await desk.listen(reader)
         for task in tasks:
             task.cancel()

@@ -15,8 +15,10 @@ from aiohttp import web
 from kszp.archive import database
 from kszp.archive.archivist import Archivist
 from kszp.archive.entries import Entry, Scanned
+from kszp.archive.proof_tests import ProofTests
 from kszp.archive.store import Run
 from kszp.core.scan import Scan
+from kszp.files.errors import InputError
 from kszp.terminal.messages import (
     COMMAND_GOOD_S,
     LENGTH,
@@ -33,6 +35,7 @@ from kszp.terminal.views import Viewer
 
 Found = TypeVar("Found")
 _MOST_UNSENT_BYTES = 1 << 16
+_RECALL_AGAIN_S = 10.0
 
 
 async def read_message(reader: asyncio.StreamReader) -> Message | None:
@@ -57,6 +60,8 @@ class Desk:
         self.on_scan: Callable[[Scan], None] = lambda _: None
         self.taught, self.rates = Taught(self.site.taught, self.site.checksum), Rates()
         self.entries_seen = 0  # the page fetches the journal again when this changes
+        self.has_relays = any(module.relays for module in self.site.modules)
+        self.proof_tests = ProofTests()
         self._waiting: dict[int, asyncio.Future[Outcome]] = {}
         self._requests = count()
 
@@ -79,10 +84,20 @@ class Desk:
             elif isinstance(message, Entry):
                 self.scribe.add(message)
                 self.entries_seen += 1
+                self.proof_tests = self.proof_tests.after(message)
                 is_last = message.what in ("stopped", "failed")
                 said_goodbye = message.subject == "controller" and is_last
         if not said_goodbye:
             self.note("run", "controller", "lost")
+
+    async def recall_proof_tests(self) -> None:
+        """While the archive can't be read, a test counts as overdue."""
+        while True:
+            with contextlib.suppress(sqlite3.Error, OSError, InputError):
+                stored = await self.read(ProofTests.read)
+                self.proof_tests = stored.followed_by(self.proof_tests)
+                return
+            await asyncio.sleep(_RECALL_AGAIN_S)
 
     async def report_progress(self) -> None:
         """Until the archive's thread fails. Then this process ends, and is started again."""

@@ -18,6 +18,7 @@ from kszp.terminal.desk import DESK
 from kszp.terminal.logins import Logins, TooSoon
 from kszp.terminal.messages import Outcome
 from kszp.terminal.users import normal
+from kszp.words.events import with_relay_names
 from kszp.words.phrases import translate
 
 COOKIE = "kszp_session"
@@ -139,7 +140,7 @@ def language_of(request: web.Request) -> Language:
 
 
 def in_language(language: Language, english: str) -> str:
-    return english if language == "en" else translate(language, english)
+    return english if language == "en" else with_relay_names(language, translate(language, english))
 
 
 def told(language: Language, outcome: Outcome, **more: object) -> web.Response:

@@ -132,7 +132,7 @@ class Handoff:
             self._report_command(*taken, state)
         self._report_teaching()
         shown_at, shown = self._shown
-        news = state.relays, state.faults, state.inputs
+        news = state.relays, state.KF, state.faults, state.inputs, state.unwatched
         if news != shown or state.t - shown_at >= LIVE_EVERY_S:
             self._shown, self._live = (state.t, news), self._snapshot(scan, state, cabinet)
         for message in self._child.receive():
@@ -178,6 +178,7 @@ class Handoff:
             tuple(channel.round_s for channel in cabinet.channels),
             self._simulator.scene() if self._simulator else None,
             tuple(map(copy, cabinet.scanners.receptions)),
+            scan.readback_kf,
         )
 
     def _keep(self, item: Entry | Scanned) -> None:
@@ -215,7 +216,7 @@ class Handoff:
                     self._url = message.text("url")
                     self._tell("listening", self._url)
             case "command" if len(self._orders) < _MOST_ORDERS:
-                command = parse_command(message.table("command", ("range", "heater")))
+                command = parse_command(message.table("command", ("range", "heater", "proof_test")))
                 self._orders.append((_order(message), command))
             case "teach":
                 self._swap.begin(_order(message), message, state)
@@ -234,4 +235,6 @@ def _order(message: Table) -> Order:
 
 
 def _subject(command: Command) -> str:
+    if command.proof_test:
+        return "proof test"
     return "heater" if command.range is None else f"setup {command.range}"

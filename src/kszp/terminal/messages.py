@@ -68,6 +68,7 @@ class Live(NamedTuple):
     rounds_s: tuple[float, ...]  # of the two channels
     scene: dict[str, Any] | None  # the simulator's truth
     receptions: tuple[Reception, ...]  # of the scanners
+    readback_kf: bool | None = None
 
 
 class Order(NamedTuple):

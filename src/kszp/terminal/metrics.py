@@ -1,14 +1,17 @@
 """What `/metrics` gives."""
 
+import time
 from collections.abc import Iterable, Iterator
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from kszp.core.state import State
 from kszp.site.model import Site
 from kszp.terminal.desk import Desk
 from kszp.terminal.messages import Live, shared_clock
 from kszp.terminal.scanner_views import fresh_echoes
+from kszp.words.states import inputs_object
 
 
 class Metrics(Collector):
@@ -22,14 +25,16 @@ class Metrics(Collector):
         if desk.site.scanners:
             meaning = "Teaching has broken the seal, so the next start will be refused"
             yield GaugeMetricFamily("kszp_seal_broken", meaning, desk.taught.broke_seal)
+        if desk.has_relays:
+            yield from _of_proof_tests(desk)
         if not live:
             return
         state, age_s = live.state, shared_clock() - live.at
         yield GaugeMetricFamily("kszp_state_age_seconds", "Since the last scan", age_s)
-        yield _gauges(
-            "kszp_relay_energised", "As commanded", "relay", state.relays._asdict().items()
-        )
-        yield _gauges("kszp_input", "As taken", "input", state.inputs._asdict().items())
+        relays = state.relays._asdict() | {"KF": state.KF}
+        yield _gauges("kszp_relay_energised", "As commanded", "relay", relays.items())
+        yield _gauges("kszp_input", "As taken", "input", inputs_object(state).items())
+        yield from _of_tracks(desk.site, state)
         yield GaugeMetricFamily("kszp_faults", "How many codes are shown", len(state.faults))
         yield _gauges(
             "kszp_fault", "Each code that is shown", "code", ((c, 1) for c in state.faults)
@@ -48,6 +53,26 @@ class Metrics(Collector):
         if of_open := [m for n, m in margins if m is not None and not state.blocked_beams >> n & 1]:
             meaning = "The weakest open beam's level over its open threshold"
             yield GaugeMetricFamily("kszp_weakest_margin_ratio", meaning, min(of_open))
+
+
+def _of_proof_tests(desk: Desk) -> Iterator[Metric]:
+    tests = desk.proof_tests
+    is_overdue = tests.is_overdue(time.time(), desk.site.terminal.proof_test_days)
+    yield GaugeMetricFamily("kszp_proof_test_overdue", "The relays need a proof test", is_overdue)
+    yield GaugeMetricFamily("kszp_proof_test_failed", "The last one failed", tests.has_failed)
+    if tests.last_pass:
+        name = "kszp_proof_test_passed_timestamp_seconds"
+        yield GaugeMetricFamily(name, "When one last passed", tests.last_pass.utc)
+
+
+def _of_tracks(site: Site, state: State) -> Iterator[Metric]:
+    for name, meaning, tracks in (
+        ("train", "It has a train", state.trains),
+        ("unwatched", "It has no train of its own, and is hidden", state.unwatched),
+        ("hidden_too_long", "It has been hidden for over the site's limit", state.hidden_for_long),
+    ):
+        values = ((str(n + 1), n in tracks) for n in range(len(site.crossing.tracks_m)))
+        yield _gauges(f"kszp_track_{name}", meaning, "track", values)
 
 
 def _of_scanners(site: Site, live: Live) -> Iterator[Metric]:

@@ -4,9 +4,7 @@ import asyncio
 import math
 import sqlite3
 import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from functools import lru_cache
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
@@ -14,21 +12,14 @@ import numpy as np
 from aiohttp import web
 
 from kszp.archive import journal, stretches
-from kszp.archive.checkpoint import proof_for, resume
 from kszp.archive.stretches import Stretch
-from kszp.core.state import State
-from kszp.language import Language
-from kszp.site.coverage import Coverage
-from kszp.site.file import geometry_digest
 from kszp.site.model import Site
-from kszp.site.proof import prove
 from kszp.terminal.desk import Desk
 from kszp.terminal.guard import Refused, body_of, language_of, require_user
-from kszp.terminal.scanner_views import backgrounds_object
-from kszp.terminal.views import Viewer
+from kszp.terminal.playback import play
 from kszp.words import tables
 
-FRAME_EVERY_S, LONGEST_PLAYBACK_S = 0.2, 300
+LONGEST_PLAYBACK_S = 300
 MOST_HEAVY_AT_ONCE, STALLED_AFTER_S = 4, 30.0
 LONGEST_NOTE, MOST_TREND_POINTS = 500, 240
 
@@ -81,7 +72,7 @@ class ArchiveRoutes:
         )
         self._refuse_if_busy()
         async with self._heavy:
-            played = await asyncio.to_thread(self._play, language, stretch, start_t)
+            played = await asyncio.to_thread(play, language, self._desk.crossing, stretch, start_t)
         return web.json_response(played | {"event": tables.as_object(language, row)})
 
     async def _trace(self, request: web.Request) -> web.StreamResponse:
@@ -119,34 +110,6 @@ class ArchiveRoutes:
 
         return await self._desk.read(find, whole=True)
 
-    def _play(self, language: Language, stretch: Stretch, start_t: float) -> dict[str, Any]:
-        """The scans go through a controller again, and some of its states become frames."""
-        crossing, site, first = self._desk.crossing, stretch.site, stretch.first
-        proof = proof_for(first.checkpoint)
-        is_same = proof is prove and geometry_digest(site) == geometry_digest(crossing.site)
-        coverage = crossing.coverage if is_same else _proved(site, proof)
-        doubts: list[str] = []
-        controller = resume(site, coverage, first.memory, first.checkpoint, doubts.append)
-        wiring = crossing.site.modules if stretch.checksum == crossing.site.checksum else ()
-        viewer, frames, shown_at = Viewer(replace(site, modules=wiring), coverage), [], -math.inf
-        backgrounds: dict[str, Any] = {}  # each that was in force, by its tag
-
-        def show(state: State) -> None:
-            insight = controller.insight()
-            frames.append(viewer.frame(language, state, insight))
-            if frames[-1]["background"] not in backgrounds:
-                backgrounds.update(backgrounds_object(insight.scanners))
-
-        for scan in stretch.scans():
-            state = controller.step(scan)
-            if scan.t >= start_t and (state.events or scan.t - shown_at >= FRAME_EVERY_S):
-                show(state)
-                shown_at = scan.t
-        if not frames:
-            show(state)
-        played = {"frames": frames, "backgrounds": backgrounds, "exact": not doubts}
-        return played | {"plan": viewer.plan(language)}
-
     async def _download(
         self, request: web.Request, name: str, kind: str, parts: Iterator[bytes]
     ) -> web.StreamResponse:
@@ -178,11 +141,6 @@ def _filter(request: web.Request) -> journal.Filter:
     return journal.Filter.parse(
         {key: value for key, value in request.query.items() if key != "lang"}
     )
-
-
-@lru_cache(maxsize=1)
-def _proved(site: Site, proof: Callable[[Site], Coverage]) -> Coverage:
-    return proof(site)
 
 
 def _by_sensor(site: Site, times: list[float], levels: np.ndarray) -> dict[str, Any]:

@@ -87,7 +87,7 @@ class CommandRoutes:
     async def _prepare(self, request: web.Request) -> web.Response:
         user, (body, data) = (
             await require_user(request),
-            await body_of(request, ("range", "heater", "teach")),
+            await body_of(request, ("range", "heater", "teach", "proof_test")),
         )
         if len(data) > 1:
             raise body.error("", "give one command at a time")
@@ -95,6 +95,8 @@ class CommandRoutes:
             raise body.error("range", "this site has no beams")
         if "teach" in body and not self._desk.site.scanners:
             raise body.error("teach", "this site has no scanners")
+        if "proof_test" in body and not self._desk.has_relays:
+            raise body.error("proof_test", "this site has no relay modules")
         teaches = "teach" in body and body.choice("teach", (True,))
         needs_clear_zone = teaches or parse_command(body).range not in (None, "R")
         breaks_seal = teaches and await self._teacher.is_sealed()

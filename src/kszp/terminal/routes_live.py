@@ -14,8 +14,9 @@ from kszp.terminal.desk import DESK, Desk
 from kszp.terminal.guard import POLICY, Refused, in_language, language_of, user_of
 from kszp.terminal.messages import SEAL_BROKEN, Live, shared_clock
 from kszp.terminal.metrics import Metrics
+from kszp.terminal.proof_views import proof_test_object
 from kszp.terminal.scanner_views import backgrounds_object, health_objects
-from kszp.words.states import state_object
+from kszp.words.states import inputs_object, state_object, tracks_object
 
 HEARTBEAT_S = 0.3
 MOST_WATCHERS, STALLED_AFTER_S = 100, 5.0
@@ -47,6 +48,7 @@ class Stream:
                 "checksum": desk.taught.checksum,
                 "taught": in_language(language, desk.taught.text),
                 "seal_broken": desk.taught.broke_seal and SEAL_BROKEN.to(language),
+                "proof_test": proof_test_object(language, desk, live.state),
                 "health": health_objects(live, desk.rates),
             }
             self._texts[language] = json.dumps(view, separators=(",", ":"))
@@ -116,7 +118,10 @@ async def state(request: web.Request) -> web.Response:
         | {
             "mode": live.state.mode,
             "levels": as_matrix(desk.viewer.levels(live), desk.site),
-            "inputs": live.state.inputs._asdict(),
+            "inputs": inputs_object(live.state),
+            "KF": live.state.KF,
+            **tracks_object(live.state),
+            "proof_test": proof_test_object(language_of(request), desk, live.state),
             "age_s": round(shared_clock() - live.at, 3),
             "scanners": {scanner.name: each for scanner, each in health},
         }

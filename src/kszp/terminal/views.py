@@ -27,10 +27,11 @@ from kszp.terminal.scanner_views import background_tag, scan_object, scanners_pl
 from kszp.words.catalogue import explain
 from kszp.words.events import RELAY_MEANINGS, headline, reason_text, relay_name
 from kszp.words.phrases import say, translate
-from kszp.words.states import apps_object
+from kszp.words.states import apps_object, inputs_object
 
 _CELL_M, _MOST_SHADED = 0.9, 60
 _FAULTS_SHOWN = 80
+_RELAYS = (*Relays._fields, "KF")
 
 
 class Viewer:
@@ -65,7 +66,7 @@ class Viewer:
                     "name": relay_name(language, n),
                     "meaning": say(language, RELAY_MEANINGS[n]),
                 }
-                for n in Relays._fields
+                for n in _RELAYS
             ],
             "modules": [
                 {
@@ -106,13 +107,14 @@ class Viewer:
             "title": title,
             "why": why,
             "mode": translate(language, state.mode),
-            "relays": state.relays._asdict() | dict.fromkeys(cut_off, False),
+            "relays": state.relays._asdict() | {"KF": state.KF} | dict.fromkeys(cut_off, False),
             "cut_off": cut_off,
             "reasons": {
                 name: reason_text(language, each, t) for name, each in state.reasons.items()
             }
+            | ({} if state.KF else {"KF": say(language, RELAY_MEANINGS["KF"])})
             | no_link,
-            "inputs": state.inputs._asdict(),
+            "inputs": inputs_object(state),
             "faults": [_fault(language, code) for code in state.faults[:_FAULTS_SHOWN]],
             "beams": "".join(self._beam_letter(bit, state) for bit in self._layout.bits),
             **{kind: self._shaded(spots & self._beam_spots) for kind, spots in shades.items()},
@@ -130,6 +132,8 @@ class Viewer:
             else None,
             "alarm_in_s": None if alarm_at is None else round(max(alarm_at - t, 0), 1),
             "trains": state.trains,
+            "unwatched": state.unwatched,
+            "hidden_for_long": state.hidden_for_long,
             "switch_offs": insight.switch_offs,
         }
 
@@ -153,7 +157,7 @@ class Viewer:
             "heater": None
             if insight.heater_forced is None
             else {"on": insight.heater_forced, "left_s": round(heater_left_s)},
-            "readback": dict(zip(Relays._fields, live.readback, strict=False)),
+            "readback": dict(zip(Relays._fields, live.readback, strict=False), KF=live.readback_kf),
             "troubles": [each._asdict() for each in live.troubles],
             "bad_replies": [[*key, count] for key, count in live.bad_replies.items()],
             "rounds_ms": [round(1000 * each, 1) for each in live.rounds_s],
@@ -179,7 +183,7 @@ class Viewer:
     def _cut_off(self, faults: tuple[str, ...]) -> list[str]:
         """The relays that are released whatever the verdict, since their module is out of reach."""
         if not self.site.modules:  # a site from the archive, whose wiring is not known
-            return list(Relays._fields) * (codes.LINE_DEAD[MODULE_LINE] in faults)
+            return list(_RELAYS) * (codes.LINE_DEAD[MODULE_LINE] in faults)
         return [
             name
             for module in self.site.modules

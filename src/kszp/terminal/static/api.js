@@ -86,12 +86,12 @@ export async function attempt(work) {
 
 export const asUser = (work) => attempt(async () => ((await refreshSession()).user || (await logIn())) && work());
 
-export function command(title, wanted) {
+export function command(title, wanted, done = t("done")) {
   return asUser(async () => {
     const prepared = await post("/api/command", wanted);
     const clear = h("input", { type: "checkbox", required: true });
     const fields = prepared.needs_zone_clear && [h("p", {}, t("tunes_away")), h("label", { class: "check" }, clear, t("zone_clear"))];
     const confirm = () => post("/api/command/confirm", { confirm: prepared.confirm, zone_clear: clear.checked });
-    if (await ask(title, fields, t("confirm"), confirm)) toast(t("done"));
+    if (await ask(title, fields, t("confirm"), confirm)) toast(done);
   });
 }

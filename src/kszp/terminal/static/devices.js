@@ -4,11 +4,12 @@ import { heaterText, lower, sensorsOf } from "./beams.js";
 import { card, h, show, table } from "./dom.js";
 import { rateOf, scannerState, shareOf } from "./scanners.js";
 import { banner, faultList, relayState } from "./scene.js";
-import { minutes, number, t, utc } from "./words.js";
+import { inputName, minutes, number, t, utc } from "./words.js";
 
 const RECEIVERS = 0x10, MODULE_LINE = 4, FLAGS = ["ST", "PV", "IP", "PP", "VT", "WRK", "KM", "AO"];
 
 const yesOrNo = (holds) => (holds ? h("b", {}, `▲ ${t("yes")}`) : t("no"));
+const tracks = (each) => (each.length ? h("b", {}, t("track_numbers", each.map((n) => n + 1).join(", "))) : t("no"));
 const hex = (value) => value.toString(16).toUpperCase().padStart(2, "0");
 
 function health(view, line, source) {
@@ -32,6 +33,8 @@ function controller(site, view) {
     [t("mode"), view.mode],
     ...(hasBeams ? ["A", "B"] : []).map(channel),
     [t("train"), view.trains.length ? h("b", {}, t("on_tracks", view.trains.map((n) => n + 1).join(", "))) : t("no")],
+    [t("not_watched"), tracks(view.unwatched)],
+    [t("hidden_too_long"), tracks(view.hidden_for_long)],
     [t("moving_vehicle"), doubtful(timer && !timer.stationary)],
     stood(9.5),
     stood(19),
@@ -53,7 +56,7 @@ function modules(site, view) {
     return h("div", {}, text, differs && h("b", {}, ` ${t("reads_back", relayState(view, id, real))}`));
   }
   const isRead = (source) => !view.troubles.some((each) => each.line === MODULE_LINE && [0, source].includes(each.source));
-  const contact = (source) => (id) => h("div", {}, `${t(id)}: `, isRead(source) ? yesOrNo(view.inputs[id]) : "?");
+  const contact = (source) => (id) => h("div", {}, `${inputName(id)}: `, isRead(source) ? yesOrNo(view.inputs[id]) : "?");
   return table(
     ["", t("state"), t("wired"), t("bad_replies")],
     site.modules.map(({ id, source, profile, relays, contacts }) => [

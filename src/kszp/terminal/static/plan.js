@@ -5,6 +5,7 @@ import { rayLayers } from "./rays.js";
 import { number, t } from "./words.js";
 
 const HALF_GAUGE_M = 0.76;
+const HIDDEN_REACH_M = 1.7; // to each side of a track that is not watched
 const SPOT_REACH_M = 0.5; // how far a shade goes beyond the middles of the scanners' spots
 
 const box = (x, y, heading, length, width, more) =>
@@ -33,7 +34,9 @@ function patterns() {
     s("pattern", { id, width: size, height: size, patternUnits: "userSpaceOnUse" }, s("rect", { width: size, height: size, class: `${id}-ground` }), marks);
   const hatch = tile("hatch", 0.4, s("rect", { width: 0.14, height: 0.4, class: "hatch-line" }));
   hatch.setAttribute("patternTransform", "rotate(45)");
-  return s("defs", {}, hatch, tile("dots", 0.45, s("circle", { cx: 0.22, cy: 0.22, r: 0.09, class: "dots-dot" })));
+  const bars = tile("bars", 0.7, s("rect", { width: 0.3, height: 0.7, class: "bars-line" }));
+  bars.setAttribute("patternTransform", "rotate(-45)");
+  return s("defs", {}, hatch, bars, tile("dots", 0.45, s("circle", { cx: 0.22, cy: 0.22, r: 0.09, class: "dots-dot" })));
 }
 
 export function ground(site, reachY) {
@@ -59,6 +62,15 @@ export function ground(site, reachY) {
   ];
 }
 
+// The band over each track that is hidden, and the words along it.
+function hiddenTracks(site, { unwatched, hidden_for_long: forLong }) {
+  const reach = HIDDEN_REACH_M * Math.hypot(1, site.slant), tracks = [...new Set([...unwatched, ...forLong])];
+  const words = (n) =>
+    s("text", { class: "name", transform: `translate(${site.tracks_m[n]} 0) rotate(${-site.angle_deg})` },
+      forLong.includes(n) ? t("track_hidden_too_long", n + 1) : t("track_not_watched", n + 1));
+  return [tracks.map((n) => band(site, [site.tracks_m[n] - reach, site.tracks_m[n] + reach], site.deck_width_m, "hidden")), tracks.map(words)];
+}
+
 function sensors(site) {
   const square = ({ x_m, y_m }) => box(x_m, y_m, 0, 0.85, 0.85, { class: "sensor", rx: 0.1 });
   const round = ({ x_m, y_m }) => s("circle", { cx: x_m, cy: -y_m, r: 0.48, class: "sensor" });
@@ -72,7 +84,7 @@ export const dotKey = (kind) => key(s("path", { class: `dot ${kind}`, d: "M.3 .5
 
 function legend(site, withBodies) {
   const withScanners = site.scanners.length > 0;
-  const areas = [withScanners && "shadow", "clearance", "moving", "standing", withScanners && "thing", "unproved", withBodies && "body"].filter(Boolean);
+  const areas = [withScanners && "shadow", "clearance", "moving", "standing", withScanners && "thing", "unproved", site.tracks_m.length > 1 && "hidden", withBodies && "body"].filter(Boolean);
   return h(
     "ul",
     { class: "legend" },
@@ -92,7 +104,7 @@ export function planOf(site, onClick) {
   const shades = Object.fromEntries(["moving", "unproved", "standing", "thing"].map((kind) => [kind, s("path", { class: kind })]));
   const watched = [band(site, site.zone_m, site.road_width_m), band(site, site.clearance_m, site.deck_width_m)];
   const rays = site.scanners.length ? rayLayers(site, watched) : null;
-  const bodies = s("g"), tag = s("g");
+  const bodies = s("g"), hiddenBands = s("g"), hiddenWords = s("g"), tag = s("g");
   const svg = s(
     "svg",
     {
@@ -101,7 +113,7 @@ export function planOf(site, onClick) {
       role: "img",
       "aria-label": t("plan"),
     },
-    patterns(), ground(site, 2 * reachY), rays?.below, Object.values(shades), beams, bodies, sensors(site), rays?.above, tag,
+    patterns(), ground(site, 2 * reachY), rays?.below, hiddenBands, Object.values(shades), beams, bodies, sensors(site), rays?.above, hiddenWords, tag,
   );
   if (onClick) {
     svg.addEventListener("click", (event) => {
@@ -115,6 +127,9 @@ export function planOf(site, onClick) {
       if (beam.className.baseVal !== `beam ${frame.beams[n]}`) beam.className.baseVal = `beam ${frame.beams[n]}`;
     });
     rays?.update(frame);
+    const [bands, words] = hiddenTracks(site, frame);
+    show(hiddenBands, bands);
+    show(hiddenWords, words);
     const placements = (kind) => frame[kind] ?? [], boxes = (kind) => frame.boxes[kind] ?? [];
     for (const [kind, path] of Object.entries(shades)) {
       const ofBeams = placements(kind).map((place) => outline(...place, ...site.obstacle_m));

@@ -3,7 +3,7 @@
 import { get, url } from "./api.js";
 import { button, card, h, row, s, stack } from "./dom.js";
 import { sceneOf } from "./scene.js";
-import { number, t, utc } from "./words.js";
+import { number, signed, t, utc } from "./words.js";
 
 const STEP_S = 0.1;
 
@@ -32,6 +32,7 @@ function timeline(plan, frames, momentT, seek) {
   const lanes = [
     ["notice", "track_occupied"].map((id) => lane(t(id), "input", (frame) => frame.inputs[id])),
     plan.relays.map(({ id, name }) => lane(name, "relay", (frame) => id in frame.reasons)),
+    frames.some((frame) => frame.otherwise) && lane(t("otherwise"), "input", (frame) => frame.otherwise),
   ];
   return {
     node: h("div", { class: "timeline" }, lanes),
@@ -39,16 +40,21 @@ function timeline(plan, frames, momentT, seek) {
   };
 }
 
-function player({ plan, backgrounds, frames, event, exact }) {
+function player({ plan, backgrounds, frames, event, exact, differences, gap }) {
   const scene = sceneOf({ ...plan, backgrounds }), clock = h("b"), [first, last] = [frames[0].t, frames.at(-1).t];
   const slider = h("input", { type: "range", min: first, max: last, step: "any", "aria-label": t("time"), oninput: () => seek(+slider.value) });
   const lanes = timeline(plan, frames, event.t, seek);
+  const otherwise = h("p", { id: "otherwise", class: "card warned" });
+  const difference = ({ from_t: from, to_t: to, text }) => h("li", {}, h("b", {}, t("from_to", signed(from - event.t, 1), signed(to - event.t, 1))), `: ${text}`);
   let timer = null;
 
   function seek(wanted) {
     const at = Math.min(Math.max(wanted, first), last), offset = at - event.t;
     slider.value = at;
-    scene.update(frames.findLast((frame) => frame.t <= at + 1e-6));
+    const frame = frames.findLast((each) => each.t <= at + 1e-6);
+    scene.update(frame);
+    otherwise.hidden = !frame.otherwise;
+    otherwise.textContent = t("otherwise_now", frame.otherwise);
     lanes.moveTo(at);
     const then = new Date(Date.parse(event.utc) + 1000 * offset).toISOString();
     clock.textContent = `${utc(then)} (${offset < 0 ? "−" : "+"}${t("seconds", number(Math.abs(offset), 1))})`;
@@ -72,10 +78,14 @@ function player({ plan, backgrounds, frames, event, exact }) {
       t("playback"),
       h("p", {}, h("b", {}, `${utc(event.utc)} `), event.text),
       !exact && h("p", { class: "error" }, t("inexact")),
+      gap && h("p", { class: "error" }, `▲ ${gap}`),
+      h("small", {}, t("as_decided")),
+      differences.length > 0 && h("div", { id: "differences" }, h("p", { class: "warned" }, t("differences")), h("ul", {}, differences.map(difference))),
       slider,
       row(play, button(t("to_event"), () => seek(event.t)), clock),
     ),
     scene.banner,
+    otherwise,
     h(
       "div",
       { class: "columns" },

@@ -2,7 +2,7 @@
 
 import { card, h, show } from "./dom.js";
 import { planOf } from "./plan.js";
-import { number, t } from "./words.js";
+import { inputName, number, t } from "./words.js";
 
 const SIGNS = { good: "✓", busy: "→", warning: "▲", alarm: "!" };
 
@@ -33,7 +33,7 @@ function lamps({ relays, inputs, switch_offs: switchOffs }) {
   const lamp = (state, colour = "") => h("span", { class: `lamp ${colour} ${state}` });
   const line = (bulbs, name, state) => h("li", {}, h("span", {}, bulbs), h("span", {}, h("b", {}, t(name)), h("small", {}, t(state))));
   const single = (name, rests) => line(lamp(rests ? "on" : "flashing"), name, rests ? "steady" : "flashing");
-  const failed = !relays.KI || inputs.charger_failed || inputs.main_feeder_failed || inputs.reserve_feeder_failed;
+  const failed = !relays.KI || !relays.KF;
   const yellow = failed ? "off" : relays.KDzL ? "flashing" : "on", buzzes = !relays.PT || !relays.T;
   return [
     line([lamp(relays.T ? "on" : "off"), lamp(relays.T ? "off" : "flashing", "red")], "lamp_alarm", relays.T ? "steady" : "red_flashing"),
@@ -65,7 +65,7 @@ export function sceneOf(site, onClick) {
     show(panel, lamps(frame));
     show(relays, site.relays.map(({ id, name, meaning }) =>
       chip(id in frame.reasons, name, { "data-relay": id, title: frame.reasons[id] }, meaning, relayState(frame, id))));
-    show(inputs, Object.entries(frame.inputs).map(([id, on]) => chip(on, t(id), {}, t(on ? "yes" : "no"))));
+    show(inputs, Object.entries(frame.inputs).map(([id, on]) => chip(on, inputName(id), {}, t(on ? "yes" : "no"))));
     show(faults, faultList(frame.faults));
   }
 

@@ -18,6 +18,9 @@ export const signed = (value, digits) => (value < 0 ? "−" : "+") + number(Math
 export const minutes = (seconds) => `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
 export const utc = (iso) => `${iso.slice(0, 10)} ${iso.slice(11, 19)} UTC`;
 
+// Such as "track_2_occupied", which has its number inside.
+export const inputName = (id) => t(id.replace(/\d+/, "n"), id.match(/\d+/)?.[0]);
+
 export const WORDS = {
   ...SCANNER_WORDS,
   crossing: ["Crossing", "Переезд"],
@@ -53,6 +56,7 @@ export const WORDS = {
   moving: ["vehicle seen", "видно ТС"],
   standing: ["stationary", "ТС стоит"],
   unproved: ["not proved clear", "свободность не подтверждена"],
+  hidden: ["track not watched", "путь не контролируется"],
   body: ["true vehicle", "ТС в модели"],
   covered_for: ["Place covered for", "Место перекрыто"],
   of_limit: ["{} of {} s", "{} из {} с"],
@@ -96,6 +100,24 @@ export const WORDS = {
   main_feeder_failed: ["Main feeder failed", "Отказ осн. фидера"],
   reserve_feeder_failed: ["Reserve feeder failed", "Отказ рез. фидера"],
   surge_protector_failed: ["Surge protector failed", "Отказ грозозащиты"],
+  track_n_occupied: ["Track {} occupied", "Участок пути {} занят"],
+  surge_protector_n_failed: ["Surge protector {} failed", "Отказ разрядника {}"],
+  proof_test: ["Proof test of the relays", "Проверка реле"],
+  proof_start: ["Test the relays", "Проверить реле"],
+  proof_question: [
+    "Each relay will signal in turn, the buzzer and the spoken warnings too",
+    "Все реле сработают по очереди, включая звонок и речевые оповещения",
+  ],
+  proof_started: ["The test has begun", "Проверка началась"],
+  proof_running: ["Testing relay {}…", "Проверяется реле {}…"],
+  proof_overdue: ["▲ The test is overdue", "▲ Проверка просрочена"],
+  proof_passed: ["Last passed {}. Good until {}.", "Последний раз пройдена {}. Действует до {}."],
+  proof_never: ["The journal has no test that passed.", "В журнале нет пройденной проверки."],
+  proof_coils: [
+    "No real contact is read for {}, so the test can't find a weld there.",
+    "У реле {} нет контроля контактов, поэтому их залипание проверка не найдёт.",
+  ],
+  proof_needs_off: ["The test needs the detector switched off at the panel.", "Для проверки выключите КСЗП на щитке."],
   faults: ["Faults", "Неисправности"],
   no_faults: ["None", "Нет"],
   latest: ["Latest events", "Последние события"],
@@ -201,6 +223,11 @@ export const WORDS = {
   round_ms: ["{}; a round takes {} ms", "{}; цикл опроса {} мс"],
   train: ["Train", "Поезд"],
   on_tracks: ["on track {}", "на пути {}"],
+  not_watched: ["Not watched", "Не контролируется"],
+  hidden_too_long: ["Hidden for too long", "Скрыт слишком долго"],
+  track_numbers: ["▲ track {}", "▲ путь {}"],
+  track_not_watched: ["{}: not watched", "{}: не контролируется"],
+  track_hidden_too_long: ["{}: hidden too long", "{}: скрыт слишком долго"],
   moving_vehicle: ["Moving vehicle", "Движущееся ТС"],
   stood: ["Stationary over {} s", "Стоит более {} с"],
   in_clearance: ["In the clearance", "В габарите"],
@@ -257,7 +284,15 @@ export const WORDS = {
   playback: ["Playback: this is not live", "Воспроизведение: это не текущее состояние"],
   loading: ["Loading…", "Загрузка…"],
   no_scans: ["There are no scans from that moment: they are too old, or in a gap.", "Опросов за этот момент нет: они удалены или попали в пропуск."],
-  inexact: ["▲ Recorded by another version, so the first verdicts may differ from the journal.", "▲ Записано другой версией: первые решения могут отличаться от журнала."],
+  inexact: ["▲ Recorded by another version, so the first shading and timers may be wrong.", "▲ Записано другой версией: заливка и таймеры в начале могут быть неверны."],
+  as_decided: [
+    "The relays and verdicts are those that were stored then. The plan's shading and the timers are worked out by today's rules.",
+    "Реле и решения показаны такими, какими были записаны тогда. Заливка плана и таймеры рассчитаны по нынешним правилам.",
+  ],
+  differences: ["▲ Today's rules would decide otherwise:", "▲ Нынешние правила решили бы иначе:"],
+  otherwise_now: ["▲ This was decided then. By today's rules: {}.", "▲ Так было решено тогда. По нынешним правилам: {}."],
+  from_to: ["{} to {} s", "от {} до {} с"],
+  otherwise: ["Differs today", "Сейчас иначе"],
   play: ["▶ Play", "▶ Пуск"],
   pause: ["Pause", "Пауза"],
   to_event: ["To the event", "К событию"],

@@ -1,0 +1,29 @@
+"""The relays' proof test, for the page and for programs."""
+
+import time
+from typing import Any
+
+from kszp.archive.journal import spelt_utc
+from kszp.archive.proof_tests import DAY_S
+from kszp.core.state import State
+from kszp.language import Language
+from kszp.site.wiring import coil_readbacks
+from kszp.terminal.desk import Desk
+from kszp.words.events import event_text
+
+
+def proof_test_object(language: Language, desk: Desk, state: State) -> dict[str, Any] | None:
+    """None for a site that has no relay of its own."""
+    if not desk.has_relays:
+        return None
+    tests, days = desk.proof_tests, desk.site.terminal.proof_test_days
+    passed, result = tests.last_pass, tests.last_result
+    return {
+        "relay": state.proof_relay,
+        "overdue": tests.is_overdue(time.time(), days),
+        "failed": tests.has_failed,
+        "passed_utc": passed and spelt_utc(passed.utc),
+        "due_utc": passed and spelt_utc(passed.utc + days * DAY_S),
+        "result": result and event_text(language, result),
+        "coil_readbacks": coil_readbacks(desk.site.modules),
+    }
