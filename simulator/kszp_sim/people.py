@@ -16,12 +16,12 @@ class Walker:
         self.plan, self._tag, way = plan, f"person {number}", plan.direction
         edge_m = -way * (ground.half_road_m - FROM_EDGE_M)
         self._y_m = y_m = edge_m if plan.y_m is None else plan.y_m
-        self._from_m = ground.signal_x(way, y_m)
+        self._from_m, length_m = ground.signal_x(way, y_m), PEOPLE[plan.kind][0]
         if plan.place:
-            self._from_m = ground.centre_x(plan.place, y_m, PERSON_M, way)
+            self._from_m = ground.centre_x(plan.place, y_m, length_m, way)
         self.stops_s = math.inf if plan.speed_m_s else plan.at_s
         if plan.stop and plan.speed_m_s:
-            ahead_m = way * (ground.centre_x(plan.stop, y_m, PERSON_M, way) - self._from_m)
+            ahead_m = way * (ground.centre_x(plan.stop, y_m, length_m, way) - self._from_m)
             self.stops_s = plan.at_s + max(ahead_m, 0) / plan.speed_m_s
 
     def stands(self, t: float) -> bool:

@@ -59,9 +59,9 @@ class Lane:
 
     def stalled(self) -> Body | None:
         """The first that has come to rest at its place."""
-        for car, body in zip(self._cars, self.bodies(), strict=True):
+        for n, car in enumerate(self._cars):
             if car.stall_m - car.nose_m < AT_REST_WITHIN_M:
-                return body
+                return self.bodies()[n]
         return None
 
     def send(self, vehicle: Vehicle) -> bool:

@@ -1,6 +1,7 @@
 """Everything on the crossing, moved on in fixed steps, so that a seed fixes it at any pace."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -51,6 +52,7 @@ class World:
         self._lanes = [Lane(ground, script, direction, seed) for direction in (1, -1)]
         self._trains = [RunningTrain(ground, train) for train in script.trains]
         self._inputs = Timeline(dict.fromkeys(INPUTS, False), script.inputs)
+        self._scripted: tuple[Mapping[str, float], dict[str, bool]] = {}, {}
         self._weather = Timeline(FAIR_WEATHER, script.weather)
         self._dropped = list(script.loads)
         self._walkers = [Walker(ground, person, n) for n, person in enumerate(script.people)]
@@ -88,7 +90,9 @@ class World:
     def inputs(self) -> dict[str, bool]:
         """The script's, with the track section as the trains occupy it, or the line's."""
         scripted = self._inputs.at(self.t)
-        inputs = {name: bool(scripted[name]) for name in CONTACTS}
+        if scripted is not self._scripted[0]:
+            self._scripted = scripted, {name: bool(scripted[name]) for name in CONTACTS}
+        inputs = dict(self._scripted[1])
         if self.railway:
             inputs |= self.railway.inputs()
         inputs["track_occupied"] = any(self.sections())
@@ -136,6 +140,11 @@ class World:
         """A load that has fallen, a person who stands, or a vehicle that has stalled."""
         stalled = (lane.stalled() for lane in self._lanes)
         return next(filter(None, (*self._loads(), *self._standing(), *stalled)), None)
+
+    def stalled(self) -> Body | None:
+        """A load that has fallen, or a vehicle that has stalled."""
+        loads = self._loads()
+        return loads[0] if loads else self._lanes[0].stalled() or self._lanes[1].stalled()
 
     def sweep(self) -> Floats:
         return self.radio.sweep(self.t, self.bodies(), self.weather)

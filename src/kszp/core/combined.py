@@ -56,12 +56,16 @@ class Combined(Evidence):
         if self._beams_suffice:
             beams.follow_trains(t, sections, present & self._of_beams)
         self.trains = tuple(sorted({*beams.trains, *rays.trains}))
+        self.unwatched = tuple(n for n in beams.unwatched if n not in self.trains)
         self.changed_at = max(beams.changed_at, rays.changed_at)
         self.covered, self.hidden = self._joined(beams.covered, rays.covered), 0
         if beams.hidden or rays.hidden:
             watched = self._joined(beams.covered & ~beams.hidden, rays.covered & ~rays.hidden)
             self.hidden = self.covered ^ watched
         self._lately.update(self.covered, t)
+
+    def fleeting(self, t: float) -> int:
+        return self._beams.fleeting(t) | self._rays.fleeting(t) << self._shift
 
     def lately_covered(self) -> int:
         return self._lately.bits

@@ -41,6 +41,10 @@ class Evidence(Part, ABC):
         """Renews `trains` and `hidden`. Vehicles were `present` in the scan before."""
 
     @abstractmethod
+    def fleeting(self, t: float) -> int:
+        """O2: the covered spots where it may yet prove to be a passer-by, or a lost reading."""
+
+    @abstractmethod
     def lately_covered(self) -> int:
         """The spots that have not been proved empty for long enough to lift a verdict (V7)."""
 

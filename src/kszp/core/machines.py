@@ -60,20 +60,6 @@ class RangeMode(Model):
     end_setup: Trigger
 
 
-class TrainPhase(Model):
-    """V5, for one track. A train is `suspected` until it has darkened all that it must."""
-
-    TABLE: ClassVar[Table] = [
-        ("suspect", ["none"], "suspected"),
-        ("confirm", ["suspected"], "passing"),
-        ("end", ["suspected", "passing"], "none"),
-    ]
-
-    suspect: Trigger
-    confirm: Trigger
-    end: Trigger
-
-
 class LinkPhase(Model):
     """A3. During a `changeover` the last inputs from APPS are kept."""
 

@@ -9,17 +9,24 @@ from kszp.core.heater import Heater
 from kszp.core.parts import Part, kept
 from kszp.core.scan import Inputs
 from kszp.core.state import AT_REST, Reason, Relays
-from kszp.core.timers import LONG_AGO, Spell
+from kszp.core.timers import EPSILON_S, LONG_AGO, Spell
 from kszp.core.vehicles import Vehicles
 from kszp.site import geometry
 from kszp.site.model import Site
 
 WARN_AFTER_S = 1.0
+BRIEF_BREAK_S = 1.0  # O2: in the notice
 _FLASHED = ("T", "PT", "SSP", "KzP", "KDzL")
 
 
 class Outputs(Part):
-    KEPT = kept("notice reasons relays", warning="_warning", alarm="_alarm", slow="_slow")
+    KEPT = kept(
+        "notice reasons relays",
+        no_notice="_no_notice",
+        warning="_warning",
+        alarm="_alarm",
+        slow="_slow",
+    )
 
     def __init__(self, site: Site, evidence: Evidence, vehicles: Vehicles, heater: Heater) -> None:
         self._evidence, self._vehicles, self._heater = evidence, vehicles, heater
@@ -29,13 +36,19 @@ class Outputs(Part):
         self._alarm_time_s = geometry.alarm_time_s(site)
         self.notice, self._warning = Spell(), Spell()
         self.notice.since = LONG_AGO  # V6: a notice found at start-up is old
+        self._no_notice = Spell()
         self._alarm: Reason | None = None
         self._slow: Reason | None = None
         self.reasons: Mapping[str, Reason] = MappingProxyType({})
         self.relays = AT_REST
 
     def follow_notice(self, t: float, inputs: Inputs) -> None:
-        self.notice.update(bool(inputs.notice), t)
+        """The alarm time runs on through a brief break, as when a contact bounces."""
+        if self._no_notice.reached(t, BRIEF_BREAK_S + 2 * EPSILON_S):
+            self.notice.update(False, t)
+        self._no_notice.update(not inputs.notice, t)
+        if inputs.notice:
+            self.notice.update(True, t)
 
     def step(self, t: float, inputs: Inputs, health: Health, faults: tuple[str, ...]) -> None:
         """`faults` are the H and L codes."""
@@ -83,7 +96,7 @@ class Outputs(Part):
             self._alarm = self._slow = None
         if self._alarm or not inputs.notice or inputs.emergency_open:
             return
-        timed = vehicles.present & self._timed_spots
+        timed = vehicles.lasting & self._timed_spots
         if self._standing() & self._clearance:
             self._alarm = self._stationary("O2")
         elif timed and self.notice.reached(t, self._alarm_time_s):

@@ -12,12 +12,14 @@ from kszp.site.model import Timing
 
 
 class Vehicles(Part):
-    KEPT = kept("present stationary things lingering")
+    KEPT = kept("present lasting stationary things lingering")
 
     def __init__(self, timing: Timing, evidence: Evidence) -> None:
         self._evidence, self._grace_s = evidence, timing.motion_grace_s
         self.lingering = Lingering(timing.clearance_limit_s, evidence)
         self.present = 0
+        self.lasting = 0
+        """O2: those of the present spots that are not fleeting."""
         self.stationary = 0
         self.things = 0
         """L3: those that are stationary. They count neither for the alarm time nor for relay B."""
@@ -26,7 +28,7 @@ class Vehicles(Part):
         evidence = self._evidence
         covered, timed_out = evidence.covered, 0
         if evidence.hidden:
-            covered &= ~evidence.hidden | self.present  # a train lifts nothing
+            covered &= ~evidence.hidden | self.lasting  # a train lifts nothing
         if self.stationary:
             self.stationary &= evidence.lately_covered()
         wait_s = STATIONARY_UNDER_NOTICE_S if notice else STATIONARY_S
@@ -37,6 +39,9 @@ class Vehicles(Part):
             timed_out = covered & evidence.covered_for(t, wait_s)
         self.stationary |= timed_out
         self.present = covered | self.stationary
+        if covered:
+            covered &= ~evidence.fleeting(t) | self.lasting
+        self.lasting = covered | self.stationary
         inside = self.present & evidence.in_clearance
         if self.lingering.step(t, bool(inside), bool(inside & timed_out)):
             self.stationary |= inside

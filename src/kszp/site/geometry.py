@@ -16,6 +16,7 @@ DESIGN_LENGTH_M, DESIGN_SPEED_M_S = 24.0, 8 / 3.6
 CLEARANCE_FROM_AXIS_M = 3.26  # half the gauge, and 2.5 m beyond the rail
 ZONE_INSET_M = 0.9
 TRAIN_HALF_WIDTH_M = 1.875  # the widest rolling stock
+MOVES_ON_WITHIN_S = 1.5  # rule O2: a passer-by, from any one spot
 STATIONARY_UNDER_NOTICE_S, STATIONARY_S = 9.5, 19.0
 
 

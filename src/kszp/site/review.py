@@ -18,6 +18,7 @@ from kszp.site import advice, geometry
 from kszp.site.bits import as_bits, as_flags, members
 from kszp.site.cells import Box, Floats, obstacle
 from kszp.site.coverage import Coverage, Spot
+from kszp.site.geometry import MOVES_ON_WITHIN_S
 from kszp.site.model import Site
 from kszp.site.placements import cut_intervals
 from kszp.site.train_losses import entry_beams
@@ -32,7 +33,6 @@ SCAN_S = 0.1  # the controller sees a beam open this much later
 PASSED_SIGNAL_S = 1.0  # the design vehicle is tried this far ahead of the notice
 BETWEEN_TRACKS_M = 2.45  # from their axes to a post
 WALKING_M_S, WALKING_LINE_STEP_M = 3 / 3.6, 0.1
-MOVE_ON_S = 1.5  # what was not seen to drive in has so long on one spot, after the alarm time
 TRAIN_STEPS, TRAIN_STEP_M = 3, 0.3  # a train's order shows in so many beams, so far apart
 
 Pairs = Collection[tuple[int, int]]
@@ -165,14 +165,14 @@ class Review:
 
     def _slow_walker(self) -> Iterator[Weakness]:
         first, last = self._intervals(PERSON, 0.0)
-        slanting = as_bits((last - first) / WALKING_M_S + SCAN_S >= MOVE_ON_S)
+        slanting = as_bits((last - first) / WALKING_M_S + SCAN_S >= MOVES_ON_WITHIN_S)
         if not self._coverage.spots_within(slanting) & self._coverage.in_clearance:
             return  # no spot's beams are all cut for so long, which spares the search most lines
         walkers = self.walkers()
-        if walkers.at_m and walkers.longest_s >= MOVE_ON_S:
+        if walkers.at_m and walkers.longest_s >= MOVES_ON_WITHIN_S:
             place = advice.AT.about(*walkers.at_m)
-            text = advice.WALKER.about(place, walkers.longest_s, MOVE_ON_S)
-            yield Weakness(text, walkers.longest_s - MOVE_ON_S)
+            text = advice.WALKER.about(place, walkers.longest_s, MOVES_ON_WITHIN_S)
+            yield Weakness(text, walkers.longest_s - MOVES_ON_WITHIN_S)
 
     def _queue(self) -> Iterator[Weakness]:
         for y_m in self._lanes:

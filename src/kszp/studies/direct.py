@@ -1,4 +1,4 @@
-"""The controller on the simulated world with no devices between them: quicker, and never faulty."""
+"""The controller on the simulated world with no devices between them, which is quicker."""
 
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,12 +8,13 @@ import numpy as np
 
 from kszp.controller import Controller
 from kszp.core.echoes import Echoes
-from kszp.core.scan import Command, Inputs, Levels, Scan
+from kszp.core.scan import RECEIVERS, Command, Inputs, Levels, Scan
 from kszp.core.state import State
+from kszp_sim.faults import Faults
 from kszp_sim.ground import Body
 from kszp_sim.radio import Moment
 from kszp_sim.scanners.device import ScannerDevice
-from kszp_sim.script import Order
+from kszp_sim.script import SECTIONS, Fault, Order
 from kszp_sim.world import World
 
 SCAN_EVERY_S = 0.1
@@ -31,15 +32,22 @@ class Orders:
 
 
 class DirectRuntime:
-    """It gives the verdicts that `VirtualRuntime` would, where no device fails."""
+    """It gives the verdicts that `VirtualRuntime` would, where devices at most fall silent."""
 
     def __init__(self, controller: Controller, world: World) -> None:
         self._controller, self._world = controller, world
         self._read: tuple[Mapping[str, bool], Inputs] = {}, Inputs()
+        self._faults = Faults(world.script.faults)
+        wired = {name for module in world.site.modules for name, _, _ in module.contacts}
+        self._own_sections = [
+            name in wired for name in SECTIONS[: len(world.site.crossing.tracks_m)]
+        ]
         self.commands: deque[Command] = deque()
         self.bodies: Sequence[Body] = ()
-        """Those of the scan that was last given."""
-        self._scanners = [ScannerDevice(world, n) for n in range(len(world.optics))]
+        self.obstacle: Body | None = None
+        self.true_inputs: Mapping[str, bool] = {}
+        """These three are the truth of the scan that was last given."""
+        self._scanners = [ScannerDevice(world, n, self._faults) for n in range(len(world.optics))]
         if world.site.beams:
             world.sweep()  # the one in which the cabinet learns the sweep numbers
 
@@ -47,19 +55,22 @@ class DirectRuntime:
         """Without end. A world that does not heed the relays may run so many scans `ahead`."""
         world, commands, relays = self._world, self.commands, None
         for first in count(0, ahead):
-            moments, inputs, echoes = [], [], []
+            moments, others, obstacles = [], [], [self.obstacle]
             for n in range(first, first + ahead):
                 t = round(n * SCAN_EVERY_S, 3)
                 world.advance(t)
                 moments.append(Moment(t, world.bodies(), world.weather))
-                inputs.append(self._inputs())
-                measured = (scanner.measure(t) for scanner in self._scanners)
-                echoes.append(tuple(each and Echoes(*each) for each in measured))
-            rows = zip(moments, self._levels(moments), inputs, echoes, strict=True)
-            for (t, self.bodies, weather), (a, b), read, seen in rows:
+                self._faults.advance(t)
+                others.append((self._inputs(), self._sections(), self._echoes(t), self._faults.now))
+                obstacles.append(obstacles[-1] or world.stalled())
+            rows = zip(moments, self._levels(moments), others, obstacles[1:], strict=True)
+            for (t, self.bodies, weather), (a, b), other, self.obstacle in rows:
+                (self.true_inputs, read), sections, seen, faults = other
+                if faults and b:
+                    a, b = self._unless_silent(a, faults), self._unless_silent(b, faults)
                 command = commands.popleft() if commands else None
                 temperature_c = round(weather["temperature_c"], 1)
-                scan = Scan(t, a, b, read, temperature_c, command, echoes=seen)
+                scan = Scan(t, a, b, read, temperature_c, command, echoes=seen, sections=sections)
                 state = self._controller.step(scan)
                 if world.railway and state.relays != relays:
                     relays, world.railway.crossing.relays = state.relays, state.relays._asdict()
@@ -71,7 +82,27 @@ class DirectRuntime:
         sweeps = np.rint(self._world.radio.sweeps(moments)).astype(int)
         return [(tuple(a), tuple(b)) for a, b in sweeps.reshape(len(moments), 2, -1).tolist()]
 
-    def _inputs(self) -> Inputs:
+    def _unless_silent(self, levels: Levels, faults: Sequence[Fault]) -> Levels:
+        lost = {fault.device for fault in faults if fault.kind == "silent"}
+        is_dead = any(fault.kind == "dead_line" for fault in faults)
+        pairs = zip(levels, self._world.site.beams, strict=True)
+        return tuple(None if is_dead or RECEIVERS + rx in lost else x for x, (_, rx) in pairs)
+
+    def _echoes(self, t: float) -> tuple[Echoes | None, ...]:
+        if not self._scanners:
+            return ()
+        measured = (scanner.measure(t) for scanner in self._scanners)
+        return tuple(each and Echoes(*each) for each in measured)
+
+    def _sections(self) -> tuple[bool, ...]:
+        if True not in self._own_sections:
+            return ()
+        each = self._world.sections()
+        return tuple(
+            its if own else any(each) for its, own in zip(each, self._own_sections, strict=True)
+        )
+
+    def _inputs(self) -> tuple[Mapping[str, bool], Inputs]:
         if (now := self._world.inputs()) != self._read[0]:
             self._read = now, Inputs(**now)
-        return self._read[1]
+        return self._read

@@ -12,8 +12,9 @@ from kszp.planning.strength import Cost, Strength
 from kszp.site import advice, geometry
 from kszp.site.assessment import Loss, losses
 from kszp.site.coverage import Coverage
+from kszp.site.geometry import MOVES_ON_WITHIN_S
 from kszp.site.model import Site
-from kszp.site.review import MOVE_ON_S, Review, Walkers
+from kszp.site.review import Review, Walkers
 from kszp.site.seal import seal_trouble
 from kszp.site.train_losses import UnderTrain, under_train
 from kszp.site.wiring import without_real_readback
@@ -200,4 +201,4 @@ class Facts:
 def _walking(walkers: Walkers) -> Text:
     if not walkers.with_spot:
         return _NO_WALKER.about(walkers.lines)
-    return _WALKERS.about(walkers.with_spot, walkers.lines, walkers.longest_s, MOVE_ON_S)
+    return _WALKERS.about(walkers.with_spot, walkers.lines, walkers.longest_s, MOVES_ON_WITHIN_S)

@@ -64,7 +64,8 @@ class Channel(Part):
 
 class Beams(Part):
     KEPT = kept(
-        "channels unknown dark lately_dark newly_dark dark_spells changed_at faults",
+        "channels unknown dark lately_dark newly_blocked dark_spells changed_at faults",
+        was_blocked="_was_blocked",
         opening="_opening",
         disagreeing="_disagreeing",
     )
@@ -77,7 +78,9 @@ class Beams(Part):
         """Not proved open by two successive readings on both channels."""
         self.lately_dark = layout.used
         """Not proved open for long enough to lift a verdict."""
-        self.newly_dark = 0
+        self.newly_blocked = 0
+        """For the first time since they were last proved open."""
+        self._was_blocked = layout.used
         self.dark_spells = BitSpells()
         self.dark_spells.update(self.dark, LONG_AGO)  # V6
         self.changed_at = LONG_AGO
@@ -89,6 +92,17 @@ class Beams(Part):
         """The lower of the two channels' last readings."""
         a, b = self.channels[0].levels, self.channels[1].levels
         return a if a is b else [x if x < y else y for x, y in zip(a, b, strict=True)]
+
+    @property
+    def blocked(self) -> int:
+        """Read as blocked. The other dark beams are unknown, or have only just opened."""
+        a, b = self.channels
+        return a.known & b.known & ~(a.open & b.open)
+
+    @property
+    def fresh(self) -> int:
+        """Read in this scan, on either channel."""
+        return ~(self.channels[0].missed & self.channels[1].missed)
 
     def step(self, scan: Scan, last_t: float, distrusted: int, zone_clear: bool) -> None:
         t, (a, b), ranging, used = scan.t, self.channels, self._ranging, self._layout.used
@@ -118,17 +132,17 @@ class Beams(Part):
         if late:  # nothing was proved while no scan came
             self.dark_spells.update(used, last_t + READING_GOOD_S)
         dark, unknown = used ^ (a.open_twice & b.open_twice), used ^ (a.known & b.known)
-        self.newly_dark = 0
         if dark != self.dark or late:
             self._note_change(t, last_t, dark, unknown)
         self.dark, self.unknown = dark, unknown
+        self.newly_blocked = dark and self.blocked & ~self._was_blocked
+        self._was_blocked = (self._was_blocked | self.newly_blocked) & dark
         if self._opening.bits:
             self.lately_dark ^= self._opening.reached(t, LIFT_AFTER_S) & ~(a.missed & b.missed)
             self._opening.update(self.lately_dark ^ dark, t)
 
     def _note_change(self, t: float, last_t: float, dark: int, unknown: int) -> None:
         """A beam that is only now confirmed open has been so since the reading before."""
-        self.newly_dark = dark & ~self.dark
         if moved := (dark ^ self.dark) & ~(unknown | self.unknown):
             self.changed_at = t if moved & dark else last_t
         self.dark_spells.update(dark, t)

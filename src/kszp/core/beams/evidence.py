@@ -10,6 +10,7 @@ from functools import lru_cache
 from kszp.core import codes
 from kszp.core.beams.blame import blame
 from kszp.core.beams.channels import Beams
+from kszp.core.beams.entries import Entries
 from kszp.core.beams.layout import Layout
 from kszp.core.beams.long_blocked import LongBlocked
 from kszp.core.beams.passages import Passages
@@ -23,12 +24,15 @@ from kszp.core.sections import Sections
 from kszp.core.state import Event, Reason
 from kszp.core.timers import LONG_AGO
 from kszp.site.coverage import Coverage
+from kszp.site.geometry import MOVES_ON_WITHIN_S
 from kszp.site.model import Site
+from kszp.site.road_beams import road_beams
 
 
 class BeamEvidence(Sensors):
     KEPT = kept(
         "beams ranging setup",
+        entries="_entries",
         trains="_trains",
         passages="_passages",
         long_blocked="_long_blocked",
@@ -41,7 +45,9 @@ class BeamEvidence(Sensors):
         self._covered_by = lru_cache(maxsize=64)(coverage.spots_within)
         self.ranging = Ranging(self._layout, ranges)
         self.setup, self.beams = Setup(self.ranging, events), Beams(self._layout, self.ranging)
-        self._trains = Trains(coverage, self._layout.used, events)
+        road = road_beams(site)
+        self._entries = Entries(coverage, road)
+        self._trains = Trains(site, coverage, events)
         self._passages, self._long_blocked = Passages(site, self._covered_by), LongBlocked()
         self.in_clearance = coverage.in_clearance
         outside = (1 << len(coverage.spots)) - 1 & ~coverage.in_clearance
@@ -59,8 +65,25 @@ class BeamEvidence(Sensors):
         return bool(self.beams.lately_dark)
 
     def follow_trains(self, t: float, sections: Sections, present: int) -> None:
-        self._trains.step(t, self.beams, sections, present)
-        self.trains, self.hidden = self._trains.tracks, self._trains.hidden_spots
+        beams, entries, trains = self.beams, self._entries, self._trains
+        stayed = 0 if entries.is_plain else present & self.in_clearance
+        if stayed:
+            stayed &= self.covered_for(t, MOVES_ON_WITHIN_S)
+        entries.step(t, beams, self.covered, present, bool(stayed))
+        trains.step(t, beams, sections, entries, self.covered)
+        self.trains, self.unwatched, self.hidden = (
+            trains.tracks,
+            trains.unwatched,
+            trains.hidden_spots,
+        )
+        if not entries.is_plain and self.covered & ~self.hidden & self.in_clearance:
+            entries.look_at_the_size(t, beams, trains.beams)
+
+    def fleeting(self, t: float) -> int:
+        if self._entries.is_plain:
+            return 0
+        new = self.covered & ~self.covered_for(t, MOVES_ON_WITHIN_S)
+        return new & self.in_clearance if self._entries.beside else new
 
     def lately_covered(self) -> int:
         return self._covered_by(self.beams.lately_dark)

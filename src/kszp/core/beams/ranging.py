@@ -7,7 +7,7 @@ from operator import ge
 from typing import Any
 
 from kszp.core.beams.creep import Creep
-from kszp.core.beams.growth import GROWN, Growth
+from kszp.core.beams.growth import GROWN, LEAK_SHARE, Growth
 from kszp.core.beams.layout import Layout
 from kszp.core.beams.leaks import Leaks
 from kszp.core.beams.level import SAMPLE_EVERY_S, SAMPLES, BeamLevel
@@ -20,6 +20,7 @@ from kszp.core.beams.ranges import (
     PREVIOUS_FROM,
     WEAK_BELOW,
 )
+from kszp.core.beams.snowfall import Snowfall
 from kszp.core.beams.thaw import Thaw
 from kszp.core.parts import Part, kept
 from kszp.core.timers import reached
@@ -34,11 +35,13 @@ class Ranging(Part):
     KEPT = kept(
         "weak pre_failure ranges",
         standard="_standard",
+        guarded="_guarded",
         beams="_beams",
         sampled_at="_sampled_at",
         leaks="_leaks",
         creep="_creep",
         thaw="_thaw",
+        snowfall="_snowfall",
     )
 
     def __init__(self, layout: Layout, ranges: Sequence[int]) -> None:
@@ -59,9 +62,9 @@ class Ranging(Part):
         super().restore(state)
         self.set_all(self.ranges)
 
-    def restart(self, t: float, *, standard: bool = True) -> None:
+    def restart(self, t: float, *, standard: bool = True, guarded: bool = True) -> None:
         """Forget all levels; this counts as a step. Only `standard` ranges move by themselves."""
-        self._standard = standard
+        self._standard, self._guarded = standard, guarded
         # An excluded beam counts as infinitely bright, so it never seems to have grown.
         used = self._layout.used
         start = tuple(HIGHEST[r] if used >> n & 1 else math.inf for n, r in enumerate(self.ranges))
@@ -73,11 +76,27 @@ class Ranging(Part):
         self._leaks = Leaks(self._beams, self._receivers)
         self._creep = Creep(self._layout, self._beams)
         self._thaw = Thaw(self._layout, self._beams)
+        self._snowfall = Snowfall(self._layout, self._beams)
+
+    def resume(self, t: float) -> None:
+        """Setup has ended. Levels that were learnt in it still hold, and show what is a leak."""
+        if not self._guarded:
+            self.restart(t)
+        elif not self._standard:
+            self._standard = True
+            ranges = list(self.ranges)
+            for n in members(self._layout.used):
+                beam = self._beams[n]
+                beam.stepped_at, beam.overlap = t, None
+                beam.unsettle()
+                if beam.samples and beam.level >= NEXT_BELOW[ranges[n]]:
+                    ranges[n] = self._step_back(beam, ranges[n], beam.level)
+            self.set_all(ranges)
 
     @property
     def may_leak(self) -> bool:
-        """In range 0 no leak reaches the threshold, and in setup the technician is in charge."""
-        return self._standard and bool(self._sensitive)
+        """In range 0 no leak reaches the threshold, and setup A is at the technician's word."""
+        return self._guarded and bool(self._sensitive)
 
     def is_due(self, t: float) -> bool:
         return reached(t, self._sampled_at, SAMPLE_EVERY_S)
@@ -100,13 +119,17 @@ class Ranging(Part):
         shown = self._leaks.find(levels, self._sensitive, self.blocked_up_to, open_beams, standing)
         dark = self._layout.used ^ open_beams
         crept = self._creep.find(t, levels, self.blocked_up_to, dark)
+        if not self._standard:  # a forced range may be so sensitive that a leak reads as open
+            shown |= sum(
+                1 << n for n in self._sensitive if levels[n] < LEAK_SHARE * self._beams[n].level
+            )
         return shown | crept | self._thaw.find(levels, self._sensitive, open_beams)
 
     def step(self, t: float, levels: Sequence[int], open_beams: int, zone_clear: bool) -> None:
         """Take a sample, when one is due."""
         elapsed_s, self._sampled_at = min(t - self._sampled_at, 2 * SAMPLE_EVERY_S), t
         ranges, steady = list(self.ranges), []
-        expected = self._leaks.expected if self.may_leak else {}
+        expected = self._leaks.expected if self.may_leak and self._standard else {}
         for n, (bit, beam, level) in enumerate(
             zip(self._layout.bits, self._beams, levels, strict=True)
         ):
@@ -128,6 +151,9 @@ class Ranging(Part):
                 ranges[n] = self._follow_neighbours(beam, ranges[n], expected[n])
             elif beam.undo and zone_clear:
                 ranges[n] = self._undo_step(n, beam, ranges[n], levels)
+        for n in self._snowfall.uncovered(levels, open_beams) if self._standard else ():
+            ranges[n] = self._step_to(self._beams[n], ranges[n], levels[n], t)
+            steady.append(self._beams[n])
         now = tuple([beam.level for beam in self._beams])
         for beam in steady:
             beam.anchor = now
@@ -175,6 +201,15 @@ class Ranging(Part):
         beam.level = expected / 2
         beam.undo, beam.undo_left_s = beam.undo or (now, beam.anchor), UNDO_WITHIN_S
         return self._step_back(beam, now, beam.level)
+
+    @staticmethod
+    def _step_to(beam: BeamLevel, now: int, level: int, t: float) -> int:
+        """B3: at once to the range that an uncovered beam's level calls for."""
+        while level < NEXT_BELOW[now]:
+            now += 1
+        beam.start_again(level, beam.anchor)
+        beam.stepped_at, beam.overlap, beam.low_s = t, now - 1 if now else None, 0.0
+        return now
 
     @staticmethod
     def _step_back(beam: BeamLevel, now: int, level: float) -> int:

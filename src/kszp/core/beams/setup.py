@@ -9,6 +9,8 @@ from kszp.core.state import Event
 from kszp.core.timers import LONG_AGO, reached
 
 AUTOMATIC_STEP_S = 1.0
+SETTLES_WITHIN_S = 4.0  # three steps reach any range
+OUT_OF_TIME = "finished: some beams were unknown or did not settle"
 CONFIRMED = "accepted: the technician confirms that the zone is clear"
 
 
@@ -35,8 +37,8 @@ class Setup(Part):
                 (reached(t, self.began_at, COMMAND_LASTS_S), "30 minutes are over"),
             ):
                 if applies:
+                    self._ranging.resume(t)
                     self._mode.end_setup()
-                    self._ranging.restart(t)
                     self._events.append(Event("command", "setup", f"ended: {why}"))
                     break
         if wanted is None or wanted == "R":
@@ -50,17 +52,21 @@ class Setup(Part):
         else:
             self._mode.force()
             self._ranging.set_all([wanted] * len(self._ranging.ranges))
-        self._ranging.restart(t, standard=False)
+        self._ranging.restart(t, standard=False, guarded=wanted != "A")
         self.began_at, self.wanted, self.finished = t, str(wanted), False
         self._events.append(Event("command", subject, CONFIRMED))
 
     def step(self, t: float, beams: Beams, used: int) -> None:
-        if self._mode.state == "automatic" and reached(t, self._stepped_at, AUTOMATIC_STEP_S):
+        """The word that the zone is clear is good only until the ranges have settled."""
+        if self._mode.state != "automatic" or self.finished:
+            return
+        if reached(t, self._stepped_at, AUTOMATIC_STEP_S):
             self._stepped_at = t
             before = self._ranging.ranges
             self._ranging.step_all(beams.levels, used & ~beams.unknown)
-            if not self.finished and not beams.unknown and self._ranging.ranges == before:
+            is_settled = self._ranging.ranges == before and not beams.unknown
+            if is_settled or reached(t, self.began_at, SETTLES_WITHIN_S):
                 self.finished = True
-                self._events.append(
-                    Event("command", "setup A", "finished: no beam needs another step")
-                )
+                self._ranging.restart(t)
+                what = "finished: no beam needs another step" if is_settled else OUT_OF_TIME
+                self._events.append(Event("command", "setup A", what))

@@ -1,121 +1,222 @@
-"""V5: telling a train from a vehicle, and which spots a train hides."""
+"""V5: which tracks have a train, and which spots a train hides.
 
+Taking something for a train is the one way to hide a vehicle. So a train is proved as it arrives,
+and in every scan afterwards its beams must be those that parts of a train can cut. While a vehicle
+is known to be in the clearance, there is no train and nothing is hidden.
+
+Tracks with no post between them have the same beams. They make one *group*, with one train.
+"""
+
+from functools import lru_cache
+
+from kszp.core.beams.arrivals import SLOWEST_M_S, Arrival, Sight
 from kszp.core.beams.channels import Beams
-from kszp.core.machines import TrainPhase
+from kszp.core.beams.entries import Entries
+from kszp.core.evidence import READING_GOOD_S
 from kszp.core.parts import Part, kept
-from kszp.core.sections import Sections
+from kszp.core.sections import SECTION_LATE_S, Sections
 from kszp.core.state import Event
-from kszp.core.timers import LONG_AGO, Spell, exceeded, reached
-from kszp.site.coverage import Coverage, Track
+from kszp.core.timers import LONG_AGO, BitSpells, Spell, exceeded, reached
+from kszp.site.coverage import Coverage
+from kszp.site.model import Site
+from kszp.site.track_beams import track_beams
 
-ROAD_QUIET_S = 3.0
-CONFIRM_WITHIN_S = 9.5
-END_AFTER_S = 3.0
+NEXT_PART_WITHIN_M, NEXT_PART_S = 15.0, (1.0, 25.0)  # the least and the most that it is waited for
+SHOWN_AFTER_S = 1.0
+_SURE_BY, _MOST_MISFIT = 6, 40  # beams that one track's train would leave unexplained
 
 
-class _Watch(Part):
-    """One track."""
+class Group(Part):
+    KEPT = kept(
+        "track beams dark_before",
+        arrivals="_arrivals",
+        renewed_at="_renewed_at",
+        waits_s="_waits_s",
+        strays="_strays",
+        misfits="_misfits",
+        blocked="_blocked",
+    )
 
-    KEPT = kept("phase began_at dark_before darkened all_open")
+    def __init__(self, site: Site, coverage: Coverage, tracks: list[int]) -> None:
+        self.tracks, self._coverage = tracks, coverage
+        each = {n: track_beams(site, site.crossing.tracks_m[n]) for n in tracks}
+        self._explain = {n: lru_cache(maxsize=256)(each[n].explain) for n in tracks}
+        self._covered_by = lru_cache(maxsize=256)(coverage.spots_within)
+        self._track_of = [n for n in tracks for _ in each[n].approaches]
+        self._arrivals = [
+            Arrival(way, self._explain[n]) for n in tracks for way in each[n].approaches
+        ]
+        self.touched = self.spots = 0
+        for n in tracks:
+            self.touched |= coverage.tracks[n].touched_beams
+            self.spots |= coverage.tracks[n].spots
+        self.track: int | None = None
+        """The one that has a proved train, as far as the beams can tell."""
+        self.beams = 0
+        """Those that are put down to a train, proved or not."""
+        self.dark_before = 0  # since before it came
+        self._renewed_at, self._waits_s = LONG_AGO, 0.0
+        self._strays = BitSpells()
+        self._misfits, self._blocked = [0] * len(tracks), 0
 
-    def __init__(self, number: int, track: Track) -> None:
-        self.number, self.track, self.phase = number, track, TrainPhase()
-        self.began_at = LONG_AGO
-        self.dark_before = 0  # dark since before the train: these count neither way
-        self.darkened = 0
-        self.all_open = Spell()
+    def step(self, now: Sight, sections: Sections) -> None:
+        t, beams, new, foreign, _ = now
+        dark = beams.dark & self.touched
+        if not self.beams:
+            if not (sections.may_begin and new & self.touched):
+                self._strays.update(dark, t)
+                return
+            self.dark_before, self._misfits = beams.dark & ~new, [0] * len(self.tracks)
+        self.dark_before &= beams.dark
+        self._compare_tracks(beams.blocked & dark & ~self.dark_before)
+        explained = self._arrive(now, sections) if self.track is None else 0
+        if self.track is not None:
+            explained = self._renew(t, beams, sections, foreign)
+        # A reading may be held for a while, and then does not fit those beside it.
+        self._strays.update(dark & ~explained, t)
+        is_on = self.track is not None or any(a.stage is not None for a in self._arrivals)
+        self.beams = self.touched & ~self._strays.exceeded(t, READING_GOOD_S) if is_on else 0
+
+    def end(self) -> None:
+        self.track, self.beams = None, 0
+        for arrival in self._arrivals:
+            arrival.end()
+
+    def _arrive(self, now: Sight, sections: Sections) -> int:
+        t, explained, dark = now.t, 0, now.beams.dark & self.touched
+        for n, arrival in zip(self._track_of, self._arrivals, strict=True):
+            occupied = sections.occupied[n]
+            # A passer-by must not use up the time by which the section may be late.
+            is_free = arrival.stage is None or (not occupied and now.passer_by.can_cut(arrival.own))
+            if is_free and sections.may_begin and now.new & self.touched:
+                arrival.begin(now)
+            if arrival.stage is None:
+                continue
+            if arrival.step(now) and occupied:
+                least_s, most_s = NEXT_PART_S
+                wait_s = NEXT_PART_WITHIN_M / max(arrival.speed_m_s, SLOWEST_M_S)
+                self.end()
+                self.track, self._renewed_at, self._waits_s = (
+                    n,
+                    t,
+                    min(max(wait_s, least_s), most_s),
+                )
+                self.track = self._likeliest([k for k in self.tracks if sections.occupied[k]], 0)
+                break
+            if not occupied and reached(t, arrival.began_at, SECTION_LATE_S):
+                arrival.end()
+            explained |= self._explain[n](dark)[0] & arrival.reach
+        return explained
+
+    def _renew(self, t: float, beams: Beams, sections: Sections, foreign: int) -> int:
+        """A part of it must be in the beams, and be more than one snowed beam can pass for."""
+        occupied = [n for n in self.tracks if sections.occupied[n]]
+        explained, dark = 0, beams.dark & self.touched
+        for n in occupied:
+            may, must = self._explain[n](dark)
+            explained |= may
+            proof = may & beams.blocked & ~self.dark_before
+            if must & proof & ~foreign and proof.bit_count() > 1 and self._covered_by(may):
+                self._renewed_at = t
+        if not occupied or exceeded(t, self._renewed_at, self._waits_s + self._unread_s(beams)):
+            self.end()
+        elif len(self.tracks) > 1:
+            self.track = self._likeliest(occupied, _SURE_BY)
+        return explained
+
+    def _unread_s(self, beams: Beams) -> float:
+        """Unknown beams renew nothing, but a moment without readings is not the train's end."""
+        return READING_GOOD_S if beams.unknown & self.touched else 0.0
+
+    def _compare_tracks(self, blocked: int) -> None:
+        if len(self.tracks) > 1 and blocked != self._blocked:
+            self._blocked, dark = blocked, blocked | self.dark_before & self.touched
+            misfits = [
+                before + (blocked & ~self._explain[n](dark)[0]).bit_count()
+                for n, before in zip(self.tracks, self._misfits, strict=True)
+            ]
+            self._misfits = [min(each - min(misfits), _MOST_MISFIT) for each in misfits]
+
+    def _likeliest(self, among: list[int], sure_by: float) -> int:
+        def misfit(n: int) -> float:
+            return self._misfits[n - self.tracks[0]] - (n == self.track) * (sure_by + 0.5)
+
+        return min(among, key=misfit)
 
 
 class Trains(Part):
-    KEPT = kept(
-        "tracks hidden_spots",
-        watches="_watches",
-        road_darkened_at="_road_darkened_at",
-        section_free="_section_free",
-    )
+    KEPT = kept("tracks unwatched hidden_spots beams", groups="_groups", doubt="_doubt")
 
-    def __init__(self, coverage: Coverage, used: int, events: list[Event]) -> None:
+    def __init__(self, site: Site, coverage: Coverage, events: list[Event]) -> None:
         self._coverage, self._events = coverage, events
-        self._watches = [_Watch(n, track) for n, track in enumerate(coverage.tracks)]
-        self._road_beams = used
-        for track in coverage.tracks:
-            self._road_beams &= ~track.touched_beams
-        self._road_darkened_at = LONG_AGO
-        self._section_free = Spell()
-        self._section_free.since = LONG_AGO
+        self._groups = [Group(site, coverage, each) for each in _grouped(coverage)]
+        self._hidden_by = lru_cache(maxsize=64)(self._hidden)
+        self._doubt = [Spell() for _ in self._groups]  # something is hidden, with no train proved
         self.tracks: tuple[int, ...] = ()
-        self.hidden_spots = 0
+        self.unwatched: tuple[int, ...] = ()
+        self.hidden_spots = self.beams = 0
 
-    def step(self, t: float, beams: Beams, inputs: Sections, present_spots: int) -> None:
-        if beams.newly_dark & self._road_beams:
-            self._road_darkened_at = t
-        self._section_free.update(not any(inputs.occupied), t)
-        # A train may lose its shunt just as it reaches the beams.
-        may_begin = inputs.may_begin and not self._section_free.reached(t, 0)
-        if not may_begin and not self.tracks:
+    def step(
+        self, t: float, beams: Beams, sections: Sections, entries: Entries, covered: int
+    ) -> None:
+        if not (beams.dark or self.beams):
             return
+        for group in self._groups:
+            foreign = 0
+            for other in self._groups:
+                if other is not group and other.track is not None:
+                    foreign |= other.touched
+            if entries.inside:
+                group.end()
+            else:
+                new = beams.newly_blocked & ~foreign
+                group.step(Sight(t, beams, new, foreign, entries.passer_by(t)), sections)
+        if self.beams or any(group.beams for group in self._groups):
+            self._hide(t, beams, entries, covered)
 
-        # Ending comes last, so that what was no train is seen before anything can hide it again.
-        if may_begin and exceeded(t, self._road_darkened_at, ROAD_QUIET_S):
-            self._begin(t, beams, present_spots)
-        for watch in self._in("suspected", "passing"):
-            self._follow(t, watch, beams)
-        self._end(t)
-
-        tracks = tuple(watch.number for watch in self._in("suspected", "passing"))
+    def _hide(self, t: float, beams: Beams, entries: Entries, covered: int) -> None:
+        self.beams = own = idle = 0
+        for group in self._groups:
+            if group.beams:
+                self.beams, own = self.beams | group.beams, own | group.spots
+                idle |= group.dark_before
+        # A vehicle that waits in the beams could move on behind them.
+        self.hidden_spots, blinded = self._hidden_by(self.beams, own, 0 if entries.beside else idle)
+        tracks = tuple(group.track for group in self._groups if group.track is not None)
+        unwatched: list[int] = []
+        for group, doubt in zip(self._groups, self._doubt, strict=True):
+            doubt.update(bool(group.beams and covered & self.hidden_spots & group.spots), t)
+            is_blinded = tracks and blinded & group.spots
+            if group.track is not None or is_blinded or doubt.reached(t, SHOWN_AFTER_S):
+                unwatched += [n for n in group.tracks if n != group.track]
+        self.unwatched = tuple(unwatched)
         if tracks != self.tracks:
-            self.tracks, self.hidden_spots = tracks, self._hidden()
+            why = "something is in its way" if entries.inside else "the train has gone"
+            self._report([n for n in self.tracks if n not in tracks], why)
+            self._report([n for n in tracks if n not in self.tracks], "a train is passing")
+            self.tracks = tracks
 
-    def _in(self, *phases: str) -> list[_Watch]:
-        return [watch for watch in self._watches if watch.phase.state in phases]
+    def _hidden(self, beams: int, own: int, idle: int) -> tuple[int, int]:
+        """What trains help to cover on their own tracks, and what they cover elsewhere with no
+        help but from beams that were dark before. And the spots that are hidden for those alone.
+        """
+        within, using = self._coverage.spots_within, self._coverage.spots_using(beams)
+        plainly = using & (own | within(beams))
+        blinded = using & within(beams | idle) & ~plainly
+        return plainly | blinded, blinded
 
-    def _touched(self, *phases: str) -> int:
-        beams = 0
-        for watch in self._in(*phases):
-            beams |= watch.track.touched_beams
-        return beams
+    def _report(self, tracks: list[int], what: str) -> None:
+        self._events += [Event("train", f"track {n + 1}", what) for n in tracks]
 
-    def _begin(self, t: float, beams: Beams, present_spots: int) -> None:
-        unexplained = beams.newly_dark & ~beams.unknown & ~self._touched("passing")
-        for watch in self._in("none"):
-            # With a vehicle already on this track, more dark beams are that vehicle moving on.
-            if unexplained & watch.track.touched_beams and not present_spots & watch.track.spots:
-                watch.phase.suspect()
-                watch.began_at, watch.darkened = t, 0
-                watch.dark_before = beams.dark & ~beams.newly_dark
 
-    def _follow(self, t: float, watch: _Watch, beams: Beams) -> None:
-        watch.dark_before &= beams.dark
-        own = beams.dark & ~beams.unknown & ~watch.dark_before & watch.track.touched_beams
-        watch.darkened |= own
-        watch.all_open.update(not own, t)
-        missing = watch.track.crossing_beams & ~(watch.darkened | beams.dark)
-        if watch.phase.state == "suspected" and watch.track.crossing_beams and not missing:
-            watch.phase.confirm()
-            self._report(watch, "a train is passing")
-
-    def _end(self, t: float) -> None:
-        free = self._section_free.reached(t, 0)
-        for watch in self._in("passing"):
-            if free or watch.all_open.reached(t, END_AFTER_S):
-                watch.phase.end()
-                self._report(watch, "the train has gone")
-        suspects, explained = self._in("suspected"), self._touched("passing")
-        overdue = [watch for watch in suspects if reached(t, watch.began_at, CONFIRM_WITHIN_S)]
-        for watch in suspects:
-            # Suspects that share beams fail together, or they could take turns to hide one thing.
-            if any(watch.darkened & other.darkened & ~explained for other in overdue):
-                watch.phase.end()
-                self._report(watch, "what darkened its beams was no train")
-            elif free or watch.all_open.reached(t, END_AFTER_S) or not watch.darkened & ~explained:
-                watch.phase.end()
-
-    def _hidden(self) -> int:
-        """What trains alone can cover, and on their own tracks whatever they help to cover."""
-        touched, own = self._touched("suspected", "passing"), 0
-        for watch in self._in("suspected", "passing"):
-            own |= watch.track.spots
-        return self._coverage.spots_within(touched) | own & self._coverage.spots_using(touched)
-
-    def _report(self, watch: _Watch, what: str) -> None:
-        self._events.append(Event("train", f"track {watch.number + 1}", what))
+def _grouped(coverage: Coverage) -> list[list[int]]:
+    groups: list[list[int]] = []
+    for n, track in enumerate(coverage.tracks):
+        last = coverage.tracks[n - 1]
+        is_apart = track.crossing_beams & ~last.touched_beams and (
+            last.crossing_beams & ~track.touched_beams
+        )
+        if is_apart or not groups:
+            groups.append([])
+        groups[-1].append(n)
+    return groups

@@ -11,7 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.core import codes
-from kszp.core.evidence import HEALTHY, LIFT_AFTER_S, READING_GOOD_S, Health, Sensors, Verdicts
+from kszp.core.evidence import (
+    HEALTHY,
+    LIFT_AFTER_S,
+    READING_GOOD_S,
+    Health,
+    Sensors,
+    Verdicts,
+)
 from kszp.core.parts import kept
 from kszp.core.rays import trailers
 from kszp.core.rays.passages import Passages
@@ -26,6 +33,7 @@ from kszp.core.timers import EPSILON_S, LONG_AGO, Lately, reached
 from kszp.site import geometry
 from kszp.site.bits import as_bits, as_flags
 from kszp.site.cells import Floats
+from kszp.site.geometry import MOVES_ON_WITHIN_S
 from kszp.site.grid import STEP_M
 from kszp.site.model import Background, Site
 from kszp.site.ray_spots import RaySpots
@@ -103,6 +111,13 @@ class RayEvidence(Sensors):
         self.trains, self.hidden = self._trains.tracks, 0
         if self._trains.explained and self.covered:
             self.hidden = self.covered ^ self._within(self._dark & ~self._trains.explained)
+
+    def fleeting(self, t: float) -> int:
+        """With every scanner in play, only a vehicle casts a shadow that covers a spot."""
+        if not self._trains.explained and all(w.sight.proved for w in self.watchers):
+            return 0
+        new = self.covered & ~self.hidden & ~self.covered_for(t, MOVES_ON_WITHIN_S)
+        return self.unproved(new)
 
     def lately_covered(self) -> int:
         return self._lately.bits

@@ -1,0 +1,89 @@
+"""V5, O2: a vehicle that was seen to enter the clearance is there until that is proved empty.
+
+A vehicle can reach the tracks only along the road, through beams that no train cuts. So it is
+noticed there, whatever is going on between the rails. It has *driven in* when it moves in the last
+of those beams, the gate. Something that came unseen counts once it is plainly large, or has stayed.
+Only those two raise the alarm by the alarm time, because two cyclists can pass for a small car.
+"""
+
+from kszp.core.beams.channels import Beams
+from kszp.core.evidence import LIFT_AFTER_S
+from kszp.core.parts import Part, kept
+from kszp.core.timers import LONG_AGO, Spell, reached
+from kszp.site.coverage import Coverage
+from kszp.site.geometry import MOVES_ON_WITHIN_S
+from kszp.site.road_beams import PasserBy, RoadBeams, Side
+
+GATE_TO_CLEARANCE_S = 3.0  # where the gate is some way out
+RIDES_OVER_S = 3.0
+PASSES_IN_S = 3.0  # the smallest vehicle's own length, at a walking pace
+
+
+class _Way(Part):
+    """The road on one side of the tracks."""
+
+    KEPT = kept("has_vehicle gate_cut_at", dark="_dark", drove_in_at="_drove_in_at")
+
+    def __init__(self, side: Side, coverage: Coverage) -> None:
+        self._side, self._spots = side, coverage.spots_using(side.beams)
+        self.has_vehicle = True  # V6
+        self._dark, self._drove_in_at, self.gate_cut_at = 0, LONG_AGO, LONG_AGO
+
+    def sees_one_drive_in(self, t: float, beams: Beams, covered: int) -> bool:
+        side = self._side
+        dark, was_dark, had_vehicle = beams.dark & side.beams, self._dark, self.has_vehicle
+        self._dark = dark
+        if (dark ^ was_dark) & side.gate:
+            self.gate_cut_at = t
+        if not dark:
+            self.has_vehicle = False
+            return False
+        cut, unknown = beams.blocked, beams.unknown & side.beams
+        if unknown:  # no vehicle gets through them all in less
+            cut |= unknown & beams.dark_spells.reached(t, MOVES_ON_WITHIN_S)
+        is_seen = side.vehicles.any_within(cut & side.beams)
+        self.has_vehicle = is_seen or (had_vehicle and bool(covered & self._spots))
+        if not (self.has_vehicle and dark & side.gate):
+            return False
+        if dark != was_dark or not had_vehicle or unknown & side.gate:
+            self._drove_in_at = t
+        return not reached(t, self._drove_in_at, GATE_TO_CLEARANCE_S)
+
+
+class Entries(Part):
+    KEPT = kept("inside is_plain", ways="_ways", empty="_empty")
+
+    def __init__(self, coverage: Coverage, road: RoadBeams) -> None:
+        self._ways = [_Way(side, coverage) for side in road.sides]
+        self._clearance, self._road = coverage.in_clearance, road
+        self.inside = False  # at start-up, whatever is covered has stayed (V6)
+        """A vehicle may have entered the clearance, so no train may hide it."""
+        self.is_plain = False
+        """And it is no passer-by."""
+        self._empty = Spell()
+
+    @property
+    def beside(self) -> bool:
+        return self._ways[0].has_vehicle or self._ways[1].has_vehicle
+
+    def passer_by(self, t: float) -> PasserBy:
+        """A pedestrian may be on the tracks at any time, but a cyclist only after the gate."""
+        cut_at = max(way.gate_cut_at for way in self._ways)
+        return self._road.pedestrian if reached(t, cut_at, RIDES_OVER_S) else self._road.cyclist
+
+    def step(self, t: float, beams: Beams, covered: int, present: int, stayed: bool) -> None:
+        """`present` is of the scan before. `stayed`: some of that, in the clearance, is not new."""
+        enters = [way.sees_one_drive_in(t, beams, covered) for way in self._ways]
+        if stayed or True in enters:
+            self.inside, self._empty.since = True, None
+            self.is_plain |= stayed
+        elif self.inside:
+            self._empty.update(not present & self._clearance, t)
+            if self._empty.reached(t, LIFT_AFTER_S):
+                self.inside = self.is_plain = False
+
+    def look_at_the_size(self, t: float, beams: Beams, of_trains: int) -> None:
+        """Someone who has been waiting in the beams is no part of what comes now."""
+        waiting = beams.dark_spells.reached(t, PASSES_IN_S)
+        if self._road.plain_vehicles.any_within(beams.blocked & ~of_trains & ~waiting):
+            self.inside, self.is_plain, self._empty.since = True, True, None

@@ -1,0 +1,50 @@
+"""B3: a beam that is uncovered after snow fell, and is now too weak for its range to call it open.
+
+A blocked beam's range stands still, while those around it follow the snow down. It is taken to
+be open again on two proofs, and a leak past a vehicle gives neither. Its own level has leapt,
+though its sensors' other beams have not. And it now reads about what those beams predict for it.
+"""
+
+from collections.abc import Sequence
+
+from kszp.core.beams.growth import GROWN, Growth
+from kszp.core.beams.layout import Layout
+from kszp.core.beams.level import BeamLevel
+from kszp.core.beams.ranges import OPEN_FROM
+from kszp.core.parts import Part, kept
+from kszp.site.bits import members
+
+LEAP = 4.0
+OPEN_SHARE = 0.35  # of what is predicted. Snow in the air takes more from a long beam
+SAMPLES = 3
+
+
+class Snowfall(Part):
+    KEPT = kept(lowest="_lowest", proved="_proved")
+
+    def __init__(self, layout: Layout, beams: Sequence[BeamLevel]) -> None:
+        self._layout, self._beams = layout, beams
+        self._lowest: dict[int, Sequence[int]] = {}  # all levels, when each beam's was lowest
+        self._proved: dict[int, int] = {}  # for how many samples running
+
+    def uncovered(self, levels: Sequence[int], open_beams: int) -> list[int]:
+        """Takes one sample."""
+        lowest, proved = {}, {}
+        for n in members(self._layout.used & ~open_beams):
+            then = self._lowest.get(n, levels)
+            lowest[n] = then = levels if levels[n] <= then[n] else then
+            has_leapt = levels[n] >= max(LEAP * (then[n] + 0.5), OPEN_FROM[-1])
+            if has_leapt and self._is_open(n, then, levels, open_beams):
+                proved[n] = self._proved.get(n, 0) + 1
+        self._lowest, self._proved = lowest, proved
+        return [n for n, samples in proved.items() if samples >= SAMPLES]
+
+    def _is_open(self, n: int, then: Sequence[int], levels: Sequence[int], open_beams: int) -> bool:
+        anchor, leapt = self._beams[n].anchor, levels[n] / (then[n] + 0.5)
+        for fan in (fan for fan in self._layout.by_source.values() if fan >> n & 1):
+            witnesses = [levels[k] / (then[k] + 0.5) for k in members(fan & open_beams)]
+            if not witnesses:
+                return False
+            leapt /= max(min(witnesses), 1.0)  # the others may have been uncovered with it
+        faded = Growth(anchor, levels, len(self._layout.receivers), open_beams).of(n)
+        return leapt >= LEAP and faded * GROWN <= 1 and levels[n] >= OPEN_SHARE * faded * anchor[n]
