@@ -80,7 +80,7 @@ def _overruled(state: State, last: State | None, vetoed: list[str]) -> State:
         added["KI"] = replace(why, codes=(VETOED,))
     if why.cause == VEHICLE and not state.relays.M:
         added["M"] = why
-    relays = state.relays._replace(**{name: not getattr(AT_REST, name) for name in added})
+    relays = state.relays._replace(**{name: name == "M" for name in added})
     earlier = last.reasons if last and last.mode != "starting" else {}
     reasons = {**state.reasons, **{name: earlier.get(name, new) for name, new in added.items()}}
     mode = "fault" if state.mode == "in_service" else state.mode

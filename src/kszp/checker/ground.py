@@ -64,12 +64,12 @@ class BeamPlan:
         axes_m = np.array(crossing.tracks_m)[:, None]
         self.across = _as_sets(self._used & (u_m.min(axis=0) < axes_m) & (axes_m < u_m.max(axis=0)))
         """By track: the beams that cross it."""
-        self.entries = [
-            self._entry(-1, crossing.tracks_m[0]),
-            self._entry(1, crossing.tracks_m[-1]),
-        ]
-        """By side: the beams that no train can cut, and those of them that a vehicle cuts, in any
-        lane, as its nose passes the innermost."""
+        self._entries = self._entry(-1, crossing.tracks_m[0]), self._entry(1, crossing.tracks_m[-1])
+        self.road_with_vehicle = lru_cache(maxsize=4096)(self._road_with_vehicle)
+
+    def _road_with_vehicle(self, cut: int) -> int:
+        """The beams that no train can cut, on each side where a vehicle is in the innermost."""
+        return sum(road for road, sets in self._entries if any(cut & s == s for s in sets))
 
     def _holds_an_obstacle(self, dark: int) -> bool:
         """Whether some placement cuts none of the other beams."""
@@ -80,6 +80,7 @@ class BeamPlan:
         return True
 
     def _entry(self, side: int, axis_m: float) -> tuple[int, set[int]]:
+        """One side's beams, and what a vehicle cuts in any lane with its nose at the innermost."""
         out_m = side * (self._ground.u_m(self._ends) - axis_m)
         on_road = self._used & (out_m.min(axis=0) > TRAIN_M * self._ground.stretch)
         if np.count_nonzero(on_road) < 4:  # too few to tell a vehicle from a cyclist
