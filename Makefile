@@ -3,7 +3,7 @@ WHEELS ?= wheels
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint bench rates soak mutants wheels
+.PHONY: demo test lint bench rates soak mutants checker-mutants wheels
 
 demo: .venv/.runtime
 	$(BIN)/kszp sim
@@ -32,6 +32,9 @@ soak: .venv/.test
 # Not for CI: it takes minutes on every core. JOBS=1 leaves the others free.
 mutants: .venv/.mutants
 	$(BIN)/python -m bench.mutants $(if $(JOBS),--jobs $(JOBS))
+
+checker-mutants: .venv/.mutants
+	$(BIN)/python -m bench.mutants --checker $(if $(JOBS),--jobs $(JOBS))
 
 # All that a cabinet with no internet needs. Make it on the same kind of PC, with the same Python.
 wheels: | $(BIN)/python

@@ -5,6 +5,7 @@ import math
 import os
 import sys
 import time
+from pathlib import Path
 
 from bench.mutants import CORE, ROOT, generate, survivors
 from bench.mutants.baseline import measured_cases
@@ -15,10 +16,24 @@ from bench.mutants.suite import TEST_MODULES
 from bench.mutants.trials import Trials
 
 
+def _files(name: str) -> list[Path]:
+    """A module of the core, or those of one folder. "." is the core's own folder."""
+    module = CORE / f"{name}.py"
+    return [module] if module.is_file() else sorted((CORE / name).glob("*.py"))
+
+
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m bench.mutants", description=__doc__)
-    parser.add_argument("modules", nargs="*", help="of the core, such as `beams/trains`")
+    parser.add_argument("modules", nargs="*", help="of the core, such as `beams/trains` or `rays`")
     parser.add_argument("--jobs", type=int, default=os.cpu_count() or 1)
+    parser.add_argument(
+        "--checker", action="store_true", help="count instead those that the checker catches"
+    )
+    parser.add_argument("--sample", type=int, help="with --checker: try only so many mutants")
+    parser.add_argument("--seed", type=int, default=1, help="of the sample")
+    parser.add_argument(
+        "--thorough", action="store_true", help="with --checker: every mutant meets every stall"
+    )
     for name, seconds in (("listed", 1.0), ("unlisted", math.inf)):
         parser.add_argument(
             f"--{name}-s",
@@ -31,7 +46,7 @@ def _arguments() -> argparse.Namespace:
     if arguments.jobs < 1:
         parser.error("--jobs must be at least 1")
     for name in arguments.modules:
-        if not (CORE / f"{name}.py").is_file():
+        if not _files(name):
             parser.error(f"the core has no module {name}")
     return arguments
 
@@ -40,8 +55,18 @@ def main() -> int:
     arguments, began = _arguments(), time.monotonic()
     sys.path[:0] = [str(ROOT / "src"), str(ROOT / "simulator"), str(ROOT)]
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # a process with threads can't safely fork
+    named = [path for name in arguments.modules for path in _files(name)]
+    if arguments.checker:
+        from bench.mutants.checker import measure  # it loads numpy, so not before this
+
+        paths = named or sorted(CORE.rglob("*.py"))
+        is_good = measure(
+            paths, arguments.sample, arguments.seed, arguments.jobs, arguments.thorough
+        )
+        print(f"{time.monotonic() - began:.0f} s")
+        return 0 if is_good else 1
     reviewed = {*CORE.glob("*.py"), *CORE.glob("beams/*.py")} - {CORE / "combined.py"}
-    paths = [CORE / f"{name}.py" for name in arguments.modules] or sorted(reviewed)
+    paths = named or sorted(reviewed)
     mutants = [mutant for path in paths for mutant in generate.mutants(path)]
     listed, cache, modules = survivors.listed(), Cache(), Modules(TEST_MODULES)
     trials = Trials(modules, measured_cases(cache, arguments.jobs), cache)

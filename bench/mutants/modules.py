@@ -10,7 +10,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 
 _OURS = ("kszp.", "kszp_sim", "tests.")
-_BELOW_THE_CORE = ("kszp.site", "kszp.files", "kszp.language")  # these never import it
+_BELOW_THE_CORE = ("kszp.checker", "kszp.site", "kszp.files", "kszp.language")  # none imports it
 
 
 class Modules(MetaPathFinder, Loader):
