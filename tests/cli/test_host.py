@@ -106,7 +106,7 @@ def test_a_read_only_disk_at_the_start_is_only_reported_and_is_tried_again(tmp_p
 async def test_a_crash_releases_the_relays_and_exits_with_a_failure(tmp_path):
     sabotage = (
         "import signal; from kszp.controller import Controller\n"
-        "signal.signal(signal.SIGUSR1, lambda *_: delattr(Controller, 'step'))"
+        "signal.signal(signal.SIGUSR1, lambda *_: setattr(Controller, 'step', None))"
     )
     async with Rig.of("single-track", Script(), tmp_path) as rig:
         process = await rig.start(program=with_prelude(sabotage))
@@ -114,7 +114,7 @@ async def test_a_crash_releases_the_relays_and_exits_with_a_failure(tmp_path):
         process.send_signal(signal.SIGUSR1)
         _, errors = await process.communicate()
         assert released(rig.devices.relays(rig.t))
-    assert (process.returncode, b"AttributeError" in errors) == (1, True)
+    assert (process.returncode, b"TypeError" in errors) == (1, True)
     assert '"running": true' in (rig.data / "state.json").read_text()
 
 
