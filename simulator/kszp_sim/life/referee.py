@@ -6,12 +6,14 @@ limit's name. So is a false alarm that the rules demand. Both are told from the 
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from kszp.site.model import Site
 from kszp_sim.ground import TRAIN, Body, Ground
 from kszp_sim.script import Script, Train
 from kszp_sim.trains import train_length_m
+from kszp_sim.trials import SETTLED_S
 from kszp_sim.truth import NEAR_M, STANDS_AFTER_S
 
 REACTS_S, ECHOES_LATE_S = 0.3, 3.5  # rules V2 and L5
@@ -23,7 +25,7 @@ POST_FITS_M = 4.9
 NEXT_BOGIE_M, NEXT_BOGIE_S = 25.0, 25.0  # how long a train may yet be taken to go on
 
 LOAD_BY_A_TRAIN = "load by a train"
-RESTART = "restart"
+RESTART, UNSEEN_ARRIVAL = "restart", "readings lost as the train came"
 
 
 class Moment(NamedTuple):
@@ -74,7 +76,8 @@ class ClosureReferee(_Referee):
 
     def see(self, now: Moment) -> Ruling | None:
         self._follow_inputs(now)
-        if any(0 <= now.t - at_s <= STARTS_IN_S + REACTS_S for at_s in self._starts):
+        is_starting = any(0 <= now.t - at_s <= STARTS_IN_S + REACTS_S for at_s in self._starts)
+        if is_starting or (now.inputs["switched_off"] and now.t < SETTLED_S):
             self._was_signalling = False
             return None
         began = "PT" in now.released and not self._was_signalling
@@ -87,10 +90,15 @@ class ClosureReferee(_Referee):
         return Ruling("quiet")
 
     def _demanded_by(self, now: Moment) -> str:
-        """Rule V6: what is there at a start has stood for long, and is no train."""
+        """Rules V5 and V6: only readings prove a train, and not those from before a start."""
         restarts = [at_s for at_s in self._starts[1:] if at_s <= now.t]
         if any(now.t - at_s <= STARTS_IN_S + 2 * REACTS_S + MOVES_ON_S for at_s in restarts):
             return RESTART
+        for train, fault in product(self._script.trains, self._script.faults):
+            crossing_s = (self._ground.sensors_reach_m + 1) / train.speed_m_s
+            is_unseen = fault.at_s - crossing_s < train.at_s < fault.until_s + crossing_s
+            if is_unseen and 0 < now.t - fault.at_s < crossing_s + 2 * STANDS_AFTER_S[True]:
+                return UNSEEN_ARRIVAL
         return ""
 
 

@@ -1,67 +1,100 @@
 """V5: something that may be a train, from its first beam until it has been proved to be one.
 
 Its *stage* is how far a nose can have come along the track, through beams that are dark. An open
-beam holds it back. A beam that was dark already, or is unknown, lets it by and proves nothing.
-It must keep coming at about the speed that it has shown.
+beam holds it back. A beam that was dark already, or is dead, lets it by and proves nothing.
+It must keep coming, at about the speed that it has shown, until it is through them all.
 
-A load that drops can darken every beam too, and a passer-by can add a few before or after. So the
-proof is that something larger than a passer-by was seen, and was then seen to move.
+A fallen load and a few passers-by can get that far together. What they can't give is one of these:
+
+    gaps    every spot that it covered has been uncovered again, so nothing lies there
+    order   more than a passer-by came in, in a train's order. Then more came, and either that
+            has stayed, or what came first has gone
 """
 
 import math
 from collections.abc import Callable
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from kszp.core.beams.channels import Beams
 from kszp.core.parts import Part, kept
-from kszp.core.timers import LONG_AGO, reached
+from kszp.core.timers import EPSILON_S, LONG_AGO, reached
 from kszp.site.bits import members
-from kszp.site.geometry import STATIONARY_UNDER_NOTICE_S
+from kszp.site.geometry import MOVES_ON_WITHIN_S, STATIONARY_UNDER_NOTICE_S
 from kszp.site.road_beams import PasserBy
 from kszp.site.track_beams import Approach
 
 SLOWEST_M_S = 0.45  # 2 km/h, and some to spare
 MAY_SLOW_BY = 4.0  # times, on its way over the road
 SKEW_S = 0.3  # between the readings of two receivers
-GLIMPSES = 3
+IN_TURN_SHARE = 0.7  # a passer-by may have cut the others out of turn
 STAYS_S = 3.0  # a passer-by is out of any beam by then
 
 
 class Sight(NamedTuple):
-    """What an arrival is told in each scan."""
+    """What is known of one track's beams in a scan."""
 
     t: float
     beams: Beams
-    new: int  # the beams that have just been blocked, and not by a train on another track
-    foreign: int  # those that such a train may cut
+    touched: int  # those that a train on this track may cut
+    foreign: int  # those that a proved train on another track may cut
     passer_by: PasserBy  # the largest that may be on the tracks
+
+    @property
+    def new(self) -> int:
+        return self.beams.newly_blocked & self.touched & ~self.foreign
+
+    @property
+    def dead(self) -> int:
+        unknown = self.beams.unknown
+        return unknown and unknown & self.beams.dark_spells.reached(self.t, MOVES_ON_WITHIN_S)
+
+    def is_slight(self, beams: int) -> bool:
+        """Beside another train, so few beams are left that half of them must count for much."""
+        beams, left = beams & ~self.foreign, self.touched & ~self.foreign
+        is_few = not self.foreign or 2 * beams.bit_count() < left.bit_count()
+        return is_few and self.passer_by.can_cut(beams)
 
 
 class Arrival(Part):
     """On one track, from one side of the road."""
 
     KEPT = kept(
-        "stage began_at own",
+        "stage grew_at",
+        began_at="_began_at",
+        own="_own",
         from_m="_from_m",
         least_m="_least_m",
         moved_at="_moved_at",
-        seen="_seen",
+        first="_first",
         ahead="_ahead",
-        seen_at="_seen_at",
-        seen_m="_seen_m",
-        glimpses="_glimpses",
+        left="_left",
+        first_at="_first_at",
+        first_m="_first_m",
+        idle="_idle",
+        in_turn="_in_turn",
+        opened="_opened",
+        blocked="_blocked",
+        was_dark="_was_dark",
+        glimpsed="_glimpsed",
     )
 
-    def __init__(self, approach: Approach, explain: Callable[[int], tuple[int, int]]) -> None:
-        self._stages, self._earliest_m = approach.stages, approach.earliest_m
-        self._explain, self._touched = explain, approach.stages[-1].reach
+    def __init__(self, approach: Approach, covers: Callable[[int, int], bool]) -> None:
+        """`covers`: whether the first beams cover a spot, with any help from the second."""
+        self._stages, self._earliest_m, self._covers = approach.stages, approach.earliest_m, covers
+        self._crossing = reduce(or_, (stage.across for stage in self._stages))
         self.stage: int | None = None
-        self.began_at = self._moved_at = self._seen_at = LONG_AGO
-        self.own = 0
-        """The dark beams that have been blocked since it began."""
-        self._from_m = self._least_m = self._seen_m = 0.0
-        self._seen = self._ahead = 0  # what was blocked and what open, when it was first large
-        self._glimpses: frozenset[int] = frozenset()
+        self._began_at = self._moved_at = self._first_at = LONG_AGO
+        self.grew_at = LONG_AGO
+        """When it became more than a passer-by, or else when it last took a beam."""
+        self._own = 0  # the dark beams that were blocked in their turn
+        self._from_m = self._least_m = self._first_m = 0.0
+        self._first = self._ahead = 0  # what was blocked and what open, when it was first large
+        self._left = 0  # of the first, those that have not opened since
+        self._idle = self._in_turn = 0  # not open to its nose; and ever its own on the way through
+        self._opened, self._glimpsed = 0, (0, 0)  # since it was through, or large
+        self._blocked = self._was_dark = 0  # in the scan before
 
     @property
     def reach(self) -> int:
@@ -71,14 +104,14 @@ class Arrival(Part):
     @property
     def speed_m_s(self) -> float:
         """Once it is proved. It errs on the high side."""
-        took_s = self._moved_at - self._seen_at
-        return (self._stages[-1].until_m - self._seen_m) / took_s if took_s > 0 else math.inf
+        took_s = self._moved_at - self._first_at
+        return (self._stages[-1].until_m - self._first_m) / took_s if took_s > 0 else math.inf
 
     def begin(self, now: Sight) -> None:
-        self.stage, self.began_at, self._moved_at = 0, now.t, now.t
-        self.own = self._seen = self._ahead = 0
-        self._glimpses = frozenset()
-        self._from_m = self._stages[self._follow(0, now.beams.dark & ~now.new)].until_m
+        self.stage, self._began_at, self._moved_at = 0, now.t, now.t
+        self._own = self._first = self._ahead = self._blocked = self._was_dark = 0
+        self._idle, self._in_turn = now.beams.blocked & ~now.new | now.dead, 0
+        self._from_m = self._stages[self._follow(0, self._idle)].until_m
         self._least_m = min(self._earliest_m)
 
     def end(self) -> None:
@@ -87,60 +120,103 @@ class Arrival(Part):
     def step(self, now: Sight) -> bool:
         """Whether it is proved."""
         assert self.stage is not None
-        t, beams, last = now.t, now.beams, len(self._stages) - 1
-        if self.stage < last:
-            was, self.stage = self.stage, self._follow(self.stage, beams.lately_dark)
-            if self.stage < was:  # that was a passer-by
-                self._seen = self._ahead = 0
-        _, reach, until_m = self._stages[self.stage]
-        self.own = (self.own | now.new) & beams.dark & self._touched & ~now.foreign
-        own = self.own & beams.blocked
-        if now.new & reach:
-            least_m = max(self._earliest_m[n] for n in members(now.new & reach))
-            if least_m > self._least_m:
-                self._least_m = least_m
-                self._moved_at = beams.dark_spells.all_set_since(now.new & reach)
-        if (
-            not own & ~reach
-            and now.passer_by.can_cut(self._seen)
-            and not now.passer_by.can_cut(own)
-        ):
-            self._seen, self._seen_at, self._seen_m = own, t, self._least_m
-            self._ahead = self._touched & ~beams.dark & beams.fresh
-        if self.stage == last and self._has_moved(now):
+        t, beams, is_through = now.t, now.beams, self.stage == len(self._stages) - 1
+        if not is_through:
+            is_through = self._advance(now, self.stage)
+            self._opened &= ~now.new  # a passer-by may have left them before a load came
+            self._glimpsed = 0, 0
+            self._in_turn |= now.new & self.reach
+            self._idle |= now.foreign
+        if now.new and now.is_slight(self._own):
+            self.grew_at = t
+        self._own = (self._own | now.new & self.reach) & beams.dark & ~now.foreign
+        # A beam out of turn may mean that the receivers were read before and after a load fell.
+        may_be_first = not self._first and (is_through or not now.new & ~self.reach)
+        if may_be_first and not now.is_slight(self._own & beams.blocked):
+            self._first, self._first_at, self._first_m = self._own & beams.blocked, t, self._least_m
+            self._left, self._opened = self._first, 0
+            self._ahead = now.touched & ~beams.dark & beams.fresh
+        self._left &= beams.dark
+        self._note_gaps(now)
+        may_be_proved = is_through and self._first and self._is_mostly_read(now)
+        if may_be_proved and (self._had_gaps(now) or self._came_in_order(now)):
             return True
-        wait_s = STATIONARY_UNDER_NOTICE_S
-        if self.stage < last:
-            shown_m_s = (self._least_m - self._from_m) / (
-                max(self._moved_at - self.began_at, 0) + SKEW_S
-            )
-            speed_m_s = max(shown_m_s / MAY_SLOW_BY, SLOWEST_M_S)
-            wait_s = min((until_m - self._least_m) / speed_m_s + 2 * SKEW_S, wait_s)
-        has_gone = not beams.lately_dark & reach and reached(t, self.began_at, SKEW_S)
-        if has_gone or reached(t, self._moved_at, wait_s):
+        has_gone = not beams.lately_dark & self.reach & ~now.foreign
+        if (has_gone and reached(t, self._began_at, SKEW_S)) or t >= self._due_at(now, is_through):
             self.end()
         return False
 
+    def _advance(self, now: Sight, was: int) -> bool:
+        self.stage = was
+        while self._stages[self.stage].across & ~now.beams.lately_dark:
+            self.stage -= 1
+        self.stage = self._follow(self.stage, now.beams.blocked | self._blocked | now.dead)
+        if self.stage < was:  # that was a passer-by
+            self._first = self._ahead = 0
+            self._in_turn &= self.reach
+        if new := now.new & self.reach:
+            least_m = max(self._earliest_m[n] for n in members(new))
+            # It can't leap after it has crept: then two things came, and this is the second.
+            crept_m = max(self._stages[was].until_m - self._from_m, 0) + 1
+            leap_m_s = (least_m - self._stages[was].until_m) / (SKEW_S / 2)
+            if max(leap_m_s, 0) * (now.t - self._began_at - SKEW_S) > 2 * crept_m:
+                self._own = self._first = self._ahead = 0
+                self._from_m, self._began_at = self._stages[was].until_m, now.t
+            if least_m > self._least_m:
+                self._least_m, self._moved_at = least_m, now.beams.dark_spells.all_set_since(new)
+                self._began_at = min(
+                    self._began_at, self._moved_at
+                )  # it came while they were unknown
+        return self.stage == len(self._stages) - 1
+
     def _follow(self, stage: int, dark: int) -> int:
         stages = self._stages
-        while stages[stage].across & ~dark:
-            stage -= 1
         while stage + 1 < len(stages) and not stages[stage + 1].across & ~dark:
             stage += 1
         return stage
 
-    def _has_moved(self, now: Sight) -> bool:
-        beams, is_slight = now.beams, now.passer_by.can_cut
-        if is_slight(self._seen):
-            return False
-        came = self._ahead & beams.blocked & ~now.foreign
-        went = self._seen & ~beams.dark & ~now.foreign
-        if not is_slight(came | went) or came & beams.dark_spells.reached(now.t, STAYS_S):
-            return True
-        # The gaps in a fast train last for one reading each. So does a reflection, but that does
-        # not leave the shape of bogies, again and again, and each time in another place.
-        blocked = beams.blocked & self._touched
-        gap = self._seen & ~blocked & ~beams.unknown & ~now.foreign
-        if blocked and not is_slight(gap) and not blocked & self.own & ~self._explain(blocked)[0]:
-            self._glimpses |= {gap}
-        return len(self._glimpses) >= GLIMPSES
+    def _due_at(self, now: Sight, is_through: bool) -> float:
+        assert self.stage is not None
+        latest_s = self._began_at + STATIONARY_UNDER_NOTICE_S - EPSILON_S
+        if is_through:
+            return max(latest_s, self._moved_at + STAYS_S + SKEW_S)
+        shown_m_s = (self._least_m - self._from_m) / (self._moved_at - self._began_at + SKEW_S)
+        way_m = self._stages[self.stage].until_m - self._least_m
+        wait_s = way_m / max(shown_m_s / MAY_SLOW_BY, SLOWEST_M_S) + 2 * SKEW_S
+        if (now.beams.unknown | ~now.beams.fresh) & ~now.dead & self._stages[self.stage + 1].across:
+            wait_s += MOVES_ON_WITHIN_S  # it may have come on unseen
+        return self._moved_at + min(wait_s, STATIONARY_UNDER_NOTICE_S - EPSILON_S)
+
+    def _note_gaps(self, now: Sight) -> None:
+        """A fast train's gaps last for one reading. So does a reflection, but that opens one beam,
+        or all of them, and not the same few again and again.
+        """
+        beams, blocked = now.beams, now.beams.blocked & now.touched
+        self._opened |= self._was_dark & ~beams.dark
+        gap = self._blocked & ~blocked & ~beams.unknown
+        if blocked and gap.bit_count() > 1:
+            once, twice = self._glimpsed
+            self._opened, self._glimpsed = (
+                self._opened | gap & twice,
+                (once | gap, twice | gap & once),
+            )
+        self._was_dark, self._blocked = beams.dark & now.touched, blocked
+
+    def _is_mostly_read(self, now: Sight) -> bool:
+        """Of the beams that could show it, most were seen to be blocked in their turn."""
+        could_show = self._crossing & ~now.foreign & ~self._idle
+        return (self._in_turn & could_show).bit_count() >= IN_TURN_SHARE * could_show.bit_count()
+
+    def _had_gaps(self, now: Sight) -> bool:
+        return not self._covers(now.beams.dark & now.touched & ~self._opened, now.foreign)
+
+    def _came_in_order(self, now: Sight) -> bool:
+        came = self._ahead & self._own & now.beams.blocked
+        if not now.is_slight(came):
+            is_still_there = came == self._ahead & self._crossing & ~now.foreign
+            if not self._left or (is_still_there and reached(now.t, self._moved_at, STAYS_S)):
+                return True
+        at_the_nose = self._stages[-1].across
+        if at_the_nose & now.foreign or not came & at_the_nose:  # then they can't speak for it
+            at_the_nose = at_the_nose & ~now.foreign | came
+        return bool(came) and not at_the_nose & ~now.beams.dark_spells.reached(now.t, STAYS_S)

@@ -56,9 +56,9 @@ class Entries(Part):
     def __init__(self, coverage: Coverage, road: RoadBeams) -> None:
         self._ways = [_Way(side, coverage) for side in road.sides]
         self._clearance, self._road = coverage.in_clearance, road
-        self.inside = False  # at start-up, whatever is covered has stayed (V6)
+        self.inside = True  # V6
         """A vehicle may have entered the clearance, so no train may hide it."""
-        self.is_plain = False
+        self.is_plain = True
         """And it is no passer-by."""
         self._empty = Spell()
 

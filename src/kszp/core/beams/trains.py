@@ -18,6 +18,7 @@ from kszp.core.sections import SECTION_LATE_S, Sections
 from kszp.core.state import Event
 from kszp.core.timers import LONG_AGO, BitSpells, Spell, exceeded, reached
 from kszp.site.coverage import Coverage
+from kszp.site.geometry import MOVES_ON_WITHIN_S
 from kszp.site.model import Site
 from kszp.site.track_beams import track_beams
 
@@ -43,9 +44,7 @@ class Group(Part):
         self._explain = {n: lru_cache(maxsize=256)(each[n].explain) for n in tracks}
         self._covered_by = lru_cache(maxsize=256)(coverage.spots_within)
         self._track_of = [n for n in tracks for _ in each[n].approaches]
-        self._arrivals = [
-            Arrival(way, self._explain[n]) for n in tracks for way in each[n].approaches
-        ]
+        self._arrivals = [Arrival(way, self._covers) for n in tracks for way in each[n].approaches]
         self.touched = self.spots = 0
         for n in tracks:
             self.touched |= coverage.tracks[n].touched_beams
@@ -60,10 +59,10 @@ class Group(Part):
         self._misfits, self._blocked = [0] * len(tracks), 0
 
     def step(self, now: Sight, sections: Sections) -> None:
-        t, beams, new, foreign, _ = now
+        t, beams, new = now.t, now.beams, now.new
         dark = beams.dark & self.touched
         if not self.beams:
-            if not (sections.may_begin and new & self.touched):
+            if not (sections.may_begin and new):
                 self._strays.update(dark, t)
                 return
             self.dark_before, self._misfits = beams.dark & ~new, [0] * len(self.tracks)
@@ -71,7 +70,7 @@ class Group(Part):
         self._compare_tracks(beams.blocked & dark & ~self.dark_before)
         explained = self._arrive(now, sections) if self.track is None else 0
         if self.track is not None:
-            explained = self._renew(t, beams, sections, foreign)
+            explained = self._renew(now, sections)
         # A reading may be held for a while, and then does not fit those beside it.
         self._strays.update(dark & ~explained, t)
         is_on = self.track is not None or any(a.stage is not None for a in self._arrivals)
@@ -84,11 +83,13 @@ class Group(Part):
 
     def _arrive(self, now: Sight, sections: Sections) -> int:
         t, explained, dark = now.t, 0, now.beams.dark & self.touched
+        may_begin = sections.may_begin and now.new
+        if may_begin:  # and what has been there for a while is not hidden by what comes now
+            old = now.beams.dark_spells.reached(t, MOVES_ON_WITHIN_S) & self.touched
+            may_begin = not self._covers(old, now.foreign | now.beams.dark & ~self.touched)
         for n, arrival in zip(self._track_of, self._arrivals, strict=True):
             occupied = sections.occupied[n]
-            # A passer-by must not use up the time by which the section may be late.
-            is_free = arrival.stage is None or (not occupied and now.passer_by.can_cut(arrival.own))
-            if is_free and sections.may_begin and now.new & self.touched:
+            if arrival.stage is None and may_begin:
                 arrival.begin(now)
             if arrival.stage is None:
                 continue
@@ -103,30 +104,38 @@ class Group(Part):
                 )
                 self.track = self._likeliest([k for k in self.tracks if sections.occupied[k]], 0)
                 break
-            if not occupied and reached(t, arrival.began_at, SECTION_LATE_S):
+            if not occupied and reached(t, arrival.grew_at, SECTION_LATE_S):
                 arrival.end()
             explained |= self._explain[n](dark)[0] & arrival.reach
         return explained
 
-    def _renew(self, t: float, beams: Beams, sections: Sections, foreign: int) -> int:
-        """A part of it must be in the beams, and be more than one snowed beam can pass for."""
-        occupied = [n for n in self.tracks if sections.occupied[n]]
-        explained, dark = 0, beams.dark & self.touched
+    def _renew(self, now: Sight, sections: Sections) -> int:
+        """By a part that no passer-by or snow can pass for. A slighter one may have halted."""
+        occupied, beams = [n for n in self.tracks if sections.occupied[n]], now.beams
+        explained, dark, is_held = 0, beams.dark & self.touched, False
         for n in occupied:
             may, must = self._explain[n](dark)
             explained |= may
             proof = may & beams.blocked & ~self.dark_before
-            if must & proof & ~foreign and proof.bit_count() > 1 and self._covered_by(may):
-                self._renewed_at = t
-        if not occupied or exceeded(t, self._renewed_at, self._waits_s + self._unread_s(beams)):
+            if not now.is_slight(proof & must):
+                self._renewed_at = now.t
+            elif must & proof & ~now.foreign and proof.bit_count() > 1 and self._covered_by(may):
+                is_held = True
+        # Unknown beams renew nothing, but a moment without readings is not the train's end.
+        wait_s = self._waits_s + MOVES_ON_WITHIN_S * bool(beams.unknown & self.touched)
+        if is_held:
+            self._renewed_at = max(self._renewed_at, now.t - self._waits_s + READING_GOOD_S)
+        if not occupied or exceeded(now.t, self._renewed_at, wait_s):
             self.end()
         elif len(self.tracks) > 1:
             self.track = self._likeliest(occupied, _SURE_BY)
         return explained
 
-    def _unread_s(self, beams: Beams) -> float:
-        """Unknown beams renew nothing, but a moment without readings is not the train's end."""
-        return READING_GOOD_S if beams.unknown & self.touched else 0.0
+    def _covers(self, beams: int, helping: int) -> bool:
+        """Whether these beams cover a spot here, if need be with those that are helping."""
+        beams &= ~helping
+        spots = beams and self._covered_by(beams | helping) & self.spots
+        return bool(spots and spots & self._coverage.spots_using(beams))
 
     def _compare_tracks(self, blocked: int) -> None:
         if len(self.tracks) > 1 and blocked != self._blocked:
@@ -169,8 +178,7 @@ class Trains(Part):
             if entries.inside:
                 group.end()
             else:
-                new = beams.newly_blocked & ~foreign
-                group.step(Sight(t, beams, new, foreign, entries.passer_by(t)), sections)
+                group.step(Sight(t, beams, group.touched, foreign, entries.passer_by(t)), sections)
         if self.beams or any(group.beams for group in self._groups):
             self._hide(t, beams, entries, covered)
 
