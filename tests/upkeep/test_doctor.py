@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+from kszp.api import load_site
 from kszp.field.survey import survey
 from kszp.site.model import Lines
 from kszp.upkeep.doctor.lines import diagnose
@@ -13,7 +14,7 @@ from kszp_sim.devices import Devices
 from kszp_sim.script import Fault, Script
 from kszp_sim.wires import Wires
 from kszp_sim.world import World
-from tests.helpers import proved
+from tests.helpers import SAMPLES, proved
 from tests.wired import jumping
 
 SITE = proved("single-track")[0]
@@ -119,3 +120,13 @@ def test_sweeps_are_tried_only_when_asked_for():
     assert examine(("dead_line", None, 3))[0] == examine(sweep=True)[0] == []
     assert kinds(examine(("frozen", 19, 1), sweep=True)[0]) == [("channel_a", "sweep", 19)]
     assert [f.kind for f in examine(("dead_line", None, 3), sweep=True)[0]] == ["sweep"] * 2
+
+
+def test_it_examines_kf_and_each_tracks_section():
+    findings, _ = examine(
+        ("stuck_relay", None, None, ("name", "KF"), ("value", 1)),
+        ("equal_halves", None, None, ("name", "track_2_occupied")),
+        site=load_site(SAMPLES / "v4" / "wired-site.toml"),
+    )
+    assert kinds(findings) == [("modules", "relay", 128), ("modules", "contact", 144)]
+    assert "has KF" in findings[0].text.en and "track_2_occupied" in findings[1].text.en
