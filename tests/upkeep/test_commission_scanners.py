@@ -123,7 +123,7 @@ def test_a_verdict_from_blind_scanners_is_no_car():
 
 def test_each_site_has_its_own_steps(tmp_path):
     beams = load_site("single-track")
-    assert steps_of(beams) == ["levels", "walk", "stalls", "inputs"]
+    assert steps_of(beams) == ["levels", "walk", "height", "stalls", "inputs"]
     assert len(steps_of(replace(beams, scanners=SITE.scanners))) == 7
     result = kszp("commission", "scanned-double", "--steps", "levels", cwd=tmp_path)
     assert result.returncode == 2 and "has no levels step" in result.stderr
