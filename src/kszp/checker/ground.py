@@ -56,8 +56,13 @@ class BeamPlan:
         (self.used,) = _as_sets(self._used)
         headings = np.exp(1j * np.pi * np.arange(_HEADINGS) / _HEADINGS)
         cut = np.concatenate([self._cut(ground.placements(way), way) for way in headings])
-        # For each beam, one bit for every placement that leaves it open.
-        self._spared = _as_sets(~cut[cut.any(axis=1)].T)
+        rows = dict(zip(_as_sets(cut), cut, strict=True))
+        self._obstacles = sorted(rows.keys() - {0}, key=int.bit_count)
+        cut = np.array([rows[each] for each in self._obstacles], bool).reshape(-1, len(pairs))
+        # Each beam, the most often cut first, with one bit for every obstacle that leaves it open.
+        spared = _as_sets(~cut.T)
+        self._spared = [(1 << n, spared[n]) for n in np.argsort(-cut.sum(axis=0)).tolist()]
+        self._last_found = -1  # it is likely to be there still
         self.holds_an_obstacle = lru_cache(maxsize=4096)(self._holds_an_obstacle)
 
         u_m = ground.u_m(self._ends)
@@ -73,11 +78,15 @@ class BeamPlan:
 
     def _holds_an_obstacle(self, dark: int) -> bool:
         """Whether some placement cuts none of the other beams."""
-        possible = -1
-        for n, spared in enumerate(self._spared):
-            if not dark >> n & 1 and not (possible := possible & spared):
-                return False
-        return True
+        if not self._last_found & ~dark:
+            return True
+        possible = (1 << len(self._obstacles)) - 1
+        for beam, spared in self._spared:
+            if not dark & beam and not (possible := possible & spared):
+                break
+        if possible:
+            self._last_found = self._obstacles[(possible & -possible).bit_length() - 1]
+        return bool(possible)
 
     def _entry(self, side: int, axis_m: float) -> tuple[int, set[int]]:
         """One side's beams, and what a vehicle cuts in any lane with its nose at the innermost."""
