@@ -1,6 +1,7 @@
 """The core, the replay, the start-up, and the time from a car to the alarm."""
 
 import json
+import math
 import statistics
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from bench.rig import KSZP, Rig
 from kszp.archive.recording import Recording, as_matrix
 from kszp.cli.virtual import VirtualRuntime
 from kszp.controller import Controller
+from kszp.core.controller import Controller as Core
 from kszp.core.scan import Memory, Scan
 from kszp.field import loop
 from kszp.site.file import load_site
@@ -41,18 +43,29 @@ def core_steps() -> Iterator[Figure]:
         site = load_site(name)
         for iced in (False, True):
             memory, scans = simulated_scans(site, 600, iced=iced)
-            controller, took_ms = Controller(site, prove(site), memory), []
-            for scan in scans:
-                began = time.perf_counter()
-                controller.step(scan)
-                took_ms.append(1000 * (time.perf_counter() - began))
-            mean, worst = statistics.mean(took_ms), statistics.quantiles(took_ms, n=100)[-1]
+            alone, whole = steps_ms(site, memory, scans)
+            mean, worst = statistics.mean(whole), statistics.quantiles(whole, n=100)[-1]
             yield Figure(
-                f"Core step, {size}{', iced' if iced else ''}",
-                f"mean {mean:.3f} ms, 99th percentile {worst:.3f} ms",
+                f"Step with the checker, {size}{', iced' if iced else ''}",
+                f"mean {mean:.3f} ms ({statistics.mean(alone):.3f} ms for the core alone), "
+                f"99th percentile {worst:.3f} ms",
                 f"mean <= {bar_ms:g} ms",
                 mean <= bar_ms,
             )
+
+
+def steps_ms(site: Site, memory: Memory, scans: list[Scan]) -> list[list[float]]:
+    """Each step's time, without the checker and with it: the least of a few runs."""
+    coverage, kinds = prove(site), (Core, Controller)
+    took_ms = [[math.inf] * len(scans) for _ in kinds]
+    for _ in range(RUNS):
+        for kind, least_ms in zip(kinds, took_ms, strict=True):
+            controller = kind(site, coverage, memory)
+            for n, scan in enumerate(scans):
+                began = time.perf_counter()
+                controller.step(scan)
+                least_ms[n] = min(least_ms[n], 1000 * (time.perf_counter() - began))
+    return took_ms
 
 
 def timed(*arguments: str, runs: int = RUNS) -> float:

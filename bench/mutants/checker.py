@@ -66,6 +66,7 @@ def measure(paths: list[Path], sample: int | None, seed: int, jobs: int, thoroug
         if code not in (0, -signal.SIGPROF):
             raise SystemExit(f"a trial ended with code {code}: {mutant.name}")
         results.append((mutant, dict(said) | ({"a hang": "crashed"} if code else {})))
+        _name_if_it_hides(*results[-1])
         if len(results) % 200 == 0:
             print(f"{len(results)} of {sum(map(bool, reaching.values()))}", file=sys.stderr)
     print(f"{len(mutants)} of {len(every)} mutants; {len(stalls)} stalls reach {len(results)}")
@@ -108,16 +109,20 @@ def _outcome(stall: Stall) -> str:
     return "missed" if stall.released_after_s(whole) is None else "caught"
 
 
+def _name_if_it_hides(mutant: Mutant, outcomes: dict[str, str]) -> None:
+    where = f"line {mutant.line}: {mutant.name}"
+    if missed := [name for name, outcome in outcomes.items() if outcome == "missed"]:
+        print(f"not caught, {where}\n    in: {'; '.join(missed)}", flush=True)
+    elif "caught" in outcomes.values():
+        print(f"caught, {where}", flush=True)
+
+
 def _report(results: list[tuple[Mutant, dict[str, str]]]) -> bool:
     kinds, pairs = Counter[str](), Counter[str]()
-    for mutant, outcomes in results:
+    for _, outcomes in results:
         pairs.update(outcomes.values())
         order = ("missed", "caught", "crashed", "found")
         kinds[next(kind for kind in order if kind in outcomes.values())] += 1
-        if "caught" in outcomes.values() and "missed" not in outcomes.values():
-            print(f"caught, line {mutant.line}: {mutant.name}")
-        if missed := [name for name, outcome in outcomes.items() if outcome == "missed"]:
-            print(f"not caught, line {mutant.line}: {mutant.name}\n    in: {'; '.join(missed)}")
     hiding = kinds["caught"] + kinds["missed"]
     share = kinds["caught"] / hiding if hiding else 0.0
     print(f"{kinds['found']} find every stall; {kinds['crashed']} crash or hang, and hide none")
