@@ -6,9 +6,9 @@ It must keep coming, at about the speed that it has shown, until it is through t
 
 A fallen load and a few passers-by can get that far together. What they can't give is one of these:
 
-    gaps    every spot that it covered has been uncovered again, so nothing lies there
-    order   more than a passer-by came in, in a train's order. Then more came, and either that
-            has stayed, or what came first has gone
+    gaps    every spot that it covered has been uncovered, or many beams have opened three times
+    order   more than a passer-by came in, in a train's order, and then more came. If anyone may
+            be on the tracks, that must have stayed, or what came first must have gone
 """
 
 import math
@@ -38,8 +38,9 @@ class Sight(NamedTuple):
     t: float
     beams: Beams
     touched: int  # those that a train on this track may cut
-    foreign: int  # those that a proved train on another track may cut
+    foreign: int  # those that a train on another track may cut
     passer_by: PasserBy  # the largest that may be on the tracks
+    is_deserted: bool  # nobody has come through a gate for long
 
     @property
     def new(self) -> int:
@@ -77,7 +78,7 @@ class Arrival(Part):
         opened="_opened",
         blocked="_blocked",
         was_dark="_was_dark",
-        glimpsed="_glimpsed",
+        gaps="_gaps",
     )
 
     def __init__(self, approach: Approach, covers: Callable[[int, int], bool]) -> None:
@@ -93,13 +94,17 @@ class Arrival(Part):
         self._first = self._ahead = 0  # what was blocked and what open, when it was first large
         self._left = 0  # of the first, those that have not opened since
         self._idle = self._in_turn = 0  # not open to its nose; and ever its own on the way through
-        self._opened, self._glimpsed = 0, (0, 0)  # since it was through, or large
+        self._opened, self._gaps = 0, (0, 0, 0)  # since it was through, or large
         self._blocked = self._was_dark = 0  # in the scan before
 
     @property
     def reach(self) -> int:
         """The beams that it may be cutting."""
         return 0 if self.stage is None else self._stages[self.stage].reach
+
+    @property
+    def is_through(self) -> bool:
+        return self.stage == len(self._stages) - 1
 
     @property
     def speed_m_s(self) -> float:
@@ -120,11 +125,11 @@ class Arrival(Part):
     def step(self, now: Sight) -> bool:
         """Whether it is proved."""
         assert self.stage is not None
-        t, beams, is_through = now.t, now.beams, self.stage == len(self._stages) - 1
+        t, beams, is_through = now.t, now.beams, self.is_through
         if not is_through:
             is_through = self._advance(now, self.stage)
             self._opened &= ~now.new  # a passer-by may have left them before a load came
-            self._glimpsed = 0, 0
+            self._gaps = 0, 0, 0
             self._in_turn |= now.new & self.reach
             self._idle |= now.foreign
         if now.new and now.is_slight(self._own):
@@ -167,7 +172,7 @@ class Arrival(Part):
                 self._began_at = min(
                     self._began_at, self._moved_at
                 )  # it came while they were unknown
-        return self.stage == len(self._stages) - 1
+        return self.is_through
 
     def _follow(self, stage: int, dark: int) -> int:
         stages = self._stages
@@ -195,11 +200,8 @@ class Arrival(Part):
         self._opened |= self._was_dark & ~beams.dark
         gap = self._blocked & ~blocked & ~beams.unknown
         if blocked and gap.bit_count() > 1:
-            once, twice = self._glimpsed
-            self._opened, self._glimpsed = (
-                self._opened | gap & twice,
-                (once | gap, twice | gap & once),
-            )
+            once, twice, thrice = self._gaps
+            self._gaps = once | gap, twice | gap & once, thrice | gap & twice
         self._was_dark, self._blocked = beams.dark & now.touched, blocked
 
     def _is_mostly_read(self, now: Sight) -> bool:
@@ -208,13 +210,17 @@ class Arrival(Part):
         return (self._in_turn & could_show).bit_count() >= IN_TURN_SHARE * could_show.bit_count()
 
     def _had_gaps(self, now: Sight) -> bool:
+        if not now.is_slight(self._gaps[-1]):
+            return True
         return not self._covers(now.beams.dark & now.touched & ~self._opened, now.foreign)
 
     def _came_in_order(self, now: Sight) -> bool:
         came = self._ahead & self._own & now.beams.blocked
         if not now.is_slight(came):
             is_still_there = came == self._ahead & self._crossing & ~now.foreign
-            if not self._left or (is_still_there and reached(now.t, self._moved_at, STAYS_S)):
+            if now.is_deserted or not self._left:
+                return True
+            if is_still_there and reached(now.t, self._moved_at, STAYS_S):
                 return True
         at_the_nose = self._stages[-1].across
         if at_the_nose & now.foreign or not came & at_the_nose:  # then they can't speak for it

@@ -15,7 +15,7 @@ from kszp.site.geometry import MOVES_ON_WITHIN_S
 from kszp.site.road_beams import PasserBy, RoadBeams, Side
 
 GATE_TO_CLEARANCE_S = 3.0  # where the gate is some way out
-RIDES_OVER_S = 3.0
+RIDES_OVER_S, WALKS_OVER_S = 3.0, 20.0
 PASSES_IN_S = 3.0  # the smallest vehicle's own length, at a walking pace
 
 
@@ -27,7 +27,7 @@ class _Way(Part):
     def __init__(self, side: Side, coverage: Coverage) -> None:
         self._side, self._spots = side, coverage.spots_using(side.beams)
         self.has_vehicle = True  # V6
-        self._dark, self._drove_in_at, self.gate_cut_at = 0, LONG_AGO, LONG_AGO
+        self._dark, self._drove_in_at, self.gate_cut_at = side.beams, LONG_AGO, LONG_AGO
 
     def sees_one_drive_in(self, t: float, beams: Beams, covered: int) -> bool:
         side = self._side
@@ -68,8 +68,13 @@ class Entries(Part):
 
     def passer_by(self, t: float) -> PasserBy:
         """A pedestrian may be on the tracks at any time, but a cyclist only after the gate."""
-        cut_at = max(way.gate_cut_at for way in self._ways)
-        return self._road.pedestrian if reached(t, cut_at, RIDES_OVER_S) else self._road.cyclist
+        return self._road.pedestrian if self._is_quiet(t, RIDES_OVER_S) else self._road.cyclist
+
+    def is_deserted(self, t: float) -> bool:
+        return self._is_quiet(t, WALKS_OVER_S)
+
+    def _is_quiet(self, t: float, duration_s: float) -> bool:
+        return all(reached(t, way.gate_cut_at, duration_s) for way in self._ways)
 
     def step(self, t: float, beams: Beams, covered: int, present: int, stayed: bool) -> None:
         """`present` is of the scan before. `stayed`: some of that, in the clearance, is not new."""

@@ -8,6 +8,7 @@ Tracks with no post between them have the same beams. They make one *group*, wit
 """
 
 from functools import lru_cache
+from itertools import pairwise
 
 from kszp.core.beams.arrivals import SLOWEST_M_S, Arrival, Sight
 from kszp.core.beams.channels import Beams
@@ -63,8 +64,10 @@ class Group(Part):
         dark = beams.dark & self.touched
         if not self.beams:
             if not (sections.may_begin and new):
-                self._strays.update(dark, t)
                 return
+            self._strays.update(0, t)
+            for since, group in beams.dark_spells.groups():
+                self._strays.update(self._strays.bits | group & dark, since)
             self.dark_before, self._misfits = beams.dark & ~new, [0] * len(self.tracks)
         self.dark_before &= beams.dark
         self._compare_tracks(beams.blocked & dark & ~self.dark_before)
@@ -75,6 +78,12 @@ class Group(Part):
         self._strays.update(dark & ~explained, t)
         is_on = self.track is not None or any(a.stage is not None for a in self._arrivals)
         self.beams = self.touched & ~self._strays.exceeded(t, READING_GOOD_S) if is_on else 0
+
+    def has_one(self) -> bool:
+        """A train, or something that has come right through."""
+        return bool(self.beams) and (
+            self.track is not None or any(a.is_through for a in self._arrivals)
+        )
 
     def end(self) -> None:
         self.track, self.beams = None, 0
@@ -159,6 +168,9 @@ class Trains(Part):
     def __init__(self, site: Site, coverage: Coverage, events: list[Event]) -> None:
         self._coverage, self._events = coverage, events
         self._groups = [Group(site, coverage, each) for each in _grouped(coverage)]
+        self._shared = 0  # the beams that cross several groups' tracks
+        for one, other in pairwise(self._groups):
+            self._shared |= one.touched & other.touched
         self._hidden_by = lru_cache(maxsize=64)(self._hidden)
         self._doubt = [Spell() for _ in self._groups]  # something is hidden, with no train proved
         self.tracks: tuple[int, ...] = ()
@@ -168,17 +180,18 @@ class Trains(Part):
     def step(
         self, t: float, beams: Beams, sections: Sections, entries: Entries, covered: int
     ) -> None:
-        if not (beams.dark or self.beams):
+        if not (self.beams or (beams.dark and sections.may_begin)):
             return
+        about = entries.passer_by(t), entries.is_deserted(t)
         for group in self._groups:
             foreign = 0
             for other in self._groups:
-                if other is not group and other.track is not None:
+                if other is not group and other.has_one():
                     foreign |= other.touched
             if entries.inside:
                 group.end()
             else:
-                group.step(Sight(t, beams, group.touched, foreign, entries.passer_by(t)), sections)
+                group.step(Sight(t, beams, group.touched, foreign, *about), sections)
         if self.beams or any(group.beams for group in self._groups):
             self._hide(t, beams, entries, covered)
 
@@ -193,7 +206,8 @@ class Trains(Part):
         tracks = tuple(group.track for group in self._groups if group.track is not None)
         unwatched: list[int] = []
         for group, doubt in zip(self._groups, self._doubt, strict=True):
-            doubt.update(bool(group.beams and covered & self.hidden_spots & group.spots), t)
+            is_hiding = beams.dark & group.beams & ~self._shared and covered & self.hidden_spots
+            doubt.update(bool(is_hiding), t)
             is_blinded = tracks and blinded & group.spots
             if group.track is not None or is_blinded or doubt.reached(t, SHOWN_AFTER_S):
                 unwatched += [n for n in group.tracks if n != group.track]
