@@ -18,6 +18,7 @@ from kszp.language import Text, locale_language, printable
 from kszp.paper.record import Check
 from kszp.site.file import load_site
 from kszp.site.proof import prove
+from kszp.upkeep.commission import posts
 from kszp.upkeep.commission.keyboard import Keyboard
 from kszp.upkeep.commission.link import Link
 from kszp.upkeep.commission.posts import require_one_each
@@ -37,6 +38,10 @@ def main(arguments: argparse.Namespace) -> int:
             f"--steps: {site.path} has no {others[0]} step, only {' '.join(steps_of(site))}"
         )
     require_one_each(site, arguments.heights)
+    has_keyboard = bool(sys.stdin and sys.stdin.isatty())
+    is_unmeasured = not (site.scanners or arguments.steps or arguments.heights or has_keyboard)
+    if is_unmeasured:  # so that a script that knows nothing of heights still ends well
+        steps.remove("height")
     path = _new_name(arguments.out, f"acceptance-{Path(site.path).stem}-{began:%Y-%m-%d}")
     if not prove(site).covered:
         raise InputError(f"{site.path}: {BLIND_SITE}")
@@ -56,7 +61,9 @@ def main(arguments: argparse.Namespace) -> int:
         if arguments.user and not link.user():
             raise InputError(f"{arguments.url}: wrong name or password")
         technician = Technician(tell, partial(tell, bell="\a"), bool)
-        if sys.stdin and sys.stdin.isatty():
+        if is_unmeasured:
+            tell(Text("{}: {}", "{}: {}").about(posts.TITLE, posts.NOT_GIVEN))
+        if has_keyboard:
             keyboard = Keyboard(sys.stdin.fileno())
             technician = technician._replace(skips=keyboard.skips, typed=keyboard.typed)
             tell(Text("Enter skips a check. Ctrl-C stops.", "Enter — пропустить, Ctrl-C — выйти."))

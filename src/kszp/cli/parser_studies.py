@@ -127,6 +127,8 @@ def _campaign(parser: argparse.ArgumentParser) -> None:
     add("--faults", type=_TRIALS, metavar="N", help="the same with a device fault (100)")
     add("--thaws", type=_TRIALS, metavar="N", help="the same while thick ice falls off (0)")
     add("--trains", type=_TRIALS, metavar="N", help="closures for one train or two (100)")
+    add("--life-stalls", type=_TRIALS, metavar="N", help="stalls among combined troubles (500)")
+    add("--life-closures", type=_TRIALS, metavar="N", help="closures among them (200)")
     add("--hours", type=number(0, 10**5), metavar="H", help="of traffic, of five kinds (5)")
     recorded_traffic(parser)
 

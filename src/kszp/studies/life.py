@@ -17,7 +17,7 @@ from kszp_sim.script import Script
 from kszp_sim.trials import Data
 from kszp_sim.world import World, taught
 
-FAILURES = ("miss", "late", "false-alarm", "false-veto")
+FAILURES = ("miss", "late", "false-alarm", "veto")
 _AHEAD = 50  # scans that the world makes at a time
 
 
@@ -60,6 +60,7 @@ class Search:
 
         small = shrink(data, fails)
         ruling = judge(small)
+        # A veto is a failure either way: of the checker, or of the core that it had to overrule.
         wanted = "signal" if ruling.kind in ("miss", "late") else "rest"
         span_s = [round(ruling.from_s, 1), round(ruling.until_s, 1)]
         expect = {"throughout_s": span_s, wanted: list(ruling.relays)}
@@ -77,7 +78,7 @@ class Search:
                 relays = state.relays
                 released = frozenset(name for name in ("T", "PT", "B") if not getattr(relays, name))
             if codes.VETOED in state.faults:
-                return Ruling("false-veto", t, t + 0.1, ("KI",))
+                return Ruling("veto", t, t + 0.1, ("KI",))
             if runtime.obstacle and not has_stopped and isinstance(referee, StallReferee):
                 has_stopped, body = True, runtime.obstacle
                 referee.stops(t, body, falls_by_a_train(site, script, t, body))

@@ -22,19 +22,27 @@ from kszp.cli.streams import Streams
 from kszp.files.errors import InputError
 from kszp.files.writing import toml_document, write
 from kszp.language import Text, locale_language, printable
+from kszp.planning.narrow import narrow_tracks
 from kszp.site.coverage import Coverage
 from kszp.site.file import load_site
 from kszp.site.model import Site
 from kszp.site.proof import prove
 from kszp.site.writer import site_text
+from kszp.studies.life import Life, Search
 from kszp_sim.scanners.trials import ScannerTrials
 from kszp_sim.scenario import Scenario
 from kszp_sim.trials import TRAFFIC_RUN_S, Data, Trials
 
 USUAL = {"stalls": 2000, "faults": 100, "thaws": 0, "trains": 100, "hours": 5.0}
+USUAL |= {"life_stalls": 500, "life_closures": 200}
 # Roughly what one trial of each kind costs, in stalls. A job is about 25 of them.
 _COST = {"recorded": 400, "traffic": 25, "train": 5, "fault": 8, "thaw": 1, "stall": 1}
+_LIVES = {"obstructed": 2, "closure": 4}
+_COST |= _LIVES
 _SITE_FILE = "site.toml"
+
+
+Result = Stall | Passing | Life
 
 
 class Job(NamedTuple):
@@ -50,13 +58,16 @@ class Worker:
     def __init__(self, site: Site, coverage: Coverage, seed: int, recorded: Data | None) -> None:
         self._umpire, self._recorded = Umpire(site, coverage), recorded
         self._trials = (ScannerTrials if site.scanners else Trials)(site, seed)
+        self._search = Search(site, coverage, seed)
 
     def adopt(self) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         Worker.current = self
 
-    def run(self, kind: str, number: int) -> Stall | Passing:
+    def run(self, kind: str, number: int) -> Result:
+        if kind in _LIVES:
+            return (self._search.closure if kind == "closure" else self._search.obstructed)(number)
         data = self._recorded if kind == "recorded" else getattr(self._trials, kind)(number)
         assert data
         return (self._umpire.stall if kind in ("stall", "fault", "thaw") else self._umpire.passing)(
@@ -72,6 +83,8 @@ def main(arguments: argparse.Namespace) -> int:
     jobs, coverage = _jobs(arguments, bool(recorded)), prove(site)
     if not coverage.covered:
         streams.warn(f"{site.path}: {BLIND_SITE}")
+    if narrow := narrow_tracks(site, coverage):
+        streams.warn(f"{site.path}: {narrow.to(language)}")
     folder = _new_folder(arguments.out, Path(site.path).stem)
     write(folder / _SITE_FILE, site_text(site))
     results, complete = Results(detectors_of(site)), False
@@ -79,13 +92,14 @@ def main(arguments: argparse.Namespace) -> int:
     try:
         for kind, number, result in _run(worker, jobs, arguments.jobs, Progress(streams)):
             results.add(kind, number, result)
-            for n, finding in enumerate(result.findings, 1):
+            for n, finding in enumerate(_findings(result), 1):
                 results.saved.append(_save(folder, f"{kind}-{number}-{n}", finding, arguments.seed))
         complete = True
     except KeyboardInterrupt:
         streams.warn("cut short; the results so far follow")
     summary = {"site": site.name, "checksum": site.checksum, "seed": arguments.seed}
     summary |= {"complete": complete, "folder": str(folder), **results.summary()}
+    summary["warnings"] = [narrow.to(language)] if narrow else []
     write(folder / "results.json", json.dumps(summary, indent=1) + "\n")
     write(folder / "report.html", report_page(language, site, results, summary))
     if arguments.json:
@@ -116,6 +130,8 @@ def _jobs(arguments: argparse.Namespace, has_recorded: bool) -> list[Job]:
         "recorded": has_recorded,
         "traffic": math.ceil(wanted["hours"] * 3600 / TRAFFIC_RUN_S - 1e-9),
         "train": wanted["trains"],
+        "closure": wanted["life_closures"],
+        "obstructed": wanted["life_stalls"],
         "fault": wanted["faults"],
         "thaw": wanted["thaws"],
         "stall": wanted["stalls"],
@@ -133,7 +149,7 @@ def _jobs(arguments: argparse.Namespace, has_recorded: bool) -> list[Job]:
 
 def _run(
     worker: Worker, jobs: list[Job], processes: int | None, progress: Progress
-) -> Iterator[tuple[str, int, Stall | Passing]]:
+) -> Iterator[tuple[str, int, Result]]:
     processes = min(processes or len(os.sched_getaffinity(0)), len(jobs))
     done, total = 0, sum(_COST[job.kind] * len(job.numbers) for job in jobs)
     pool = ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), worker.adopt)
@@ -148,7 +164,13 @@ def _run(
         pool.shutdown(cancel_futures=True)
 
 
-def _work(job: Job) -> list[Stall | Passing]:
+def _findings(result: Result) -> list[Finding]:
+    if isinstance(result, Life):
+        return [Finding(result.ruling.kind, result.scenario)] if result.scenario else []
+    return result.findings
+
+
+def _work(job: Job) -> list[Result]:
     return [Worker.current.run(job.kind, number) for number in job.numbers]
 
 

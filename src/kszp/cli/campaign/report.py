@@ -10,6 +10,7 @@ from kszp.language import Language, Text, figure
 from kszp.paper.chart import Chart
 from kszp.paper.page import Content, bullets, page, paragraph, section, table
 from kszp.site.model import Site
+from kszp.studies import life_results
 
 NAMES = {
     "kszp": Text("kszp", "kszp"),
@@ -85,6 +86,9 @@ def console_lines(language: Language, summary: Summary) -> Iterator[str]:
         if rows:
             yield f"\n{title.to(language)}"
             yield from aligned(language, [[Text("", ""), *_names(summary)], *rows])
+    if rows := list(life_results.rows(summary["life"])):
+        yield f"\n{life_results.TITLE.to(language)}"
+        yield from aligned(language, rows)
     yield f"\n{_SAVED.about(len(summary['scenarios'])).to(language)}"
 
 
@@ -92,18 +96,25 @@ def report_page(language: Language, site: Site, results: Results, summary: Summa
     plots: list[Content] = [None, _delay_plots(results), _rate_plot(summary)]
     about = Text("Site checksum {}, seed {}.", "Контрольная сумма {}, зерно {}.")
     rules = _WITH_SCANNERS if site.scanners else _WITH_BEAMS
+    life = list(life_results.rows(summary["life"]))
     cut_short = Text("The campaign was cut short.", "Испытание прервано.")
     return page(
         language,
         Text("Simulated campaign: {}", "Испытание на модели: {}").about(site.name),
         paragraph(about.about(site.checksum, summary["seed"]), " ", _SIMULATED, style="soft"),
         None if summary["complete"] else paragraph(cut_short, style="verdict warning"),
+        [paragraph(warning, style="verdict warning") for warning in summary["warnings"]],
         [
             section(title, table(["", *_names(summary)], rows), plot)
             for (title, rows), plot in zip(_tables(summary), plots, strict=True)
             if rows
         ],
-        section(Text("Method", "Метод"), paragraph(_METHOD, " ", rules)),
+        section(life_results.TITLE, table(["", NAMES["kszp"]], life)) if life else None,
+        section(
+            Text("Method", "Метод"),
+            paragraph(_METHOD, " ", rules),
+            paragraph(life_results.METHOD) if life else None,
+        ),
         paragraph(_SAVED.about(len(summary["scenarios"]))),
         bullets(summary["scenarios"][:_MOST_LISTED]),
     )

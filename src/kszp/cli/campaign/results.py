@@ -8,6 +8,8 @@ import numpy as np
 
 from kszp.cli.campaign.bounds import mean_between, share_at_most
 from kszp.cli.campaign.judging import DETECTORS, Passing, Stall
+from kszp.studies.life import Life
+from kszp.studies.life_results import LifeResults
 from kszp_sim.trials import TRAFFIC
 
 Summary = dict[str, Any]
@@ -27,9 +29,13 @@ class Results:
     """By the kind of trial, and of traffic."""
     sorts: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     """Our own outcomes, by the sort of obstacle."""
+    life: LifeResults = field(default_factory=LifeResults)
     saved: list[str] = field(default_factory=list)
 
-    def add(self, kind: str, number: int, result: Stall | Passing) -> None:
+    def add(self, kind: str, number: int, result: Stall | Passing | Life) -> None:
+        if isinstance(result, Life):
+            self.life.add(kind, result)
+            return
         if isinstance(result, Passing):
             sort = number % len(TRAFFIC) if kind == "traffic" else 0
             self.runs[kind, sort].append(result._replace(findings=[]))
@@ -42,7 +48,8 @@ class Results:
 
     @property
     def has_failed(self) -> bool:
-        return any(each["kszp", "miss"] + each["kszp", "late"] for each in self.stalls.values())
+        failures = (each["kszp", "miss"] + each["kszp", "late"] for each in self.stalls.values())
+        return any(failures) or self.life.has_failed
 
     def summary(self) -> Summary:
         names, stalls = self.detectors, sorted(self.stalls.items(), reverse=True)
@@ -60,6 +67,7 @@ class Results:
             "false_alarms": [
                 _false_alarms(names, *key, runs) for key, runs in sorted(self.runs.items())
             ],
+            "life": self.life.summary(),
             "scenarios": sorted(self.saved),
         }
 

@@ -205,7 +205,12 @@ class Arrival(Part):
         self._was_dark, self._blocked = beams.dark & now.touched, blocked
 
     def _is_mostly_read(self, now: Sight) -> bool:
-        """Of the beams that could show it, most were seen to be blocked in their turn."""
+        """Most beams that could show it were blocked in their turn, or all are blocked at once.
+
+        Passers-by can do neither, though together they can cut each beam at some time.
+        """
+        if not self._crossing & ~now.beams.blocked:
+            return True
         could_show = self._crossing & ~now.foreign & ~self._idle
         return (self._in_turn & could_show).bit_count() >= IN_TURN_SHARE * could_show.bit_count()
 

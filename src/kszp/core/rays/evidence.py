@@ -39,6 +39,7 @@ from kszp.site.model import Background, Site
 from kszp.site.ray_spots import RaySpots
 
 SEEN_WITHIN_M = 1.75  # of a spot's middle, an echo may belong to what covers it
+TRAIN_SIDE_M = 0.75  # beyond the points that a train explains, its own echoes may lie
 COMPARED_OVER_S = 2.0  # V3: a shadow's edge that shifts by three points in this time is moving
 
 
@@ -114,10 +115,14 @@ class RayEvidence(Sensors):
 
     def fleeting(self, t: float) -> int:
         """With every scanner in play, only a vehicle casts a shadow that covers a spot."""
-        if not self._trains.explained and all(w.sight.proved for w in self.watchers):
+        just_lost = not all(reached(t, w.lost_at, MOVES_ON_WITHIN_S) for w in self.watchers)
+        if not (just_lost or self._trains.explained) and all(w.sight.proved for w in self.watchers):
             return 0
         new = self.covered & ~self.hidden & ~self.covered_for(t, MOVES_ON_WITHIN_S)
-        return self.unproved(new)
+        if just_lost or not new:
+            return new
+        of_trains = self._spots.widened(self._trains.explained, round(TRAIN_SIDE_M / STEP_M))
+        return self._unseen(new, of_trains)
 
     def lately_covered(self) -> int:
         return self._lately.bits
@@ -145,14 +150,16 @@ class RayEvidence(Sensors):
         )
 
     def unproved(self, spots: int) -> int:
-        if not spots:
-            return 0
+        return spots and self._unseen(spots, 0)
+
+    def _unseen(self, spots: int, ignored: int) -> int:
+        """Those with no wide body near them, other than on the ignored points."""
         grid, hit = self._spots.grid, np.zeros(self._spots.grid.size, bool)
         for watcher in self.watchers:
             places_m = watcher.wide_bodies()
             on_road = grid.is_in_zone(places_m.real, places_m.imag)
             hit[grid.nearest(places_m.real, places_m.imag)[on_road]] = True
-        near = self._spots.widened(as_bits(hit), round(SEEN_WITHIN_M / STEP_M))
+        near = self._spots.widened(as_bits(hit) & ~ignored, round(SEEN_WITHIN_M / STEP_M))
         return spots & self._spots.centred_on(self.regions[0] ^ near)
 
     def sees_one_pass(self, t: float, occupied: bool) -> bool:

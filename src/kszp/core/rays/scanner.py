@@ -21,7 +21,7 @@ BLOCKED_FROM_SHARE = 0.1  # of its rays
 
 class Watcher(Part):
     KEPT = kept(
-        "condition sight things out",
+        "condition sight things out lost_at",
         has_scanned="_has_scanned",
         blocked="_blocked",
         tended_at="_tended_at",
@@ -33,6 +33,8 @@ class Watcher(Part):
         self.things = Things(view, cells, smallest_m)
         self.out = Spell()
         """Since when its rays have proved nothing."""
+        self.lost_at = LONG_AGO
+        """When that last began."""
         self._has_scanned, self._blocked, self._tended_at = False, Spell(), LONG_AGO
 
     def read(self, t: float, echoes: Echoes | None, at_start: bool) -> None:
@@ -89,5 +91,5 @@ class Watcher(Part):
         )
 
     def _doubt(self, t: float) -> None:
-        self.out.since = t
+        self.out.since = self.lost_at = t
         self.sight.forget()

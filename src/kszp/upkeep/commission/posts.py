@@ -24,7 +24,7 @@ _AGAIN = Text(
 _SEEN = Text(
     "{:g} mm as measured, and {}–{} mm are allowed", "по обмеру {:g} мм при норме {}–{} мм"
 )
-_NOT_GIVEN = Text(
+NOT_GIVEN = Text(
     "there is no keyboard to ask at; give the measured heights with --heights",
     "нет клавиатуры для ввода; укажите измеренные высоты в --heights",
 )
@@ -49,7 +49,7 @@ def require_one_each(site: Site, heights_mm: Sequence[float]) -> None:
 def measure(watch: Watch, heights_mm: Sequence[float]) -> Iterator[Check]:
     """Those that are not given are asked for."""
     if not heights_mm and not watch.typed:
-        yield Check("height", TITLE, "skipped", _NOT_GIVEN)
+        yield Check("height", TITLE, "skipped", NOT_GIVEN)
         return
     for n, post in enumerate(posts_of(watch.site)):
         mm = float(heights_mm[n]) if heights_mm else _ask(watch, post)
