@@ -18,6 +18,7 @@ from kszp.site.model import Timing
 SAMPLES = Path(__file__).parent / "samples"
 CAR, BUS, SMALLEST = (4.5, 1.8), (12.0, 2.5), (3.2, 1.42)
 LANE = -1.75
+NARROW = str(Path(__file__).parents[1] / "bench/sites/narrow.toml")  # two tracks, 4.1 m apart
 
 
 @functools.cache

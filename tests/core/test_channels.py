@@ -77,9 +77,9 @@ def test_a_held_reading_lifts_no_verdict():
 
 def test_a_beam_changes_when_it_is_cut_and_at_its_first_open_reading():
     polled = Polled().run(1, (0, 800, 800, 800))
-    assert (polled.beams.changed_at, polled.beams.newly_dark) == (1.1, 1)
-    assert polled.run(1, (0, 0, 800, 800)).beams.newly_dark == 2
-    assert polled.run(1, (0, 0, 800, 800)).beams.newly_dark == 0
+    assert (polled.beams.changed_at, polled.beams.newly_blocked) == (1.1, 1)
+    assert polled.run(1, (0, 0, 800, 800)).beams.newly_blocked == 2
+    assert polled.run(1, (0, 0, 800, 800)).beams.newly_blocked == 0
     assert polled.run(2, (0, 800, 800, 800)).beams.changed_at == 1.4
 
 

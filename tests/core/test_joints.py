@@ -13,11 +13,9 @@ from kszp.core.faults import ReadBack
 from kszp.core.scan import MODULE_LINE, Inputs, Memory, Scan, Trouble
 from kszp.core.state import AT_REST
 from kszp.core.vehicles import _middle_member
-from kszp.site.coverage import Track
 from tests.core.test_channels import Polled
 from tests.core.test_leaks import ALL, NINE, find_leaks, levels, settled, thaw
 from tests.core.test_steps import Sampled
-from tests.core.test_watches import BOTH, A, B, Watched
 from tests.helpers import Crossing, bits, layout
 
 
@@ -171,11 +169,6 @@ def test_a_leak_that_moves_its_beam_can_be_undone():
     assert beam.ranging._beams[0].undo == (2, (40,) * 4)
 
 
-def test_a_suspect_hides_its_own_track_and_no_other():
-    assert Watched().run(bits(0)).trains.hidden_spots == bits(0, 2, 3)
-    assert Watched().run(B | BOTH).trains.hidden_spots == bits(1, 2, 4)
-
-
 @pytest.mark.parametrize(
     ("members", "middle"), [((0,), 0), ((3,), 3), ((0, 5), 0), ((1, 2, 9), 2), ((0, 2, 3, 7, 8), 3)]
 )
@@ -185,8 +178,8 @@ def test_the_witness_is_the_middle_spot(members, middle):
 
 def test_a_short_train_is_reported_and_raises_nothing():
     crossing = Crossing(alarm_time_s=0).set(notice=True, track_occupied=True).train(wagons=0)
-    assert crossing.run(2).state.trains == (0,)
-    assert crossing.events("train") == ["track 1 a train is passing"] and not crossing.ever()
+    assert crossing.run(2.6).state.trains == (0,)
+    assert crossing.events("train")[-1] == "track 1 a train is passing" and not crossing.ever()
 
 
 def test_a_verdict_covers_only_the_spots_that_have_stood():
@@ -224,7 +217,7 @@ def test_the_parts_are_told_whether_the_zone_is_clear_and_whether_a_train_is_the
     crossing.run(4)
     if thing:
         crossing.put() if thing == "car" else crossing.train()
-    crossing.run(2)
+    crossing.run(4)
     assert beams[:2] == [False, False]
     assert (beams[-1], ranging[-1], told[-1].train) == (not thing, not thing, thing == "train")
 
@@ -275,17 +268,6 @@ def test_the_last_leaks_are_not_followed_once_no_beam_can_leak():
 def test_one_sensor_that_clears_is_no_thaw_whichever_it_is():
     scan = levels(2, b6=120, b7=120, b8=120), bits(6, 7, 8)
     assert thaw(scan, scan) == [0, 0]
-
-
-def test_a_train_that_darkens_shared_beams_again_begins_none_on_the_other_track():
-    watched = Watched().run(B, notice=False).run(A | BOTH | B, present=bits(1)).run(A | B)
-    assert watched.run(A | BOTH | B).tracks == (0,)
-
-
-def test_a_train_on_the_second_track_hides_no_spot_of_the_first_that_it_only_helps_to_cover():
-    watched = Watched()
-    watched.trains._watches[1].track = Track(bits(1), B, B | bits(0))
-    assert watched.run(B).trains.hidden_spots == bits(1)
 
 
 def test_beams_that_have_never_opened_are_a_standing_vehicle():

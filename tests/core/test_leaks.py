@@ -7,7 +7,7 @@ from kszp.core.beams.growth import Growth
 from kszp.core.beams.leaks import Leaks
 from kszp.core.beams.level import BeamLevel
 from kszp.core.beams.thaw import Thaw
-from tests.helpers import bits, layout
+from tests.helpers import Crossing, bits, layout
 
 ALL, NINE = 2**9 - 1, range(9)
 
@@ -204,3 +204,36 @@ def test_a_beam_that_was_seen_level_is_out_of_doubt_until_it_rises():
     assert thaw(one, one, two, two)[-1] == ALL ^ bits(0, 4, 8)
     late = levels(2, b8=120), bits(8)
     assert thaw(one, one, two, two, late, late)[-1] == 0
+
+
+def snowed(share):
+    """A car has stood in ranges that followed the snow down all around it."""
+    crossing = Crossing().put().run(5)
+    for step in range(1, 41):
+        crossing.clear[:] = 800 * share ** (step / 40)
+        crossing.run(10)
+    return crossing
+
+
+def test_snow_that_falls_behind_a_standing_car_leaves_no_beam_stuck():
+    """B3."""
+    crossing = snowed(0.15)
+    assert all(not state.relays.PT for state in crossing.states[300:])
+    assert crossing.remove().until_rests("PT") < 4
+
+
+@pytest.mark.parametrize("thaw", ["everywhere", "its own sensors"])
+def test_a_leak_that_leaps_as_that_snow_goes_is_no_open_beam(thaw):
+    """B3."""
+    crossing = snowed(0.15)
+    for n, (tx, rx) in enumerate(crossing.site.beams):
+        crossing.clear[n] *= 2.5 ** ((tx in (3, 4)) + (rx in (3, 4)) if thaw != "everywhere" else 2)
+    assert all(not state.relays.PT for state in crossing.run(30).states[300:])
+
+
+@pytest.mark.parametrize("mode", ["A", 2, 3])
+def test_a_car_that_comes_after_setup_has_settled_is_not_tuned_away(mode):
+    """B4."""
+    crossing = Crossing().set(switched_off=True).command(range=mode).run(6).drive(stop=0)
+    assert "PT" in crossing.run(25).signalling
+    assert all(not s.relays.PT for s in crossing.set(switched_off=False).run(30).states[-300:])

@@ -59,7 +59,7 @@ def test_emergency_opening_holds_the_signals_back_and_they_return_at_once(x, rel
 
 
 def test_the_alarm_time_runs_on_through_emergency_opening():
-    crossing = Crossing().set(notice=True, emergency_open=True).run(20).put().run(1)
+    crossing = Crossing().set(notice=True, emergency_open=True).run(20).put().run(2)
     assert "T" not in crossing.ever()
     assert crossing.set(emergency_open=False).until_signals("T") == 0
 
@@ -100,3 +100,22 @@ def test_switching_off_changes_no_verdict_and_is_counted():
     crossing.set(switched_off=False).run(1).set(switched_off=True).run(1)
     assert crossing.controller.memory.switch_offs == 2
     assert "switched_off on (switch-off number 2)" in crossing.events("input")
+
+
+@pytest.mark.parametrize(("break_s", "is_late"), [(0.9, True), (1.2, False)])
+def test_a_brief_break_in_the_notice_does_not_restart_the_alarm_time(break_s, is_late):
+    """O2."""
+    crossing = Crossing().set(notice=True).run(15).set(notice=False).run(break_s)
+    assert ("T" in crossing.set(notice=True).run(1).drive().run(5).ever()) == is_late
+
+
+@pytest.mark.parametrize("how", ["no scan", "silence"])
+def test_a_moment_without_readings_raises_no_alarm_after_the_alarm_time(how):
+    """O2."""
+    crossing = Crossing().set(notice=True).run(20)
+    if how == "silence":
+        crossing.forced = dict.fromkeys(crossing.site.beams)
+        crossing.run(0.7).forced = {}
+    else:
+        crossing.skip(0.7)
+    assert "T" not in crossing.run(3).ever()

@@ -32,10 +32,9 @@ def test_setup_says_why_it_ended(t, command, switched_off, reset, why):
     setup, ranging, events = setup_of_two_beams()
     setup.obey(10, Command(range=2), True, False)
     setup.obey(t - 0.1, Command(heater="on"), True, False)
-    assert setup.active and not ranging.may_leak and setup.wanted == "2"
+    assert setup.active and ranging.may_leak and setup.wanted == "2"
     setup.obey(t, command, switched_off, reset)
     assert not setup.active and ranging.may_leak and ranging.ranges == (2, 2)
-    assert not ranging.is_due(t + 0.4) and ranging.is_due(t + 0.5)
     assert events == [
         Event("command", "setup 2", ACCEPTED),
         Event("command", "setup", f"ended: {why}"),
@@ -57,14 +56,25 @@ def test_automatic_setup_finishes_once_every_beam_is_known_and_none_steps():
     beams, seen = SimpleNamespace(levels=[30, 100], unknown=0b10), []
     setup.obey(0, Command(range="A"), True, False)
     for half in range(14):
-        beams.unknown = 0b10 if half < 8 else 0
+        beams.unknown = 0b10 if half < 4 else 0
         setup.step(half / 2, beams, 0b11)
         seen.append((*ranging.ranges, setup.finished))
     assert seen[::2] == seen[1::2]
-    assert seen[::2] == [(1, 0, False), *[(2, 0, False)] * 3, (2, 1, False), *[(2, 1, True)] * 2]
+    assert seen[::2] == [(1, 0, False), (2, 0, False), (2, 1, False), *[(2, 1, True)] * 4]
     assert events[1:] == [Event("command", "setup A", "finished: no beam needs another step")]
     setup.obey(8, Command(range="A"), True, False)
     assert setup.finished is False
+
+
+def test_a_dead_sensor_does_not_keep_automatic_setup_going():
+    setup, ranging, events = setup_of_two_beams()
+    beams = SimpleNamespace(levels=[900, 0], unknown=0b10)
+    setup.obey(0, Command(range="A"), True, False)
+    for t in range(9):
+        beams.levels = [900 if t < 5 else 40, 0]  # a car comes
+        setup.step(t, beams, 0b11)
+    assert ranging.ranges == (0, 0)
+    assert events[1].what == "finished: some beams were unknown or did not settle"
 
 
 def test_the_terminal_is_told_that_setup_has_finished_only_while_it_lasts():

@@ -155,7 +155,7 @@ def test_automatic_setup_takes_a_step_a_second_even_when_blocked():
     crossing = then(Crossing(), 10, 1).set(switched_off=True).command(range="A")
     assert [crossing.run(1).range_of(BEAM) for _ in range(4)] == [1, 2, 3, 3]
     assert set(crossing.state.ranges[1:]) == {0}
-    assert then(crossing, 100, 3).range_of(BEAM) == 1
+    assert then(crossing, 100, 5).range_of(BEAM) == 1
 
 
 def test_a_weak_beam_is_heated_in_frost_and_becomes_pre_failure():

@@ -154,7 +154,7 @@ def test_heavy_snow_gives_nothing_and_a_blizzard_is_not_proved_clear():
     crossing.snow = 0.05
     assert not crossing.run(20).ever()
     crossing.snow = 0.5
-    assert crossing.until_signals("T") <= 1 and not crossing.state.reasons["T"].seen
+    assert crossing.until_signals("T") <= 2 and not crossing.state.reasons["T"].seen
     assert crossing.until_signals("KDzL") <= 31 and "P04C1" in crossing.state.faults
     crossing.snow = 0
     assert not crossing.run(4).signalling

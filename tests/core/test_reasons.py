@@ -64,7 +64,8 @@ def test_a_stall_beside_the_track():
 def test_a_late_vehicle(scope, x):
     crossing = Crossing(alarm_time_s=2, alarm_time_scope=scope).set(notice=True).run(2)
     late = f"in the {scope} after the alarm time"
-    assert causes(crossing.put(x=x).run(0.1)) == {
+    found = causes(crossing.put(x=x).run(0.1 if x else 1.6))  # on a track, it may be a train
+    assert {relay: why for relay, why in found.items() if relay != "RVG"} == {
         "T": f"O2: {late}",
         "PT": f"O1: {late}",
         "KzP": f"O4: {late}",

@@ -145,4 +145,4 @@ def test_a_scanner_that_is_lost_beside_a_train_leaves_its_track_not_proved_clear
     crossing = closed().train(halt_s=math.inf).run(3)
     assert not crossing.ever()
     crossing.tamper[1] = lambda echoes: None
-    assert crossing.until_signals("T") <= 0.6 and crossing.state.reasons["T"].place_m[0] > LANE
+    assert crossing.until_signals("T") <= 2.1 and crossing.state.reasons["T"].place_m[0] > LANE

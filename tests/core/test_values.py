@@ -6,7 +6,7 @@ import pytest
 from transitions import MachineError
 
 from kszp.core import codes
-from kszp.core.machines import LinkPhase, RangeMode, Service, TrainPhase
+from kszp.core.machines import LinkPhase, RangeMode, Service
 from kszp.core.scan import AppsChannel, Command, Inputs, Memory, Scan, Trouble
 from kszp.core.state import AT_REST, Event, Reason, Relays
 from kszp.words.catalogue import explain
@@ -21,10 +21,11 @@ def test_relays_are_released_unless_said_otherwise():
 
 def test_a_scan_needs_only_its_time_and_levels():
     assert tuple(Inputs()) == (False,) * 10
-    assert Scan(1, (2,)) == (1, (2,), None, Inputs(), 20.0, None, (), (), (), (), False, (), (), ())
+    assert Scan(1, (2,))[:11] == (1, (2,), None, Inputs(), 20.0, None, (), (), (), (), False)
+    assert not any(Scan(1, (2,))[11:])
     assert Trouble(1, 2, "silent").error == 0
     assert AppsChannel(1) == (1, None, None, None, ())
-    assert dataclasses.astuple(Command()) == (None, None)
+    assert dataclasses.astuple(Command()) == (None, None, False, False)
     assert dataclasses.astuple(Memory()) == ((), frozenset(), 0, False, ())
     assert dataclasses.astuple(Reason("O1", "why")) == ("O1", "why", None, (), None, True, (), ())
     assert Event("mode", "mode", "fault").reason is None
@@ -105,14 +106,6 @@ def test_the_other_codes():
                 "standard": {"force": "forced", "automate": "automatic"},
                 "forced": {"force": "forced", "automate": "automatic", "end_setup": "standard"},
                 "automatic": {"force": "forced", "automate": "automatic", "end_setup": "standard"},
-            },
-        ),
-        (
-            TrainPhase,
-            {
-                "none": {"suspect": "suspected"},
-                "suspected": {"confirm": "passing", "end": "none"},
-                "passing": {"end": "none"},
             },
         ),
         (

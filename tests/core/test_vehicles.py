@@ -24,7 +24,7 @@ def test_what_is_blocked_at_start_up_has_stood_for_long():
 
 def test_a_notice_found_at_start_up_is_old():
     crossing = Crossing(started=False).set(notice=True).run(1)
-    assert crossing.put().until_signals("T") == 0
+    assert crossing.put(x=-4).until_signals("T") == 0
 
 
 @pytest.mark.parametrize(("notice", "wait_s"), [(False, 19), (True, 9.5)])

@@ -25,8 +25,11 @@ class ThreeSpots(Evidence):
     def __init__(self):
         self.covered, self.lately, self.spells, self.standing = 0, 0, BitSpells(), 0
 
-    def follow_trains(self, t, inputs, present):
+    def follow_trains(self, t, sections, present, lasting):
         pass
+
+    def fleeting(self, t):
+        return 0
 
     def lately_covered(self):
         return self.lately

@@ -42,6 +42,7 @@ class Ruling(NamedTuple):
     relays: tuple[str, ...] = ()
     name: str = ""  # of the limit, or of what demands the false alarm
     delay_s: float | None = None  # from the stop to T, under notice
+    was_vetoed: bool = False  # rightly, with the obstacle there
 
 
 class _Referee:

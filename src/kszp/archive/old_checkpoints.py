@@ -61,6 +61,18 @@ def migrate(version: int, site: Site, values: list[Any]) -> dict[str, Any]:
 def bring_up_to_date(old: dict[str, Any], fresh: dict[str, Any]) -> dict[str, Any]:
     """From format 3. What it lacks starts as in `fresh`, the state of a new controller."""
     state: dict[str, Any] = _laid_over(old, fresh)
+    state["vehicles"]["lasting"] = state["vehicles"]["present"]
+    last, beams = state["last"], state["beams"]
+    if last and last.inputs.track_occupied:
+        state["sections"]["occupied_at"] = [last.t] * len(state["sections"]["occupied"])
+        state["sections"]["occupied"] = (True,) * len(state["sections"]["occupied"])
+    if last and last.inputs.notice:
+        state["outputs"]["no_notice"]["since"] = None
+    if beams:
+        beams["beams"]["was_blocked"] = beams["beams"]["dark"]
+        beams["ranging"]["guarded"] = beams["ranging"]["standard"]
+        # A train of the old rules is not proved by today's, so it starts as an obstacle.
+        beams["trains"] = fresh["beams"]["trains"]
     return state
 
 

@@ -50,11 +50,11 @@ class Combined(Evidence):
         self.trains, self.changed_at = (), LONG_AGO
         self._lately = Lately(LIFT_AFTER_S)
 
-    def follow_trains(self, t: float, sections: Sections, present: int) -> None:
+    def follow_trains(self, t: float, sections: Sections, present: int, lasting: int) -> None:
         beams, rays = self._beams, self._rays
-        rays.follow_trains(t, sections, present >> self._shift)
+        rays.follow_trains(t, sections, present >> self._shift, lasting >> self._shift)
         if self._beams_suffice:
-            beams.follow_trains(t, sections, present & self._of_beams)
+            beams.follow_trains(t, sections, present & self._of_beams, lasting & self._of_beams)
         self.trains = tuple(sorted({*beams.trains, *rays.trains}))
         self.unwatched = tuple(n for n in beams.unwatched if n not in self.trains)
         self.changed_at = max(beams.changed_at, rays.changed_at)

@@ -162,7 +162,7 @@ class Controller(Part):
             self._service.start()
         in_service = self._service.state != "starting"
         if in_service:
-            evidence.follow_trains(t, self._sections, vehicles.present)
+            evidence.follow_trains(t, self._sections, vehicles.present, vehicles.lasting)
             self._hidden_tracks.step(t, evidence.trains, evidence.unwatched)
             vehicles.step(t, bool(inputs.notice))
 

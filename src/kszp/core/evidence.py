@@ -37,8 +37,8 @@ class Evidence(Part, ABC):
     """When something was last seen to move (V3)."""
 
     @abstractmethod
-    def follow_trains(self, t: float, sections: Sections, present: int) -> None:
-        """Renews `trains` and `hidden`. Vehicles were `present` in the scan before."""
+    def follow_trains(self, t: float, sections: Sections, present: int, lasting: int) -> None:
+        """Renews `trains` and `hidden`. The spots are those of `Vehicles`, in the scan before."""
 
     @abstractmethod
     def fleeting(self, t: float) -> int:

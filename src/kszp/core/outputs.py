@@ -9,7 +9,7 @@ from kszp.core.heater import Heater
 from kszp.core.parts import Part, kept
 from kszp.core.scan import Inputs
 from kszp.core.state import AT_REST, Reason, Relays
-from kszp.core.timers import EPSILON_S, LONG_AGO, Spell
+from kszp.core.timers import LONG_AGO, Spell
 from kszp.core.vehicles import Vehicles
 from kszp.site import geometry
 from kszp.site.model import Site
@@ -37,6 +37,7 @@ class Outputs(Part):
         self.notice, self._warning = Spell(), Spell()
         self.notice.since = LONG_AGO  # V6: a notice found at start-up is old
         self._no_notice = Spell()
+        self._no_notice.since = LONG_AGO  # and so is the lack of one
         self._alarm: Reason | None = None
         self._slow: Reason | None = None
         self.reasons: Mapping[str, Reason] = MappingProxyType({})
@@ -44,11 +45,9 @@ class Outputs(Part):
 
     def follow_notice(self, t: float, inputs: Inputs) -> None:
         """The alarm time runs on through a brief break, as when a contact bounces."""
-        if self._no_notice.reached(t, BRIEF_BREAK_S + 2 * EPSILON_S):
-            self.notice.update(False, t)
         self._no_notice.update(not inputs.notice, t)
-        if inputs.notice:
-            self.notice.update(True, t)
+        if inputs.notice or self._no_notice.reached(t, BRIEF_BREAK_S):
+            self.notice.update(bool(inputs.notice), t)
 
     def step(self, t: float, inputs: Inputs, health: Health, faults: tuple[str, ...]) -> None:
         """`faults` are the H and L codes."""

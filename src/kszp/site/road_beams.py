@@ -86,7 +86,10 @@ class RoadBeams:
         for track_m in crossing.tracks_m:
             road &= ~geometry.beams_near(site, track_m, geometry.TRAIN_HALF_WIDTH_M)
         self.sides = tuple(self._side(road, toward) for toward in (1, -1))
-        (start_m, end_m), half_m = geometry.clearance_m(crossing), VEHICLE.half_length_m
+        (start_m, end_m), half_m = (
+            geometry.clearance_m(crossing),
+            geometry.OBSTACLE_LENGTH_M / 2 - _STEP_M,
+        )
         self.plain_vehicles = self._telling(VEHICLE, -1, start_m - half_m, end_m + half_m, PLAIN_BY)
         """In the clearance, and not to be made up of a cyclist and a bird or two."""
 

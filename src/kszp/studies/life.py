@@ -60,7 +60,6 @@ class Search:
 
         small = shrink(data, fails)
         ruling = judge(small)
-        # A veto is a failure either way: of the checker, or of the core that it had to overrule.
         wanted = "signal" if ruling.kind in ("miss", "late") else "rest"
         span_s = [round(ruling.from_s, 1), round(ruling.until_s, 1)]
         expect = {"throughout_s": span_s, wanted: list(ruling.relays)}
@@ -77,13 +76,13 @@ class Search:
             if state.relays is not relays:
                 relays = state.relays
                 released = frozenset(name for name in ("T", "PT", "B") if not getattr(relays, name))
-            if codes.VETOED in state.faults:
+            if codes.VETOED in state.faults and not runtime.obstacle:
                 return Ruling("veto", t, t + 0.1, ("KI",))
             if runtime.obstacle and not has_stopped and isinstance(referee, StallReferee):
                 has_stopped, body = True, runtime.obstacle
                 referee.stops(t, body, falls_by_a_train(site, script, t, body))
             if ruling := referee.see(Moment(t, runtime.bodies, runtime.true_inputs, released)):
-                return ruling
+                return ruling._replace(was_vetoed=codes.VETOED in state.faults)
             if t >= data["duration_s"]:
                 break
         return referee.at_the_end()

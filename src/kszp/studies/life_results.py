@@ -26,6 +26,7 @@ _LIMIT = Text(
 _DEMANDED = Text("  of them, as the rules demand: {}", "  из них по требованию правил: {}")
 _CAUSE = Text("  of them, with: {}", "  из них при условиях: {}")
 _VETOES = Text("Vetoes of the checker", "Вмешательств контрольной программы")
+_RIGHTLY = Text("{} false, {} with an obstacle there", "ложных {}, при препятствии {}")
 _RUSSIAN = {
     "bad shunt": "поздний или пропавший шунт",
     "bird": "птица",
@@ -58,7 +59,7 @@ class _Part:
 class LifeResults:
     def __init__(self) -> None:
         self._parts = {"obstructed": _Part(), "closure": _Part()}
-        self._longest_s = 0.0
+        self._longest_s, self._true_vetoes = 0.0, 0
 
     def add(self, kind: str, life: Life) -> None:
         part, ruling = self._parts[kind], life.ruling
@@ -67,6 +68,7 @@ class LifeResults:
             part.named[ruling.name] += 1
         elif life.scenario and ruling.kind != "veto":
             part.causes[", ".join(life.causes) or "nothing else"] += 1
+        self._true_vetoes += ruling.was_vetoed
         self._longest_s = max(self._longest_s, ruling.delay_s or 0)
 
     @property
@@ -87,7 +89,8 @@ class LifeResults:
             "false_alarms": closures.kinds["false-alarm"],
             "false_alarms_demanded": dict(closures.named.most_common()),
             "false_alarm_causes": dict(closures.causes.most_common()),
-            "vetoes": stalls.kinds["veto"] + closures.kinds["veto"],
+            "true_vetoes": self._true_vetoes,
+            "false_vetoes": stalls.kinds["veto"] + closures.kinds["veto"],
         }
 
 
@@ -102,7 +105,7 @@ def rows(found: Summary) -> Iterator[list[Text]]:
         yield from _counted(_DEMANDED, found["false_alarms_demanded"])
         yield from _counted(_CAUSE, found["false_alarm_causes"])
     if found["stalls"] or found["closures"]:
-        yield [_VETOES, _number(found["vetoes"])]
+        yield [_VETOES, _RIGHTLY.about(found["false_vetoes"], found["true_vetoes"])]
 
 
 def _counted(label: Text, counts: dict[str, int]) -> Iterator[list[Text]]:

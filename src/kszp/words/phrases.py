@@ -135,6 +135,9 @@ RUSSIAN = {
     "track {}": "путь {}",
     "a train is passing": "проходит поезд",
     "the train has gone": "поезд прошёл",
+    "finished: some beams were unknown or did not settle": (
+        "завершено: часть лучей неизвестна или не установилась"
+    ),
     "not watched": "не контролируется",
     "watched again": "снова контролируется",
     "hidden for too long": "слишком долго скрыт поездом",

@@ -30,6 +30,7 @@ MAY_SLOW_BY = 4.0  # times, on its way over the road
 SKEW_S = 0.3  # between the readings of two receivers
 IN_TURN_SHARE = 0.7  # a passer-by may have cut the others out of turn
 STAYS_S = 3.0  # a passer-by is out of any beam by then
+LARGE_STAYS_S = 0.8  # and several can't keep to many beams for this long
 
 
 class Sight(NamedTuple):
@@ -107,6 +108,10 @@ class Arrival(Part):
         return self.stage == len(self._stages) - 1
 
     @property
+    def is_large(self) -> bool:
+        return self.stage is not None and bool(self._first)
+
+    @property
     def speed_m_s(self) -> float:
         """Once it is proved. It errs on the high side."""
         took_s = self._moved_at - self._first_at
@@ -134,13 +139,13 @@ class Arrival(Part):
             self._idle |= now.foreign
         if now.new and now.is_slight(self._own):
             self.grew_at = t
-        self._own = (self._own | now.new & self.reach) & beams.dark & ~now.foreign
+        self._own = (self._own | now.new & self.reach) & beams.dark
         # A beam out of turn may mean that the receivers were read before and after a load fell.
         may_be_first = not self._first and (is_through or not now.new & ~self.reach)
         if may_be_first and not now.is_slight(self._own & beams.blocked):
             self._first, self._first_at, self._first_m = self._own & beams.blocked, t, self._least_m
             self._left, self._opened = self._first, 0
-            self._ahead = now.touched & ~beams.dark & beams.fresh
+            self._ahead = now.touched & ~now.foreign & ~beams.dark & beams.fresh
         self._left &= beams.dark
         self._note_gaps(now)
         may_be_proved = is_through and self._first and self._is_mostly_read(now)
@@ -169,9 +174,8 @@ class Arrival(Part):
                 self._from_m, self._began_at = self._stages[was].until_m, now.t
             if least_m > self._least_m:
                 self._least_m, self._moved_at = least_m, now.beams.dark_spells.all_set_since(new)
-                self._began_at = min(
-                    self._began_at, self._moved_at
-                )  # it came while they were unknown
+                # That is earlier if it came while they were unknown.
+                self._began_at = min(self._began_at, self._moved_at)
         return self.is_through
 
     def _follow(self, stage: int, dark: int) -> int:
@@ -197,12 +201,15 @@ class Arrival(Part):
         or all of them, and not the same few again and again.
         """
         beams, blocked = now.beams, now.beams.blocked & now.touched
-        self._opened |= self._was_dark & ~beams.dark
-        gap = self._blocked & ~blocked & ~beams.unknown
-        if blocked and gap.bit_count() > 1:
+        gap = self._was_dark & ~beams.dark
+        self._opened |= gap
+        glimpsed = self._was_dark & ~self._blocked & blocked
+        if self._blocked and glimpsed.bit_count() > 1:
+            gap |= glimpsed
+        if gap := gap & ~now.foreign:
             once, twice, thrice = self._gaps
             self._gaps = once | gap, twice | gap & once, thrice | gap & twice
-        self._was_dark, self._blocked = beams.dark & now.touched, blocked
+        self._was_dark, self._blocked = beams.dark & now.touched & ~beams.unknown, blocked
 
     def _is_mostly_read(self, now: Sight) -> bool:
         """Most beams that could show it were blocked in their turn, or all are blocked at once.
@@ -221,13 +228,15 @@ class Arrival(Part):
 
     def _came_in_order(self, now: Sight) -> bool:
         came = self._ahead & self._own & now.beams.blocked
+        if came.bit_count() < 2:  # a reflection may have held one beam open as a load fell
+            return False
         if not now.is_slight(came):
-            is_still_there = came == self._ahead & self._crossing & ~now.foreign
-            if now.is_deserted or not self._left:
-                return True
-            if is_still_there and reached(now.t, self._moved_at, STAYS_S):
+            is_still_there = not self._ahead & self._crossing & ~now.foreign & ~came
+            has_stayed = not came & ~now.beams.dark_spells.reached(now.t, LARGE_STAYS_S)
+            has_stayed = has_stayed or reached(now.t, self._moved_at, STAYS_S)
+            if now.is_deserted or not self._left or (is_still_there and has_stayed):
                 return True
         at_the_nose = self._stages[-1].across
         if at_the_nose & now.foreign or not came & at_the_nose:  # then they can't speak for it
             at_the_nose = at_the_nose & ~now.foreign | came
-        return bool(came) and not at_the_nose & ~now.beams.dark_spells.reached(now.t, STAYS_S)
+        return not at_the_nose & ~now.beams.dark_spells.reached(now.t, STAYS_S)

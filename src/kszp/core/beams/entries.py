@@ -9,12 +9,14 @@ Only those two raise the alarm by the alarm time, because two cyclists can pass 
 from kszp.core.beams.channels import Beams
 from kszp.core.evidence import LIFT_AFTER_S
 from kszp.core.parts import Part, kept
-from kszp.core.timers import LONG_AGO, Spell, reached
+from kszp.core.timers import LONG_AGO, Spell, exceeded, reached
 from kszp.site.coverage import Coverage
 from kszp.site.geometry import MOVES_ON_WITHIN_S
 from kszp.site.road_beams import PasserBy, RoadBeams, Side
 
 GATE_TO_CLEARANCE_S = 3.0  # where the gate is some way out
+GAP_S = 0.3  # between two readings: in more, a vehicle may never be seen at its full size
+DRIVES_THROUGH_S = 1.4  # all the beams on its side, and can still stop on the tracks
 RIDES_OVER_S, WALKS_OVER_S = 3.0, 20.0
 PASSES_IN_S = 3.0  # the smallest vehicle's own length, at a walking pace
 
@@ -22,32 +24,53 @@ PASSES_IN_S = 3.0  # the smallest vehicle's own length, at a walking pace
 class _Way(Part):
     """The road on one side of the tracks."""
 
-    KEPT = kept("has_vehicle gate_cut_at", dark="_dark", drove_in_at="_drove_in_at")
+    KEPT = kept(
+        "has_vehicle gate_cut_at",
+        dark="_dark",
+        drove_in_at="_drove_in_at",
+        read_at="_read_at",
+        moved_at="_moved_at",
+    )
 
     def __init__(self, side: Side, coverage: Coverage) -> None:
         self._side, self._spots = side, coverage.spots_using(side.beams)
-        self.has_vehicle = True  # V6
-        self._dark, self._drove_in_at, self.gate_cut_at = side.beams, LONG_AGO, LONG_AGO
+        self.has_vehicle, self._dark = True, side.beams  # V6
+        self.gate_cut_at = self._drove_in_at = self._moved_at = LONG_AGO
+        self._read_at: float | None = None
 
     def sees_one_drive_in(self, t: float, beams: Beams, covered: int) -> bool:
-        side = self._side
-        dark, was_dark, had_vehicle = beams.dark & side.beams, self._dark, self.has_vehicle
+        side, had_vehicle = self._side, self.has_vehicle
+        dark, was_dark = beams.dark & side.beams, self._dark
         self._dark = dark
         if (dark ^ was_dark) & side.gate:
             self.gate_cut_at = t
+        slipped_in = bool(beams.fresh & side.beams) and self._may_have_slipped_in(t, beams)
         if not dark:
             self.has_vehicle = False
-            return False
-        cut, unknown = beams.blocked, beams.unknown & side.beams
-        if unknown:  # no vehicle gets through them all in less
-            cut |= unknown & beams.dark_spells.reached(t, MOVES_ON_WITHIN_S)
-        is_seen = side.vehicles.any_within(cut & side.beams)
-        self.has_vehicle = is_seen or (had_vehicle and bool(covered & self._spots))
+            return slipped_in
+        cut, unknown = beams.blocked & side.beams, beams.unknown & side.beams
+        if unknown:
+            cut |= unknown if cut else unknown & beams.dark_spells.reached(t, MOVES_ON_WITHIN_S)
+        is_followed = self.has_vehicle and bool(covered & self._spots)
+        self.has_vehicle = is_followed or side.vehicles.any_within(cut)
         if not (self.has_vehicle and dark & side.gate):
-            return False
+            return slipped_in
         if dark != was_dark or not had_vehicle or unknown & side.gate:
             self._drove_in_at = t
-        return not reached(t, self._drove_in_at, GATE_TO_CLEARANCE_S)
+        return slipped_in or not reached(t, self._drove_in_at, GATE_TO_CLEARANCE_S)
+
+    def _may_have_slipped_in(self, t: float, beams: Beams) -> bool:
+        """Since the last reading. What was moving here then may have been a vehicle's nose."""
+        side, read_at, self._read_at = self._side, self._read_at, t
+        was_moving = read_at is not None and not reached(read_at, self._moved_at, GAP_S * 2)
+        if beams.newly_blocked & side.beams:
+            self._moved_at = t
+        if read_at is None or not exceeded(t, read_at, GAP_S):
+            return False
+        cut = beams.blocked & side.beams
+        self.has_vehicle |= was_moving
+        has_gone_on = bool(beams.newly_blocked & side.gate) or (was_moving and not cut)
+        return has_gone_on or reached(t, read_at, DRIVES_THROUGH_S)
 
 
 class Entries(Part):

@@ -64,7 +64,7 @@ class BeamEvidence(Sensors):
     def is_settling(self) -> bool:
         return bool(self.beams.lately_dark)
 
-    def follow_trains(self, t: float, sections: Sections, present: int) -> None:
+    def follow_trains(self, t: float, sections: Sections, present: int, lasting: int) -> None:
         beams, entries, trains = self.beams, self._entries, self._trains
         stayed = 0 if entries.is_plain else present & self.in_clearance
         if stayed:

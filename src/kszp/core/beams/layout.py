@@ -20,6 +20,8 @@ class Layout:
             tx, rx = self.beams[n]
             for source in (tx, RECEIVERS + rx):
                 self.by_source[source] = self.by_source.get(source, 0) | 1 << n
+        self.fans = [(self.of([tx]), self.of([RECEIVERS + rx])) for tx, rx in self.beams]
+        """For each beam, those of its transmitter and those of its receiver."""
 
     def of(self, sources: Iterable[int]) -> int:
         """The beams of these devices, by their numbers in the fault codes."""

@@ -41,10 +41,10 @@ class Snowfall(Part):
 
     def _is_open(self, n: int, then: Sequence[int], levels: Sequence[int], open_beams: int) -> bool:
         anchor, leapt = self._beams[n].anchor, levels[n] / (then[n] + 0.5)
-        for fan in (fan for fan in self._layout.by_source.values() if fan >> n & 1):
-            witnesses = [levels[k] / (then[k] + 0.5) for k in members(fan & open_beams)]
-            if not witnesses:
-                return False
-            leapt /= max(min(witnesses), 1.0)  # the others may have been uncovered with it
+        fans = [list(members(fan & open_beams)) for fan in self._layout.fans[n]]
+        if not all(fans) or not any(levels[k] * GROWN <= anchor[k] for fan in fans for k in fan):
+            return False
+        for fan in fans:  # by its least risen beam, as the others may have been uncovered too
+            leapt /= max(min(levels[k] / (then[k] + 0.5) for k in fan), 1.0)
         faded = Growth(anchor, levels, len(self._layout.receivers), open_beams).of(n)
         return leapt >= LEAP and faded * GROWN <= 1 and levels[n] >= OPEN_SHARE * faded * anchor[n]

@@ -24,13 +24,14 @@ from kszp.site.model import Site
 from kszp.site.track_beams import track_beams
 
 NEXT_PART_WITHIN_M, NEXT_PART_S = 15.0, (1.0, 25.0)  # the least and the most that it is waited for
+LONG_GAP_S = 2.5
 SHOWN_AFTER_S = 1.0
 _SURE_BY, _MOST_MISFIT = 6, 40  # beams that one track's train would leave unexplained
 
 
 class Group(Part):
     KEPT = kept(
-        "track beams dark_before",
+        "track beams is_shunted dark_before",
         arrivals="_arrivals",
         renewed_at="_renewed_at",
         waits_s="_waits_s",
@@ -54,6 +55,8 @@ class Group(Part):
         """The one that has a proved train, as far as the beams can tell."""
         self.beams = 0
         """Those that are put down to a train, proved or not."""
+        self.is_shunted = False
+        """A section says so too. Until then they hide nothing, and only hold back the alarm."""
         self.dark_before = 0  # since before it came
         self._renewed_at, self._waits_s = LONG_AGO, 0.0
         self._strays = BitSpells()
@@ -77,12 +80,13 @@ class Group(Part):
         # A reading may be held for a while, and then does not fit those beside it.
         self._strays.update(dark & ~explained, t)
         is_on = self.track is not None or any(a.stage is not None for a in self._arrivals)
+        self.is_shunted = any(sections.occupied[n] for n in self.tracks)
         self.beams = self.touched & ~self._strays.exceeded(t, READING_GOOD_S) if is_on else 0
 
     def has_one(self) -> bool:
-        """A train, or something that has come right through."""
+        """A train, or something large that is coming in like one."""
         return bool(self.beams) and (
-            self.track is not None or any(a.is_through for a in self._arrivals)
+            self.track is not None or any(a.is_large for a in self._arrivals)
         )
 
     def end(self) -> None:
@@ -122,6 +126,11 @@ class Group(Part):
         """By a part that no passer-by or snow can pass for. A slighter one may have halted."""
         occupied, beams = [n for n in self.tracks if sections.occupied[n]], now.beams
         explained, dark, is_held = 0, beams.dark & self.touched, False
+        # After a long gap the train is a slow one, and no part of it takes many beams at once.
+        is_sudden = 3 * now.new.bit_count() > self.touched.bit_count()
+        if is_sudden and reached(now.t, self._renewed_at, LONG_GAP_S):
+            self.end()
+            return self._arrive(now, sections)
         for n in occupied:
             may, must = self._explain[n](dark)
             explained |= may
@@ -196,13 +205,14 @@ class Trains(Part):
             self._hide(t, beams, entries, covered)
 
     def _hide(self, t: float, beams: Beams, entries: Entries, covered: int) -> None:
-        self.beams = own = idle = 0
+        self.beams = hiding = own = idle = 0
         for group in self._groups:
-            if group.beams:
-                self.beams, own = self.beams | group.beams, own | group.spots
+            self.beams |= group.beams
+            if group.beams and group.is_shunted:
+                hiding, own = hiding | group.beams, own | group.spots
                 idle |= group.dark_before
         # A vehicle that waits in the beams could move on behind them.
-        self.hidden_spots, blinded = self._hidden_by(self.beams, own, 0 if entries.beside else idle)
+        self.hidden_spots, blinded = self._hidden_by(hiding, own, 0 if entries.beside else idle)
         tracks = tuple(group.track for group in self._groups if group.track is not None)
         unwatched: list[int] = []
         for group, doubt in zip(self._groups, self._doubt, strict=True):

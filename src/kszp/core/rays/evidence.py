@@ -106,9 +106,9 @@ class RayEvidence(Sensors):
     def is_settling(self) -> bool:
         return bool(self._lately.bits) or any(w.sight.bodies.any() for w in self.watchers)
 
-    def follow_trains(self, t: float, sections: Sections, present: int) -> None:
+    def follow_trains(self, t: float, sections: Sections, present: int, lasting: int) -> None:
         self._starting = False
-        self._trains.step(t, sections, present)
+        self._trains.step(t, sections, lasting)  # a passer-by's shadow is not in a train's way
         self.trains, self.hidden = self._trains.tracks, 0
         if self._trains.explained and self.covered:
             self.hidden = self.covered ^ self._within(self._dark & ~self._trains.explained)
