@@ -87,3 +87,12 @@ def test_the_sample_export_still_starts_in_the_middle_of_its_alarm(version):
     first = json.loads(result.stdout.splitlines()[0])
     assert "warning" not in result.stderr and first["t"] > 15
     assert (first["relays"]["T"], first["relays"]["KI"]) == (False, True)
+
+
+@pytest.mark.parametrize("version", ["v3", "v4"])
+def test_the_sample_export_still_starts_under_its_halted_train(version):
+    """Its section reads free from 40 s on."""
+    result = kszp("replay", "single-track", SAMPLES / version / "train-export.jsonl", "--json")
+    lines = [json.loads(line) for line in result.stdout.splitlines()]
+    assert "checkpoint" not in result.stderr and lines[0]["relays"]["T"]
+    assert next(line["t"] for line in lines if not line["relays"]["T"]) == 45.2

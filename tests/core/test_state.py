@@ -74,7 +74,7 @@ def test_whatever_changes_is_declared_unless_it_is_made_anew_in_every_scan():
                 found |= {name for (name, a), (_, b) in pairs if not _same(a, b)}
         return found
 
-    anew = {"covered", "hidden", "trains", "changed_at"}
+    anew = {"covered", "hidden", "trains", "unwatched", "changed_at"}
     allowed = {f"{kind}.{name}" for kind in ("BeamEvidence", "Combined") for name in anew}
     allowed |= {"RayEvidence.hidden", "RayEvidence.trains"}
     with patch.dict(Things.KEPT):

@@ -243,3 +243,9 @@ def test_a_load_that_falls_some_time_after_a_slow_train_is_no_part_of_it():
     crossing.run(20).until(lambda c: not c.state.blocked_beams)
     assert crossing.run(4).state.trains
     assert crossing.put("load", 0, 0, SMALLEST).until_signals("T") <= 9.5
+
+
+@pytest.mark.parametrize("before_s", [0.2, 3])
+def test_a_train_does_not_hide_a_load_that_has_just_fallen_on_the_other_track(before_s):
+    crossing = approached("double-track").put("load", -2.7, 0, SMALLEST).run(before_s)
+    assert crossing.train(1, halt_s=600).until_signals("T") <= 9.6 - before_s

@@ -231,11 +231,12 @@ class Lives(Trials):
             x_m, y_m = self._on_a_beam()  # the train throws up snow, which stays
             at_s = self._between(*rng.choice(self._passages)[1:])
             self._add("clutter", at_s=at_s, x_m=x_m, y_m=y_m, size_m=0.05)
-        if self._chance(0.12):
+        if self._chance(0.12 if is_closure else 0.25):
             at_s = when()
             self._lose_readings(at_s, at_s + self._between(0.3, 1.2), whole=self._chance(0.5))
-        if self._chance(0.03):
-            self._add("command", at_s=when(), restart=True)
+        if self._chance(0.03 if is_closure else 0.1):
+            at_s = when() if is_closure else max(moments[0] + self._between(-2, 1), start_s)
+            self._add("command", at_s=at_s, restart=True)
 
     def _passer_by(self, start_s: float, at_s: float) -> None:
         """Is on the tracks at this time, or waits beside them, but is never hit by a train."""

@@ -8,6 +8,7 @@ import hashlib
 from collections.abc import Iterator
 from typing import Any
 
+from kszp.core.state import State
 from kszp.site import geometry
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
@@ -71,9 +72,23 @@ def bring_up_to_date(old: dict[str, Any], fresh: dict[str, Any]) -> dict[str, An
     if beams:
         beams["beams"]["was_blocked"] = beams["beams"]["dark"]
         beams["ranging"]["guarded"] = beams["ranging"]["standard"]
-        # A train of the old rules is not proved by today's, so it starts as an obstacle.
-        beams["trains"] = fresh["beams"]["trains"]
+        _carry_trains(beams, state["sections"], last)
     return state
+
+
+def _carry_trains(beams: dict[str, Any], sections: dict[str, Any], last: State | None) -> None:
+    """A train of the old rules goes on, for as long as today's can renew it."""
+    groups, tracks = beams["trains"]["groups"], len(sections["occupied"])
+    if not last or not last.trains or last.present_spots or len(groups) not in (1, tracks):
+        beams["trains"] |= {"tracks": (), "hidden_spots": 0}
+        return
+    beams["entries"] |= {"inside": False, "is_plain": False}
+    beams["trains"]["beams"] = beams["beams"]["dark"]
+    for way in beams["entries"]["ways"]:
+        way |= {"has_vehicle": False, "dark": 0}
+    for n in last.trains:
+        group = groups[n if len(groups) == tracks else 0]
+        group |= {"track": n, "beams": -1, "renewed_at": last.t, "waits_s": 3.0}
 
 
 def _laid_over(old: Any, fresh: Any) -> Any:

@@ -47,7 +47,7 @@ class Combined(Evidence):
         self._of_beams = (1 << self._shift) - 1
         self.in_clearance = coverage.all_in_clearance
         self.covered = self.hidden = 0
-        self.trains, self.changed_at = (), LONG_AGO
+        self.trains, self.unwatched, self.changed_at = (), (), LONG_AGO
         self._lately = Lately(LIFT_AFTER_S)
 
     def follow_trains(self, t: float, sections: Sections, present: int, lasting: int) -> None:
@@ -55,13 +55,14 @@ class Combined(Evidence):
         rays.follow_trains(t, sections, present >> self._shift, lasting >> self._shift)
         if self._beams_suffice:
             beams.follow_trains(t, sections, present & self._of_beams, lasting & self._of_beams)
-        self.trains = tuple(sorted({*beams.trains, *rays.trains}))
-        self.unwatched = tuple(n for n in beams.unwatched if n not in self.trains)
+        # Rays that see a train know its track better than beams can, and watch all the others.
+        self.trains = rays.trains or beams.trains
+        self.unwatched = () if rays.trains else beams.unwatched
         self.changed_at = max(beams.changed_at, rays.changed_at)
         self.covered, self.hidden = self._joined(beams.covered, rays.covered), 0
         if beams.hidden or rays.hidden:
-            watched = self._joined(beams.covered & ~beams.hidden, rays.covered & ~rays.hidden)
-            self.hidden = self.covered ^ watched
+            watched = self._joined(beams.covered, rays.covered & ~rays.hidden) & ~beams.hidden
+            self.hidden = self.covered & ~watched  # what beams only hide, they don't prove empty
         self._lately.update(self.covered, t)
 
     def fleeting(self, t: float) -> int:

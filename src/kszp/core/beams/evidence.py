@@ -53,7 +53,7 @@ class BeamEvidence(Sensors):
         outside = (1 << len(coverage.spots)) - 1 & ~coverage.in_clearance
         self.regions = outside, *(track.spots for track in coverage.tracks)
         self.covered = self.hidden = 0
-        self.trains, self.changed_at = (), LONG_AGO
+        self.trains, self.unwatched, self.changed_at = (), (), LONG_AGO
 
     def read(
         self, scan: Scan, last_t: float, inputs: Inputs, distrusted: Collection[int], clear: bool

@@ -19,7 +19,7 @@ from kszp.core.sections import SECTION_LATE_S, Sections
 from kszp.core.state import Event
 from kszp.core.timers import LONG_AGO, BitSpells, Spell, exceeded, reached
 from kszp.site.coverage import Coverage
-from kszp.site.geometry import MOVES_ON_WITHIN_S
+from kszp.site.geometry import MOVES_ON_WITHIN_S, STATIONARY_S
 from kszp.site.model import Site
 from kszp.site.track_beams import track_beams
 
@@ -31,7 +31,8 @@ _SURE_BY, _MOST_MISFIT = 6, 40  # beams that one track's train would leave unexp
 
 class Group(Part):
     KEPT = kept(
-        "track beams is_shunted dark_before",
+        "track beams is_shunted idle",
+        dark_before="_dark_before",
         arrivals="_arrivals",
         renewed_at="_renewed_at",
         waits_s="_waits_s",
@@ -57,7 +58,9 @@ class Group(Part):
         """Those that are put down to a train, proved or not."""
         self.is_shunted = False
         """A section says so too. Until then they hide nothing, and only hold back the alarm."""
-        self.dark_before = 0  # since before it came
+        self._dark_before = 0  # since before it came
+        self.idle = 0
+        """Those of them that are unknown, or were dark for so long that they are no obstacle."""
         self._renewed_at, self._waits_s = LONG_AGO, 0.0
         self._strays = BitSpells()
         self._misfits, self._blocked = [0] * len(tracks), 0
@@ -71,9 +74,11 @@ class Group(Part):
             self._strays.update(0, t)
             for since, group in beams.dark_spells.groups():
                 self._strays.update(self._strays.bits | group & dark, since)
-            self.dark_before, self._misfits = beams.dark & ~new, [0] * len(self.tracks)
-        self.dark_before &= beams.dark
-        self._compare_tracks(beams.blocked & dark & ~self.dark_before)
+            self._dark_before, self._misfits = beams.dark & ~new, [0] * len(self.tracks)
+            self.idle = beams.unknown | beams.dark_spells.reached(t, STATIONARY_S)
+        self._dark_before &= beams.dark
+        self.idle &= beams.dark
+        self._compare_tracks(beams.blocked & dark & ~self._dark_before)
         explained = self._arrive(now, sections) if self.track is None else 0
         if self.track is not None:
             explained = self._renew(now, sections)
@@ -134,7 +139,7 @@ class Group(Part):
         for n in occupied:
             may, must = self._explain[n](dark)
             explained |= may
-            proof = may & beams.blocked & ~self.dark_before
+            proof = may & beams.blocked & ~self._dark_before
             if not now.is_slight(proof & must):
                 self._renewed_at = now.t
             elif must & proof & ~now.foreign and proof.bit_count() > 1 and self._covered_by(may):
@@ -157,7 +162,7 @@ class Group(Part):
 
     def _compare_tracks(self, blocked: int) -> None:
         if len(self.tracks) > 1 and blocked != self._blocked:
-            self._blocked, dark = blocked, blocked | self.dark_before & self.touched
+            self._blocked, dark = blocked, blocked | self._dark_before & self.touched
             misfits = [
                 before + (blocked & ~self._explain[n](dark)[0]).bit_count()
                 for n, before in zip(self.tracks, self._misfits, strict=True)
@@ -210,7 +215,7 @@ class Trains(Part):
             self.beams |= group.beams
             if group.beams and group.is_shunted:
                 hiding, own = hiding | group.beams, own | group.spots
-                idle |= group.dark_before
+                idle |= group.idle
         # A vehicle that waits in the beams could move on behind them.
         self.hidden_spots, blinded = self._hidden_by(hiding, own, 0 if entries.beside else idle)
         tracks = tuple(group.track for group in self._groups if group.track is not None)
@@ -230,7 +235,7 @@ class Trains(Part):
 
     def _hidden(self, beams: int, own: int, idle: int) -> tuple[int, int]:
         """What trains help to cover on their own tracks, and what they cover elsewhere with no
-        help but from beams that were dark before. And the spots that are hidden for those alone.
+        help but from idle beams. And the spots that are hidden for those alone.
         """
         within, using = self._coverage.spots_within, self._coverage.spots_using(beams)
         plainly = using & (own | within(beams))
