@@ -25,6 +25,7 @@ bench: .venv/.test
 rates: .venv/.test .venv/.sumo
 	$(BIN)/python -m bench layouts $(addprefix rates-,stalls troubles trains traffic sumo scaling)
 	$(BIN)/python -m bench $(addprefix rates-scanners-,stalls troubles trains traffic sumo)
+	$(BIN)/python -m bench rates-life-stalls rates-life-closures
 
 soak: .venv/.test
 	$(BIN)/python -m bench soak-apps soak-real soak-virtual

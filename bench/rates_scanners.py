@@ -21,12 +21,12 @@ STALLS, TRAINS, FAULTS, HOURS, SUMO_S = 10_000, 500, 250, 2.5, 3600
 _MOST_NAMED = 20
 
 
-def _part(whole: float) -> float:
+def share_of(whole: float) -> float:
     return whole * float(os.environ.get("KSZP_BENCH_SHARE", "1"))
 
 
 def stalls(folder: Path) -> Iterator[Figure]:
-    found = campaign(folder, SITE, "--stalls", math.ceil(_part(STALLS)))
+    found = campaign(folder, SITE, "--stalls", math.ceil(share_of(STALLS)))
     yield _missed(found)
     said = "{trials:,}: {missed} missed, {late} late"
     for sort, counts in found["obstacle_sorts"].items():
@@ -39,7 +39,7 @@ def stalls(folder: Path) -> Iterator[Figure]:
 
 
 def troubles(folder: Path) -> Iterator[Figure]:
-    found = campaign(folder, SITE, "--faults", math.ceil(_part(FAULTS)))
+    found = campaign(folder, SITE, "--faults", math.ceil(share_of(FAULTS)))
     yield _missed(found)
     yield from _named(found, "--faults 1")
 
@@ -54,7 +54,7 @@ def _missed(found: Any) -> Figure:
 
 def trains(folder: Path) -> Iterator[Figure]:
     trials, closures, count, doubles = ScannerTrials(load_site(SITE), seed=1), 0, 0, 0
-    while count < _part(TRAINS):
+    while count < share_of(TRAINS):
         at_once = len(trials.train(closures)["train"])
         closures, count, doubles = closures + 1, count + at_once, doubles + (at_once > 1)
     found = campaign(folder, SITE, "--trains", closures)
@@ -66,7 +66,7 @@ def trains(folder: Path) -> Iterator[Figure]:
 
 def own_traffic(folder: Path) -> Iterator[Figure]:
     """With dark cars, high trailers, walkers and weather, none of which SUMO's traffic has."""
-    found = campaign(folder, SITE, "--hours", _part(HOURS))
+    found = campaign(folder, SITE, "--hours", share_of(HOURS))
     for row in found["false_alarms"]:
         what = "{hours:.1f} h of {per_hour}/h, {speed_kmh} km/h".format_map(row)
         yield Figure(what, f"{row['kszp']['count']} false")
@@ -78,14 +78,14 @@ def sumo(folder: Path) -> Iterator[Figure]:
 
     def run(case: tuple[int, int, int, float]) -> list[Figure]:
         per_hour, speed_kmh, most, spread = case
-        options = "--spread", spread, "--duration", math.ceil(_part(SUMO_S))
+        options = "--spread", spread, "--duration", math.ceil(share_of(SUMO_S))
         path = sumo_file(folder, per_hour, speed_kmh, *options)
         found = campaign(folder, SITE, "--traffic", path)
         path.unlink()
         (row,) = found["false_alarms"]
         what = f"{row['vehicles']} at {speed_kmh} km/h, spread {spread:g}"
         said = f"{row['kszp']['count']} false in {row['hours']:.2f} h"
-        met = row["kszp"]["count"] <= most * _part(1)
+        met = row["kszp"]["count"] <= most * share_of(1)
         given = " ".join(map(str, ("--per-hour", per_hour, "--speed", speed_kmh, *options)))
         again = f"kszp traffic jam.xml {given}; kszp campaign {SITE} --traffic jam.xml"
         named = [Figure("  run it alone with", again)] * bool(found["scenarios"])
