@@ -98,6 +98,7 @@ class Crossing:
         self.forced = {}  # beam -> level or None, on both channels
         self.forced_b = {}
         self.inputs = Inputs()
+        self.now = None  # for a test that keeps time by itself
         self.extra = {}  # further fields of each scan
         self.states, self._command, self._scans = [], None, 0
         if started:
@@ -107,7 +108,7 @@ class Crossing:
     @property
     def t(self):
         """The time of the next scan."""
-        return round(self._scans / 10, 1)
+        return round(self._scans / 10, 1) if self.now is None else self.now
 
     @property
     def state(self):

@@ -249,3 +249,33 @@ def test_a_load_that_falls_some_time_after_a_slow_train_is_no_part_of_it():
 def test_a_train_does_not_hide_a_load_that_has_just_fallen_on_the_other_track(before_s):
     crossing = approached("double-track").put("load", -2.7, 0, SMALLEST).run(before_s)
     assert crossing.train(1, halt_s=600).until_signals("T") <= 9.6 - before_s
+
+
+def polled(crossing, round_s, seconds):
+    """As on real lines: 25 scans a second, each with the receivers that were read since the last."""
+    count, t, reads = len(crossing.site.receivers), crossing.t, 0
+    began, states = t, []
+    while t < began + seconds:
+        t, levels = t + 0.04, [None] * len(crossing.site.beams)
+        while (read_at := began + reads * round_s / count) <= t:
+            crossing.now, n = read_at, reads % count
+            levels[n::count], reads = crossing.scan().levels[n::count], reads + 1
+        scan = crossing.scan()._replace(t=t, levels=tuple(levels), levels_b=None, partial=True)
+        states.append(crossing.controller.step(scan))
+    return states
+
+
+@pytest.mark.parametrize(("name", "round_s"), [("single-track", 0.06), ("skew", 0.14)])
+@pytest.mark.parametrize(("speed", "halt_s"), [(4, 600), (15, 600), (40, 0)])
+def test_a_train_is_proved_though_the_receivers_are_read_in_turn(name, round_s, speed, halt_s):
+    crossing = approached(name).train(speed=speed, halt_s=halt_s, wagons=40)
+    states = polled(crossing, round_s, 16)
+    assert all(state.relays.T for state in states) and any(state.trains for state in states)
+
+
+@pytest.mark.parametrize("phase_s", [0.2, 0.21, 0.22, 0.23, 0.24, 0.25])
+def test_a_load_gets_no_order_from_receivers_that_are_read_in_turn(phase_s):
+    crossing = approached()
+    falls_s, load = crossing.t + phase_s, [corners(0, 0, SMALLEST)]
+    crossing.things["load"] = lambda t: load * (t > falls_s)
+    assert not polled(crossing, 0.06, 10)[-1].relays.T

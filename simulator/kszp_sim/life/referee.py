@@ -18,6 +18,7 @@ from kszp_sim.truth import NEAR_M, STANDS_AFTER_S
 
 REACTS_S, ECHOES_LATE_S = 0.3, 3.5  # rules V2 and L5
 MOVES_ON_S = 1.5  # rule O2
+READING_GOOD_S = 0.5  # rule F1: the last reading stands for so long
 BRIEF_BREAK_S, SHUNT_LOST_S = 1.0, 5.0  # rules O2 and V5
 HOLDS_S, MISSED_AFTER_S = 1.0, 30.0
 STARTS_IN_S = 1.0
@@ -117,7 +118,8 @@ class StallReferee(_Referee):
         self._last_change_s = max((each.at_s for each in script.inputs), default=0.0)
 
     def stops(self, t: float, obstacle: Body, by_a_train: bool) -> None:
-        self._obstacle, self._stopped_s = obstacle, t
+        is_unread = any(fault.holds(t) for fault in self._script.faults)
+        self._obstacle, self._stopped_s = obstacle, t + READING_GOOD_S * is_unread
         self._excused = by_a_train and not _is_vehicle(obstacle)
 
     def see(self, now: Moment) -> Ruling | None:

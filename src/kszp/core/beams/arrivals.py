@@ -140,12 +140,15 @@ class Arrival(Part):
         if now.new and now.is_slight(self._own):
             self.grew_at = t
         self._own = (self._own | now.new & self.reach) & beams.dark
-        # A beam out of turn may mean that the receivers were read before and after a load fell.
+        still_open = now.touched & ~now.foreign & ~beams.dark & beams.fresh
+        if beams.are_read_in_turn and self._first and not is_through:
+            self._ahead |= still_open & ~self._in_turn
         may_be_first = not self._first and (is_through or not now.new & ~self.reach)
         if may_be_first and not now.is_slight(self._own & beams.blocked):
             self._first, self._first_at, self._first_m = self._own & beams.blocked, t, self._least_m
             self._left, self._opened = self._first, 0
-            self._ahead = now.touched & ~now.foreign & ~beams.dark & beams.fresh
+            # Of receivers that are read in turn, one may have been read before a load fell.
+            self._ahead = 0 if beams.are_read_in_turn else still_open
         self._left &= beams.dark
         self._note_gaps(now)
         may_be_proved = is_through and self._first and self._is_mostly_read(now)

@@ -64,7 +64,8 @@ class Channel(Part):
 
 class Beams(Part):
     KEPT = kept(
-        "channels unknown dark lately_dark newly_blocked dark_spells changed_at faults",
+        "channels unknown dark lately_dark newly_blocked dark_spells changed_at faults "
+        "are_read_in_turn",
         was_blocked="_was_blocked",
         opening="_opening",
         disagreeing="_disagreeing",
@@ -85,6 +86,7 @@ class Beams(Part):
         self.dark_spells.update(self.dark, LONG_AGO)  # V6
         self.changed_at = LONG_AGO
         self.faults: list[str] = []
+        self.are_read_in_turn = False  # so this scan's readings are not all of one moment
         self._opening, self._disagreeing = BitSpells(), BitSpells()
 
     @property
@@ -109,7 +111,7 @@ class Beams(Part):
         late = exceeded(t, last_t, READING_GOOD_S)
         a.take(t, last_t, scan.levels, late)
         b.take(t, last_t, scan.levels if scan.levels_b is None else scan.levels_b, late)
-        self.faults = []
+        self.faults, self.are_read_in_turn = [], scan.partial
         if distrusted or any(scan.quiet) or any(scan.quiet_b):
             a.distrust(distrusted | self._jammed(scan.quiet))
             b.distrust(distrusted | self._jammed(scan.quiet_b))
