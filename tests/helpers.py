@@ -88,6 +88,8 @@ def cut(site, outline):
 class Crossing:
     """Drives a controller ten times a second. Set its attributes, then `run`."""
 
+    now = None  # for a test that keeps time by itself
+
     def __init__(self, name="single-track", memory=None, started=True, **timing):
         site, self.coverage = proved(name)
         self.site = replace(site, timing=Timing(**timing))
@@ -98,7 +100,6 @@ class Crossing:
         self.forced = {}  # beam -> level or None, on both channels
         self.forced_b = {}
         self.inputs = Inputs()
-        self.now = None  # for a test that keeps time by itself
         self.extra = {}  # further fields of each scan
         self.states, self._command, self._scans = [], None, 0
         if started:

@@ -252,7 +252,7 @@ def test_a_train_does_not_hide_a_load_that_has_just_fallen_on_the_other_track(be
 
 
 def polled(crossing, round_s, seconds):
-    """As on real lines: 25 scans a second, each with the receivers that were read since the last."""
+    """As on real lines: 25 scans a second, each with the receivers read since the last."""
     count, t, reads = len(crossing.site.receivers), crossing.t, 0
     began, states = t, []
     while t < began + seconds:

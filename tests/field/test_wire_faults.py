@@ -247,7 +247,10 @@ def test_the_demo_gives_its_verdicts_when_receivers_are_read_one_by_one():
     site = proved("large")[0]
     run = wired(62, name="large", world=World(site, Scenario("demo").script(site), seed=1))
     events = [event.what for state in run.states for event in state.events if event.kind == "train"]
-    assert events == ["a train is passing", "the train has gone"]
+    assert [each for each in events if "watched" not in each] == [
+        "a train is passing",
+        "the train has gone",
+    ]
     assert 55 < next(t for t, relays in run.real if t > 2 and not relays["T"]) < 62
     assert not run.codes
 

@@ -47,12 +47,11 @@ def test_the_margins_by_hand(capsys):
 
 
 def simulated(kind, kmh, stall_s):
-    """A load lands on the track so long after the notice."""
+    """So long after the notice, a load lies from the road on to the track, as a lorry would."""
     service = [{"at_s": 2, "kind": kind, "speed_kmh": kmh, "wagons": 2}]
     notice_s = Run(service=service).until(lambda run: run.crossing.notice)
     site, coverage = proved("single-track")
-    load = [{"at_s": notice_s + stall_s, "place": "track", "y_m": 0, "heading_deg": 90}]
-    load[0] |= {"length_m": 8}  # as wide as the deck
+    load = [{"at_s": notice_s + stall_s, "place": -3, "length_m": 10}]
     world = World(site, scenario(service=service, load=load).script(site), 1)
     outcome = world.railway.outcome
     for scan, _ in DirectRuntime(Controller(site, coverage), world).scans():

@@ -58,7 +58,7 @@ def test_the_demo_works_on_every_bundled_site(site):
         ('expect = [{ within_s = [1, 99], signal = ["T"] }]', "must be from 0 to 10"),
         ('expect = [{ signal = ["T"] }]', "either within_s or throughout_s"),
         ("expect = [{ within_s = [1, 2] }]", "expects nothing"),
-        ("command = [{ at_s = 1 }]", 'expected "range" or "heater"'),
+        ("command = [{ at_s = 1 }]", 'expected "range", "heater",'),
     ],
 )
 def test_a_wrong_scenario_names_the_file_the_key_and_the_cause(tmp_path, text, message):

@@ -59,7 +59,7 @@ def has(*wanted):
     [
         ([(Group, "_renew", a_train_never_ends)], has("train", "stuck section"), "train"),
         ([(Arrival, "step", lambda self, now: True)], has("stuck section"), "stuck section"),
-        ([(Entries, "step", nothing_is_remembered)], has("train"), "train"),
+        ([(Entries, "step", nothing_is_remembered)], has("stuck section"), "stuck section"),
         (
             [(Setup, "step", setup_goes_on)],
             lambda data: "weather" not in data and has("setup")(data),

@@ -149,6 +149,8 @@ class Arrival(Part):
             self._left, self._opened = self._first, 0
             # Of receivers that are read in turn, one may have been read before a load fell.
             self._ahead = 0 if beams.are_read_in_turn else still_open
+        if beams.are_read_in_turn and not self._crossing & ~beams.blocked:
+            self._in_turn = self._crossing  # such readings blur a fast train's order
         self._left &= beams.dark
         self._note_gaps(now)
         may_be_proved = is_through and self._first and self._is_mostly_read(now)
@@ -207,7 +209,7 @@ class Arrival(Part):
         gap = self._was_dark & ~beams.dark
         self._opened |= gap
         glimpsed = self._was_dark & ~self._blocked & blocked
-        if self._blocked and glimpsed.bit_count() > 1:
+        if self._blocked and glimpsed.bit_count() > (not beams.are_read_in_turn):
             gap |= glimpsed
         if gap := gap & ~now.foreign:
             once, twice, thrice = self._gaps

@@ -25,7 +25,7 @@ from kszp.site.track_beams import track_beams
 
 NEXT_PART_WITHIN_M, NEXT_PART_S = 15.0, (1.0, 25.0)  # the least and the most that it is waited for
 LONG_GAP_S = 2.5
-SHOWN_AFTER_S = 1.0
+SHOWN_AFTER_S = 1.5  # most trains are proved by then
 _SURE_BY, _MOST_MISFIT = 6, 40  # beams that one track's train would leave unexplained
 
 
