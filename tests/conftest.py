@@ -16,3 +16,8 @@ settings.load_profile("seeded")
 def private_state_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
     monkeypatch.setenv("LANGUAGE", "en")
+
+
+def pytest_collection_modifyitems(items):
+    """Long waits in real time come first, so that no core idles behind them at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in ("upkeep", "terminal"))

@@ -17,6 +17,8 @@ TRAFFIC = ((400, 50), (900, 30), (1140, 20), (1720, 12), (1330, 8))
 TRAFFIC_RUN_S = 600
 LONGEST_STALL_S = 240
 SLOWEST_TRAIN_KMH = 6.0
+# A train halts with no braking. From a high speed, that would look just like a load that falls.
+HALTS_AT_ONCE_KMH, HARDEST_BRAKING_M_S2 = 60.0, 2.0
 SHED = (
     0.35  # of the thickest ice, which triples the signal: the most that goes in an ordinary trial
 )
@@ -183,6 +185,10 @@ class Trials:
                 "halt_s": halt_s,
                 "halt_past_m": self._between(reach_m + 1, length_m + reach_m),
             }
+            braking_m = (speed_kmh / 3.6) ** 2 / 2 / HARDEST_BRAKING_M_S2
+            if speed_kmh > HALTS_AT_ONCE_KMH and train["halt_past_m"] < braking_m:
+                halt_s = 0.0
+                del train["halt_s"], train["halt_past_m"]
         on_road_s = (length_m + reach_m) / (speed_kmh / 3.6) + halt_s
         if self._chance(0.4):  # at any time after the section has been seen occupied
             occupies_s = 0.3 - (reach_m + SECTION_MARGIN_M) / (speed_kmh / 3.6)

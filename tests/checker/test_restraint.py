@@ -9,8 +9,9 @@ import pytest
 from kszp.checker.ground import BeamPlan
 from kszp.core.scan import Memory
 from kszp.site.bits import as_bits
+from kszp.studies.life import Search
 from tests.checker import planted
-from tests.helpers import LANE, SMALLEST, Crossing, corners, cut, proved
+from tests.helpers import LANE, NARROW, SMALLEST, Crossing, corners, cut, proved
 from tests.scanned import Scanned
 
 LORRY = (24.0, 2.5)
@@ -90,3 +91,11 @@ def test_setup_may_tune_a_vehicle_away():
 
 def test_small_things_are_left_to_the_core():
     assert is_silent(Scanned().set(notice=True).person(2.0).run(22))
+
+
+def test_a_cyclist_who_crosses_just_ahead_of_a_train_does_not_make_it_a_vehicle():
+    life = {"format": 1, "seed": 1, "duration_s": 45, "inputs": [{"at_s": 5, "notice": True}]}
+    life["person"] = [{"at_s": 24.5, "kind": "cyclist", "y_m": 1.6, "speed_kmh": 11.3}]
+    train = {"at_s": 31, "speed_kmh": 15, "wagons": 1, "halt_s": 23, "halt_past_m": 18.5}
+    life["train"] = [train | {"shunt_lost_s": [0, 30.2]}]
+    assert Search(*proved(NARROW), seed=1).judge_closure(life).kind == "quiet"

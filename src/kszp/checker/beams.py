@@ -17,6 +17,7 @@ from kszp.site.model import Site
 
 LOOK_EVERY_S, UNREAD_S, LEAKS_AFTER_S = 0.49, 1.4, 4.0
 BEFORE_A_TRAIN_S = 3.0  # a section that is 1.2 s late, and the 1.5 s that a cyclist is given
+KEEPS_ITS_PLACE_S = 1.9
 ENTERS_WITHIN_S, STILL_BEFORE_S = 0.35, 10.0
 FEW_BEAMS = 2  # may be snowed over on a road that is empty
 
@@ -108,7 +109,9 @@ class Beams(Stateful):
             self.no_train_since = t
 
     def _time(self, t: float) -> None:
-        self.is_vehicle |= t - self.no_train_since >= BEFORE_A_TRAIN_S
+        # A cyclist can cover one place after another for that long, but keeps to none.
+        has_stood = t - self.since >= KEEPS_ITS_PLACE_S
+        self.is_vehicle |= has_stood and t - self.no_train_since >= BEFORE_A_TRAIN_S
         oldest: dict[int, float] = {}
         if self.is_vehicle or self.has_fallen or self.no_train_since < t:
             for since, beams in self.spells:
