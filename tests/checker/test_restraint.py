@@ -94,8 +94,8 @@ def test_small_things_are_left_to_the_core():
 
 
 def test_a_cyclist_who_crosses_just_ahead_of_a_train_does_not_make_it_a_vehicle():
-    life = {"format": 1, "seed": 1, "duration_s": 45, "inputs": [{"at_s": 5, "notice": True}]}
-    life["person"] = [{"at_s": 24.5, "kind": "cyclist", "y_m": 1.6, "speed_kmh": 11.3}]
-    train = {"at_s": 31, "speed_kmh": 15, "wagons": 1, "halt_s": 23, "halt_past_m": 18.5}
-    life["train"] = [train | {"shunt_lost_s": [0, 30.2]}]
+    life = {"format": 1, "seed": 1, "duration_s": 50, "inputs": [{"at_s": 5, "notice": True}]}
+    life["person"] = [{"at_s": 24.47, "kind": "cyclist", "y_m": 1.59, "speed_kmh": 11.3}]
+    train = {"at_s": 30.98, "speed_kmh": 15.1, "wagons": 1, "halt_s": 23, "halt_past_m": 18.57}
+    life["train"] = [train | {"shunt_lost_s": [0, 30.18]}]
     assert Search(*proved(NARROW), seed=1).judge_closure(life).kind == "quiet"

@@ -16,6 +16,7 @@ from kszp.site.model import Site
 
 WARN_AFTER_S = 1.0
 BRIEF_BREAK_S = 1.0  # O2: in the notice
+_BEFORE_THE_START_S = 0.1  # so much of it, at least, has passed by then
 _FLASHED = ("T", "PT", "SSP", "KzP", "KDzL")
 
 
@@ -37,7 +38,7 @@ class Outputs(Part):
         self.notice, self._warning = Spell(), Spell()
         self.notice.since = LONG_AGO  # V6: a notice found at start-up is old
         self._no_notice = Spell()
-        self._no_notice.since = LONG_AGO  # and so is the lack of one
+        self._no_notice.since = LONG_AGO
         self._alarm: Reason | None = None
         self._slow: Reason | None = None
         self.reasons: Mapping[str, Reason] = MappingProxyType({})
@@ -45,6 +46,8 @@ class Outputs(Part):
 
     def follow_notice(self, t: float, inputs: Inputs) -> None:
         """The alarm time runs on through a brief break, as when a contact bounces."""
+        if self._no_notice.since == LONG_AGO:  # the start may have come in such a break (V6)
+            self._no_notice.since = t - _BEFORE_THE_START_S
         self._no_notice.update(not inputs.notice, t)
         if inputs.notice or self._no_notice.reached(t, BRIEF_BREAK_S):
             self.notice.update(bool(inputs.notice), t)
