@@ -115,11 +115,8 @@ class Group(Part):
                 least_s, most_s = NEXT_PART_S
                 wait_s = NEXT_PART_WITHIN_M / max(arrival.speed_m_s, SLOWEST_M_S)
                 self.end()
-                self.track, self._renewed_at, self._waits_s = (
-                    n,
-                    t,
-                    min(max(wait_s, least_s), most_s),
-                )
+                self.track, self._renewed_at = n, t
+                self._waits_s = min(max(wait_s, least_s), most_s)
                 self.track = self._likeliest([k for k in self.tracks if sections.occupied[k]], 0)
                 break
             if not occupied and reached(t, arrival.grew_at, SECTION_LATE_S):
