@@ -121,7 +121,7 @@ def test_a_moment_without_readings_raises_no_alarm_after_the_alarm_time(how):
     assert "T" not in crossing.run(3).ever()
 
 
-@pytest.mark.parametrize(("after_s", "is_old"), [(0.8, True), (1.0, False)])
+@pytest.mark.parametrize(("after_s", "is_old"), [(0.4, True), (0.6, False)])
 def test_a_start_in_a_brief_break_does_not_restart_the_alarm_time(after_s, is_old):
     """O2, V6."""
     crossing = Crossing(started=False).run(after_s).set(notice=True).run(1)

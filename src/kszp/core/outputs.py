@@ -16,7 +16,7 @@ from kszp.site.model import Site
 
 WARN_AFTER_S = 1.0
 BRIEF_BREAK_S = 1.0  # O2: in the notice
-_BEFORE_THE_START_S = 0.1  # so much of it, at least, has passed by then
+_BEFORE_THE_START_S = 0.5  # so much of a break is taken to have passed by the first scan
 _FLASHED = ("T", "PT", "SSP", "KzP", "KDzL")
 
 
