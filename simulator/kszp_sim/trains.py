@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from kszp_sim.ground import TRAIN, Body, Ground
 from kszp_sim.script import STOCK, Train
 
-LOCOMOTIVE_M, WAGON_M, WIDTH_M = 17.0, STOCK["freight"][0], 3.1
+LOCOMOTIVE_M, WIDTH_M = 17.0, 3.1
 SECTION_MARGIN_M = 25.0  # the track section reaches this far beyond what the sensors watch
 LEAK = 0.02
 
 
-def train_length_m(wagons: int, stock: str) -> float:
+def train_length_m(wagons: int, stock: str = "freight") -> float:
     return LOCOMOTIVE_M + wagons * STOCK[stock][0]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from kszp.site.model import Site
 from kszp_sim.ground import Body, Ground
 from kszp_sim.script import VEHICLES
-from kszp_sim.trains import LOCOMOTIVE_M, SECTION_MARGIN_M, WAGON_M
+from kszp_sim.trains import SECTION_MARGIN_M, train_length_m
 from kszp_sim.truth import SMALLEST_M
 
 Data = dict[str, Any]
@@ -175,7 +175,7 @@ class Trials:
         rng, reach_m = self._random, self._ground.sensors_reach_m
         speed_kmh = round(SLOWEST_TRAIN_KMH * (200 / SLOWEST_TRAIN_KMH) ** rng.random(), 1)
         wagons = rng.choice((0, rng.randint(1, 15), rng.randint(1, min(100, int(2 * speed_kmh)))))
-        length_m, at_s = LOCOMOTIVE_M + wagons * WAGON_M, round(notice_s + self._between(30, 45), 2)
+        length_m, at_s = train_length_m(wagons), round(notice_s + self._between(30, 45), 2)
         train: Data = {"at_s": at_s, "track": track, "direction": rng.choice(("+y", "-y"))}
         train |= {"speed_kmh": speed_kmh, "wagons": wagons}
         halt_s = 0.0

@@ -4,7 +4,7 @@ import math
 
 from kszp_sim.railway.driver import Driver, Intent
 from kszp_sim.railway.plan import Line, Service
-from kszp_sim.trains import LOCOMOTIVE_M, WAGON_M
+from kszp_sim.trains import train_length_m
 
 PLANNED = 0.9  # of its brakes: what a driver counts on for a stop that is known in advance
 STANDING_M_S = 0.02
@@ -17,7 +17,7 @@ class Train:
         self.number, self.service, self.driver = number, service, driver
         self._stock, self._reaction_s = line.stock[service.kind], line.drivers.reaction_s
         self._line_m = line.tracks[service.track].length_m
-        self.length_m = LOCOMOTIVE_M + service.wagons * WAGON_M
+        self.length_m = train_length_m(service.wagons)
         self.nose_m, self.has_crashed = 0.0, False
         self.intent = driver.intent(t)
         self.speed_m_s = self._allowed_m_s(self.intent)

@@ -18,10 +18,9 @@ from kszp.language import Text, locale_language, printable
 from kszp.paper.record import Check
 from kszp.site.file import load_site
 from kszp.site.proof import prove
-from kszp.upkeep.commission import posts
 from kszp.upkeep.commission.keyboard import Keyboard
 from kszp.upkeep.commission.link import Link
-from kszp.upkeep.commission.posts import require_one_each
+from kszp.upkeep.commission.posts import NOT_GIVEN, TITLE, require_one_each
 from kszp.upkeep.commission.procedure import Procedure, steps_of
 from kszp.upkeep.commission.record import VERDICTS, Heading, record_page, verdict
 from kszp.upkeep.commission.sight import Sight
@@ -62,7 +61,7 @@ def main(arguments: argparse.Namespace) -> int:
             raise InputError(f"{arguments.url}: wrong name or password")
         technician = Technician(tell, partial(tell, bell="\a"), bool)
         if is_unmeasured:
-            tell(Text("{}: {}", "{}: {}").about(posts.TITLE, posts.NOT_GIVEN))
+            tell(Text("{}: {}", "{}: {}").about(TITLE, NOT_GIVEN))
         if has_keyboard:
             keyboard = Keyboard(sys.stdin.fileno())
             technician = technician._replace(skips=keyboard.skips, typed=keyboard.typed)

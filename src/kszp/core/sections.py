@@ -1,6 +1,6 @@
 """V5: what the track sections say of each track.
 
-A track that has no section of its own goes by the crossing's common one.
+Where the tracks have no sections of their own, each goes by the crossing's common one.
 """
 
 from collections.abc import Sequence

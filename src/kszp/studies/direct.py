@@ -39,9 +39,7 @@ class DirectRuntime:
         self._read: tuple[Mapping[str, bool], Inputs] = {}, Inputs()
         self._faults = Faults(world.script.faults)
         wired = {name for module in world.site.modules for name, _, _ in module.contacts}
-        self._own_sections = [
-            name in wired for name in SECTIONS[: len(world.site.crossing.tracks_m)]
-        ]
+        self._has_sections = SECTIONS[0] in wired  # a site wires every track's, or none
         self.commands: deque[Command] = deque()
         self.bodies: Sequence[Body] = ()
         self.obstacle: Body | None = None
@@ -95,12 +93,7 @@ class DirectRuntime:
         return tuple(each and Echoes(*each) for each in measured)
 
     def _sections(self) -> tuple[bool, ...]:
-        if True not in self._own_sections:
-            return ()
-        each = self._world.sections()
-        return tuple(
-            its if own else any(each) for its, own in zip(each, self._own_sections, strict=True)
-        )
+        return self._world.sections() if self._has_sections else ()
 
     def _inputs(self) -> tuple[Mapping[str, bool], Inputs]:
         if (now := self._world.inputs()) != self._read[0]:
