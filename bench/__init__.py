@@ -1,1 +1,1 @@
-"""The timings in docs/performance.md. Run with `make bench`."""
+"""The timings in docs/explanation/performance.md. Run with `make bench`."""

@@ -14,7 +14,7 @@ from bench.rig import KSZP
 from bench.terminal import launch
 
 PICTURES = {"en": "terminal.png", "ru": "terminal-ru.png"}
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[1] / "docs" / "images"
 KNOCKED = """format = 1
 site = "scanned-double"
 duration_s = 300

@@ -6,7 +6,8 @@ from pathlib import Path
 
 TESTS = Path(__file__).parent
 RULES, LOG = (
-    (TESTS.parent / "docs" / name).read_text("utf-8") for name in ("rules.md", "hazards.md")
+    (TESTS.parent / "docs" / name).read_text("utf-8")
+    for name in ("reference/rules.md", "explanation/hazards.md")
 )
 NAMED = re.compile(r"`([\w/]+\.py)::(\w+)`")
 

@@ -36,7 +36,7 @@ BYTES = [vector.encode(Key(EXAMPLE_SECRET)) for vector in VECTORS]
 
 
 def test_the_manuals_vectors(monkeypatch):
-    manual = (ROOT / "docs" / "apps.md").read_text()
+    manual = (ROOT / "docs/reference/apps.md").read_text()
     printed = [
         bytes.fromhex(each) for each in re.findall(r"^4b535a50.*\n[0-9a-f]{32}$", manual, re.M)
     ]

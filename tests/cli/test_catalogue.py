@@ -61,6 +61,9 @@ def test_every_code_has_a_meaning_and_a_remedy_in_both_languages():
 
 
 def test_the_manual_lists_every_fixed_code_and_the_public_api():
-    assert FIXED - set(re.findall(r"`(\w+)`", (DOCS / "faults.md").read_text())) == set()
-    named = set(re.findall(r"`(\w+)", (DOCS / "architecture.md").read_text()))
+    assert (
+        FIXED - set(re.findall(r"`(\w+)`", (DOCS / "reference/fault-codes.md").read_text()))
+        == set()
+    )
+    named = set(re.findall(r"`(\w+)", (DOCS / "explanation/architecture.md").read_text()))
     assert set(kszp.api.__all__) - named == set()

@@ -135,7 +135,7 @@ def test_bad_options_are_named(capsys, options, said):
 
 
 def test_the_manual_has_the_catalogues_figures():
-    page = (Path(__file__).parents[2] / "docs" / "layout.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/layout.md").read_text(encoding="utf-8")
     keys = ("range_m", "field_deg", "step_deg", "rate_hz", "ingress", "temperature_c")
     for model in MODELS:
         row = re.search(rf"^\| {model.maker} [^|]*{model.name}[^|]*\|(.*)\|$", page, re.M)[1]
