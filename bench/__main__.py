@@ -21,8 +21,8 @@ from bench import (
     scanners,
     soak,
     terminal,
-    years,
 )
+from bench import archive_size as years
 from bench.figure import Figure
 
 PARTS: dict[str, Callable[[Path], Iterator[Figure]]] = {

@@ -18,8 +18,8 @@ from bench.lines import SETTLE_S, Watch, notices
 from bench.pair import Pair
 from bench.rig import Rig
 from kszp.field import loop
-from kszp.field.registers import wire_time_s
-from kszp_sim.script import AppsEvent, Script
+from kszp.field.modbus.sensor_registers import wire_time_s
+from kszp_sim.script.model import AppsEvent, Script
 
 JUNK_A_SECOND, FLOOD_S = 10_000, 20.0
 DAY_S, JITTER_S, LOSSES = 86400, 0.05, (0.01, 0.05, 0.1, 0.2)

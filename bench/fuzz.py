@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from bench import fuzz_scanners
 from bench.figure import Figure
 from kszp.field.cabinet import Cabinet
-from kszp.field.frames import Dialogue, Request
+from kszp.field.modbus.frames import Dialogue, Request
 from kszp.site.file import load_site
 
 ROUNDS = 30_000

@@ -14,9 +14,10 @@ from pymodbus.pdu import ModbusPDU
 from bench.figure import SITES, Figure, cpu_s, memory_mb
 from bench.rig import Rig
 from kszp.field import loop
-from kszp.field.registers import wire_time_s
+from kszp.field.modbus.sensor_registers import wire_time_s
 from kszp.site.file import load_site
-from kszp_sim.script import Change, Fault, Load, Place, Script
+from kszp_sim.script.model import Fault, Load, Place, Script
+from kszp_sim.script.spans import Change
 
 CHANGES, SETTLE_S, PLAIN_S, NOISE_S = 200, 3.0, 15.0, 10.0
 _FIRST_RECEIVER, _ALARM_MODULE, _T, _WRITE_COILS = 17, 80, 1, 15

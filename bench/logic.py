@@ -21,8 +21,9 @@ from kszp.site.file import load_site
 from kszp.site.model import Site
 from kszp.site.proof import prove
 from kszp.studies.virtual import VirtualRuntime
-from kszp_sim.devices import Devices
-from kszp_sim.script import VEHICLES, Change, Flow, Load, Place, Script
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.script.model import VEHICLES, Flow, Load, Place, Script
+from kszp_sim.script.spans import Change
 from kszp_sim.world import World
 
 TRAFFIC = (Flow(0, 1e9, 570, 20 / 3.6, (1, -1), tuple(VEHICLES)),)

@@ -8,11 +8,11 @@ from kszp.core.signalling import Signalling
 from kszp.core.state import AT_REST, Event
 from kszp.field.apps.key import Key
 from kszp.field.apps.link import AppsLink
-from kszp.runtime import SCAN_EVERY_S
+from kszp.service.live_loop import SCAN_EVERY_S
 from kszp.site.model import Apps
-from kszp_sim.apps import Computers
-from kszp_sim.network import Network
-from kszp_sim.script import AppsEvent
+from kszp_sim.devices.apps.computers import Computers
+from kszp_sim.devices.apps.network import Network
+from kszp_sim.script.model import AppsEvent
 
 APPS = Apps(("127.0.0.1", 1), tuple((n, ("127.0.0.1", 1 + n)) for n in range(1, 5)), 7, "")
 _APPS_TICKS_FROM_S = 0.063  # out of step with the controller's

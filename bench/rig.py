@@ -10,9 +10,9 @@ from typing import Any, Self
 
 from kszp.site.file import load_site
 from kszp.site.writer import site_text
-from kszp_sim.devices import Devices
-from kszp_sim.script import Script
-from kszp_sim.wires import Wires
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.devices.wires import Wires
+from kszp_sim.script.model import Script
 from kszp_sim.world import World, save_taught
 
 KSZP = (sys.executable, "-m", "kszp")

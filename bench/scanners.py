@@ -31,13 +31,14 @@ from kszp.core.scan import Inputs, Scan
 from kszp.core.state import State
 from kszp.field import loop
 from kszp.files.writing import toml_document
-from kszp.runtime import SCAN_EVERY_S
+from kszp.service.live_loop import SCAN_EVERY_S
 from kszp.site.background import save_background
 from kszp.site.file import load_site, site_from_bytes
 from kszp.site.model import Site
 from kszp.site.proof import prove
-from kszp_sim.devices import Devices
-from kszp_sim.script import Change, Load, Place, Script
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.script.model import Load, Place, Script
+from kszp_sim.script.spans import Change
 from kszp_sim.world import World, taught
 
 SETTLE_S, LIVE_S, REPLAY_S, ARCHIVE_S = 5, 70, 300, 450

@@ -19,9 +19,10 @@ from kszp.site.model import Site
 from kszp.site.proof import prove
 from kszp.studies.direct import SCAN_EVERY_S
 from kszp.studies.virtual import VirtualRuntime
-from kszp_sim.devices import Devices
-from kszp_sim.faults import Faults
-from kszp_sim.script import RESTS_ENERGISED, Change, Fault, Load, Place, Script
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.script.active_faults import Faults
+from kszp_sim.script.model import RESTS_ENERGISED, Fault, Load, Place, Script
+from kszp_sim.script.spans import Change
 from kszp_sim.world import STEP_S, World
 
 REAL_S, VIRTUAL_S = 30 * 60, 30 * 86400

@@ -17,12 +17,13 @@ from urllib.parse import urlsplit
 import aiohttp
 from playwright.async_api import Browser, Playwright, async_playwright
 
-from bench import years
+from bench import archive_size as years
 from bench.figure import Figure, memory_mb
 from bench.lines import Watch, notices
 from bench.rig import Rig
 from kszp.field import loop
-from kszp_sim.script import Change, Load, Place, Script
+from kszp_sim.script.model import Load, Place, Script
+from kszp_sim.script.spans import Change
 
 BROWSERS, PHASE_S = 50, 25.0
 PHASES = ("nobody watching", "a crowd and an export", "the terminal killed", "the disk full")

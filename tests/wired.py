@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 
 from kszp.api import Controller
 from kszp.core.state import AT_REST
-from kszp.runtime import Runtime
-from kszp_sim.devices import Devices
-from kszp_sim.script import Script
-from kszp_sim.wires import Wires
+from kszp.service.live_loop import Runtime
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.devices.wires import Wires
+from kszp_sim.script.model import Script
 from kszp_sim.world import World, taught
 from tests.helpers import proved
 

@@ -1,4 +1,4 @@
-"""Mutation testing of `kszp.core`, as docs/explanation/mutants.md describes. Run with `make mutants`."""
+"""Mutation testing of `kszp.core`, by `make mutants`: see docs/explanation/mutants.md."""
 
 from pathlib import Path
 

@@ -10,7 +10,12 @@ from pathlib import Path
 from types import CodeType, ModuleType
 
 _OURS = ("kszp.", "kszp_sim", "tests.")
-_BELOW_THE_CORE = ("kszp.checker", "kszp.site", "kszp.files", "kszp.language")  # none imports it
+_BELOW_THE_CORE = (
+    "kszp.checker",
+    "kszp.site",
+    "kszp.files",
+    "kszp.messages",
+)  # none imports it
 
 
 class Modules(MetaPathFinder, Loader):

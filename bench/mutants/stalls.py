@@ -13,8 +13,8 @@ from kszp.site.file import load_site
 from kszp.site.model import Site
 from kszp.site.proof import prove
 from kszp.studies.virtual import VirtualRuntime
-from kszp_sim.devices import Devices
-from kszp_sim.scenario import Scenario
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World, taught
 
 STANDS_S = 40.0  # what is not released by then is never released

@@ -15,7 +15,7 @@ from bench.mutants import ROOT
 # The property tests take longer than all the others together.
 _FILES = [
     *sorted(set(ROOT.glob("tests/core/test_*.py")) - set(ROOT.glob("tests/core/*_properties.py"))),
-    ROOT / "tests/apps/test_rules.py",
+    ROOT / "tests/field/apps/test_rules.py",
 ]
 _HELPERS = "tests/helpers.py", "tests/scanned.py"
 TEST_MODULES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in _FILES}

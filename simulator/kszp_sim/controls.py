@@ -6,12 +6,14 @@ from typing import Any
 
 from kszp.files.errors import InputError
 from kszp.files.table import Table
-from kszp.language import Text
-from kszp_sim import fault_reader, technician
-from kszp_sim.devices import Devices
-from kszp_sim.railway.reader import service
-from kszp_sim.railway.scene import line_scene
-from kszp_sim.script import LOOKS, VEHICLES, Change, Person, Place, Train, Vehicle
+from kszp.messages.text import tr
+from kszp_sim import technician
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.railway.line.scene import line_scene
+from kszp_sim.scenario import fault_entries as fault_reader
+from kszp_sim.scenario.railway_entries import service
+from kszp_sim.script.model import LOOKS, VEHICLES, Person, Place, Train, Vehicle
+from kszp_sim.script.spans import Change
 from kszp_sim.world import FAIR_WEATHER
 
 NOTICE_AHEAD_S, TRAIN_SPEED_M_S, WAGONS, TRAIN_TAKES_S = 25.0, 60 / 3.6, 10, 14.0
@@ -25,10 +27,7 @@ _WEATHER = {
     "sun": {"sun": 1.0},
     "blizzard": {"snow": 1.0, "blizzard": 0.9, "temperature_c": -8.0},
 }
-_NO_TECHNICIAN = Text(
-    "this scenario has no technician; give it technician = true",
-    "в этом сценарии нет исполнителя; добавьте в него technician = true",
-)
+_NO_TECHNICIAN = tr("this scenario has no technician; give it technician = true")
 _KEYS = {
     "car": ("kind", "direction", "look"),
     "stall": ("kind", "x_m", "y_m", "look"),

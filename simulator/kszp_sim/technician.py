@@ -6,19 +6,19 @@ The technician is told what a person would read in the prompt, and never sees th
 import math
 
 from kszp.files.table import Table
-from kszp_sim.devices import Devices
-from kszp_sim.ground import Ground
-from kszp_sim.people import Box, Stroll
-from kszp_sim.script import (
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.road.ground import Ground
+from kszp_sim.road.people import Box, Stroll
+from kszp_sim.script.model import (
     FIRST_SCANNER,
     INPUTS,
     SCANNER_LINE,
     VEHICLES,
-    Change,
     Fault,
     Place,
     Vehicle,
 )
+from kszp_sim.script.spans import Change
 
 REACTS_IN_S, HOLDS_S = 0.5, 1.2
 WALKING_M_S, DRIVING_M_S = 4 / 3.6, 20 / 3.6

@@ -8,17 +8,18 @@ from pathlib import Path
 
 from kszp.site.background import background_path, save_background, with_background
 from kszp.site.model import Site
-from kszp_sim.ground import Body, Ground
-from kszp_sim.people import Box, Stroll, Walker, clutter_body
-from kszp_sim.radio import Floats, Radio
-from kszp_sim.railway.railway import Railway
-from kszp_sim.recorded.playback import Playback
-from kszp_sim.scanners.optics import Optics, background_of
-from kszp_sim.scanners.scenery import scenery
-from kszp_sim.script import CONTACTS, INPUTS, SECTIONS, Change, Load, Person, Script, Train, Vehicle
-from kszp_sim.timeline import Timeline
-from kszp_sim.traffic import Lane
-from kszp_sim.trains import RunningTrain
+from kszp_sim.railway.line.railway import Railway
+from kszp_sim.road.ground import Body, Ground
+from kszp_sim.road.people import Box, Stroll, Walker, clutter_body
+from kszp_sim.road.recorded.playback import Playback
+from kszp_sim.road.traffic import Lane
+from kszp_sim.road.trains import RunningTrain
+from kszp_sim.script.model import CONTACTS, INPUTS, SECTIONS, Load, Person, Script, Train, Vehicle
+from kszp_sim.script.spans import Change
+from kszp_sim.script.timeline import Timeline
+from kszp_sim.sensing.optics import Optics, background_of
+from kszp_sim.sensing.radio import Floats, Radio
+from kszp_sim.sensing.scenery import scenery
 
 STEP_S = 0.05
 FAIR_WEATHER = dict.fromkeys(("rain", "snow", "ice", "sun", "blizzard"), 0.0) | {

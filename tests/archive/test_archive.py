@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bench import years
+from bench import archive_size as years
 from kszp.api import InputError
 from kszp.archive import chunks, database, journal, pruning, stretches
 from kszp.archive.archivist import Archivist
@@ -17,11 +17,11 @@ from kszp.archive.entries import Entry, Scanned
 from kszp.archive.feed import Feed
 from kszp.archive.store import Run
 from kszp.core.scan import Memory
+from kszp.display import journal_rows as tables
+from kszp.display.journal_search import parse_filter
 from kszp.files.times import spelt_utc
 from kszp.site.model import Terminal
 from kszp.terminal.routes_archive import _by_sensor
-from kszp.words import tables
-from kszp.words.search import parse_filter
 from tests.archive.shell import kszp
 from tests.helpers import SAMPLES, Crossing
 

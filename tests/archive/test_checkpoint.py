@@ -9,8 +9,8 @@ from kszp.api import Command, Controller
 from kszp.archive.checkpoint import Checkpoints, resume
 from kszp.core.scan import Memory
 from kszp.studies.virtual import VirtualRuntime
-from kszp_sim.devices import Devices
-from kszp_sim.scenario import Scenario
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World
 from tests.archive.shell import kszp
 from tests.helpers import SAMPLES, Crossing, proved

@@ -11,8 +11,8 @@ from kszp.archive.entries import Entry
 from kszp.archive.proof_tests import ProofTests
 from kszp.archive.store import Run
 from kszp.cli.main import main
+from kszp.display import journal_rows as tables
 from kszp.files.times import spelt_utc
-from kszp.words import tables
 from tests.archive.test_archive import DAY_S, NOW, Kept
 from tests.helpers import SAMPLES
 

@@ -14,7 +14,7 @@ from kszp.archive.keepers import MemoryKeeper
 from kszp.archive.saved import SavedState
 from kszp.core import codes
 from kszp.files.owners import hand_over
-from kszp.language import speaking
+from kszp.messages.language import speaking
 from kszp.site.background import save_background
 from kszp.terminal.users import Users
 from kszp_sim.world import taught

@@ -15,10 +15,10 @@ from bench import scanners as bench
 from kszp.api import load_site
 from kszp.archive import database, feed, journal, stretches
 from kszp.archive.archivist import Archivist
-from kszp.archive.spool import Spool
+from kszp.archive.background_worker import Spool
 from kszp.archive.store import Run
 from kszp.site.background import save_background
-from kszp_sim.scenario import Scenario
+from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World, taught
 from tests.archive.shell import kszp
 from tests.helpers import SAMPLES

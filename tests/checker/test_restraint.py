@@ -9,7 +9,7 @@ import pytest
 from kszp.checker.ground import BeamPlan
 from kszp.core.scan import Memory
 from kszp.site.bits import as_bits
-from kszp.studies.life import Search
+from kszp.studies.campaign.life import Search
 from tests.checker import planted
 from tests.helpers import LANE, NARROW, SMALLEST, Crossing, corners, cut, proved
 from tests.scanned import Scanned

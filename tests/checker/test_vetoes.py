@@ -14,8 +14,8 @@ from kszp.core.scan import Memory, Trouble
 from kszp.core.signalling import Signalling
 from kszp.core.state import AT_REST
 from kszp.studies.virtual import VirtualRuntime
-from kszp_sim.devices import Devices
-from kszp_sim.scenario import Scenario
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World
 from tests.archive.test_checkpoint import assert_resumes
 from tests.checker import planted

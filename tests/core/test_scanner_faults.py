@@ -10,8 +10,8 @@ from kszp.api import Echoes
 from kszp.core.echoes import ERROR
 from kszp.core.rays.rounding import rounded
 from kszp.core.scan import FIRST_SCANNER, SCANNER_LINE, Trouble
-from kszp.words.catalogue import explain
-from kszp.words.teaching import remark_text
+from kszp.display.fault_codes import explain
+from kszp.display.teaching import remark_text
 from tests.core.test_rays import reading
 from tests.helpers import CAR, corners
 from tests.scanned import PERSON, Scanned
@@ -34,7 +34,7 @@ def test_each_trouble_has_its_code_and_clears_by_itself_while_the_other_scanner_
     crossing = Scanned()
     crossing.tamper[1] = tamper
     assert crossing.until_signals("KI") <= within_s
-    assert crossing.state.faults == (f"{code}C2",) and "2" in explain(f"{code}C2").meaning.ru
+    assert crossing.state.faults == (f"{code}C2",) and "2" in explain(f"{code}C2").meaning.to("ru")
     assert [each.is_trusted for each in crossing.controller.insight().scanners] == [True, False]
     del crossing.tamper[1]
     assert 0.9 <= crossing.until_rests("KI") <= 1.2 and crossing.ever() == {"KI"}
@@ -103,7 +103,7 @@ def test_rounding_twice_changes_nothing_more():
 
 
 def kinds(remarks):
-    assert all(remark_text(remark).ru for remark in remarks)
+    assert all(remark_text(remark).to("ru") for remark in remarks)
     return {remark.kind for remark in remarks}
 
 

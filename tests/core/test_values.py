@@ -9,7 +9,7 @@ from kszp.core import codes
 from kszp.core.machines import LinkPhase, RangeMode, Service
 from kszp.core.scan import AppsChannel, Command, Inputs, Memory, Scan, Trouble
 from kszp.core.state import AT_REST, Event, Reason, Relays
-from kszp.words.catalogue import explain
+from kszp.display.fault_codes import explain
 from tests.helpers import Crossing
 
 

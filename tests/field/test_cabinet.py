@@ -10,14 +10,15 @@ from pymodbus.pdu.register_message import ReadInputRegistersResponse
 
 from kszp.api import Controller
 from kszp.core.state import AT_REST
-from kszp.field.frames import Answer
-from kszp.field.modules import Modules
-from kszp.field.registers import wire_time_s
-from kszp.field.sensors import SensorChannel
-from kszp.field.sweeps import Sweeps
+from kszp.field.modbus.frames import Answer
+from kszp.field.modbus.module_polling import Modules
+from kszp.field.modbus.sensor_polling import SensorChannel
+from kszp.field.modbus.sensor_registers import wire_time_s
+from kszp.field.modbus.sweeps import Sweeps
 from kszp.studies.virtual import VirtualRuntime
-from kszp_sim.devices import Devices
-from kszp_sim.script import Change, Fault, Load, Place, Script
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.script.model import Fault, Load, Place, Script
+from kszp_sim.script.spans import Change
 from kszp_sim.world import World
 from tests.helpers import Crossing, proved
 

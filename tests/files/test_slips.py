@@ -18,9 +18,9 @@ from kszp.files.numbers import parse_number
 from kszp.files.slips import slip
 from kszp.files.table import Table
 from kszp.files.text import parse_toml
-from kszp.language import speaking
+from kszp.messages.language import speaking
 from kszp.site.file import load_site
-from kszp_sim.scenario import Scenario
+from kszp_sim.scenario.file import Scenario
 from tests.helpers import SAMPLES
 
 

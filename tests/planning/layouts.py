@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from kszp.api import load_site, prove
-from kszp.planning.strength import Strength
+from kszp.planning.strength.scanners import Strength
 from kszp.site.model import Background
 from kszp.site.writer import geometry_text
 

@@ -9,8 +9,8 @@ import pytest
 
 from kszp.api import load_site, prove
 from kszp.cli.main import main
-from kszp.cli.plan import Plan
 from kszp.core.state import State
+from kszp.service.text_map import Plan
 from kszp.site.background import background_path, save_background
 from kszp.site.model import SmallThings
 from kszp.site.writer import site_text

@@ -16,10 +16,10 @@ from kszp.planning.beams.demands import Demand, Demands, Need
 from kszp.planning.beams.plots import Layout, Plots
 from kszp.planning.brief import Brief, bare_site
 from kszp.planning.mirror import mirrored
+from kszp.planning.strength.traffic import Body
+from kszp.planning.warnings.beams import Kind, Review, review
 from kszp.site.cells import Box
 from kszp.site.proof import estimate
-from kszp.site.review import Kind, Review, review
-from kszp.site.traffic import Body
 from tests.helpers import corners, cut
 
 

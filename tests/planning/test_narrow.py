@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 
 from kszp.api import load_site
-from kszp.planning.narrow import narrow_tracks
+from kszp.planning.warnings.beams import review
+from kszp.planning.warnings.narrow_tracks import narrow_tracks
 from kszp.site.model import Sensor
 from kszp.site.proof import estimate
-from kszp.site.review import review
 
 
 def tracks(*axes_m, angle_deg=90.0, between_m=()):
@@ -56,4 +56,4 @@ def test_scanners_lift_the_warning_only_if_they_watch_the_tracks():
     assert narrow_tracks(scanned) is None
     assert narrow_tracks(replace(site, scanners=scanned.scanners)) is None
     said = narrow_tracks(replace(site, scanners=scanned.scanners[:1]))
-    assert "a load that falls there" in said.en and "уже 4,9 м" in said.ru
+    assert "a load that falls there" in said.en and "уже 4,9 м" in said.to("ru")

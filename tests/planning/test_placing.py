@@ -13,7 +13,7 @@ import pytest
 from kszp.api import load_site
 from kszp.cli.main import main
 from kszp.planning.models import MODELS, known_model
-from kszp.planning.set_cover import SetCover
+from kszp.planning.scanners.set_cover import SetCover
 from tests.helpers import corners
 from tests.planning.layouts import is_hit, strength
 from tests.planning.test_ray_proof import placements

@@ -7,8 +7,8 @@ import pytest
 
 from kszp.api import Controller, Scan, load_site, prove
 from kszp.core.echoes import Echoes
-from kszp.planning import review
-from kszp.planning.strength import Cost
+from kszp.planning.strength.scanners import Cost
+from kszp.planning.warnings import scanners as review
 from kszp.site.model import SmallThings
 from tests.helpers import SMALLEST, corners
 from tests.planning.layouts import backgrounds, cast, double, fence, is_hit, skew, strength

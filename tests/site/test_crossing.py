@@ -7,9 +7,9 @@ import pytest
 
 from kszp.api import InputError, load_site
 from kszp.cli.main import main
-from kszp.language import speaking
-from kszp.paper.coordinates import coordinates
-from kszp.paper.page import markup
+from kszp.messages.language import speaking
+from kszp.reports.coordinates import coordinates
+from kszp.reports.page import markup
 from kszp.site import geometry
 from kszp.site.file import geometry_digest, site_from_bytes
 from kszp.site.model import Crossing

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from kszp.api import prove
+from kszp.planning.warnings.beams import review
 from kszp.site.bits import as_bits
 from kszp.site.model import Crossing, Sensor, Timing
-from kszp.site.review import review
 from tests.helpers import SAMPLES, SMALLEST, corners, cut, proved
 from tests.helpers import Crossing as Running
 

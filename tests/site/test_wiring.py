@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from kszp.api import InputError, Inputs, Relays, load_site
-from kszp.field.pace import slow_lines
+from kszp.field.modbus.cycle_time import slow_lines
 from kszp.site import hardware
 from kszp.site.model import Lines
 from kszp.site.profiles import FOLDER

@@ -10,11 +10,11 @@ from kszp.core.beams.arrivals import Arrival
 from kszp.core.beams.entries import Entries
 from kszp.core.beams.setup import Setup
 from kszp.core.beams.trains import Group
-from kszp.studies.life import FAILURES, Search
-from kszp.studies.life_results import LifeResults, rows
-from kszp_sim.life.referee import LOAD_BY_A_TRAIN, RESTART
-from kszp_sim.life.shrink import ingredients, shrink
-from kszp_sim.scenario import Scenario
+from kszp.studies.campaign.life import FAILURES, Search
+from kszp.studies.campaign.life_results import LifeResults, rows
+from kszp_sim.scenario.file import Scenario
+from kszp_sim.trials.referee import LOAD_BY_A_TRAIN, RESTART
+from kszp_sim.trials.shrink import ingredients, shrink
 from tests.helpers import NARROW, kszp, proved
 
 
@@ -136,4 +136,6 @@ def test_lives_are_valid_scenarios_with_every_trouble_and_each_has_its_russian_n
     assert len(seen) == 15
     names = dict.fromkeys([*seen, RESTART, LOAD_BY_A_TRAIN], 1)
     summary = LifeResults().summary() | {"stalls": 1, "missed_causes": names}
-    assert not any(row[0].ru.rpartition(":")[2].isascii() for row in list(rows(summary))[1:-1])
+    assert not any(
+        row[0].to("ru").rpartition(":")[2].isascii() for row in list(rows(summary))[1:-1]
+    )

@@ -17,13 +17,13 @@ import aiohttp
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from bench import years
+from bench import archive_size as years
 from bench.rig import Rig
 from kszp.terminal.server import MOST_CONNECTIONS
 from kszp.terminal.users import Users
-from kszp_sim.script import Fault, Script
-from tests.cli.test_run import at_rest
+from kszp_sim.script.model import Fault, Script
 from tests.helpers import SAMPLES, kszp
+from tests.service.test_run import at_rest
 
 LOGIN = {"user": "Пётр", "password": "длинный пароль"}
 PATIENCE_S = 120

@@ -11,7 +11,8 @@ from kszp.api import load_site
 from kszp.site.background import background_path
 from kszp.site.seal import broken_seal, seal
 from kszp.terminal.users import Users
-from kszp_sim.script import FIRST_SCANNER, SCANNER_LINE, Change, Fault, Load, Place, Script
+from kszp_sim.script.model import FIRST_SCANNER, SCANNER_LINE, Fault, Load, Place, Script
+from kszp_sim.script.spans import Change
 from tests.helpers import site_text
 from tests.terminal.test_http import LOGIN, eventually, metrics, status, until
 

@@ -4,7 +4,7 @@ from kszp.studies.rehearsal import Rehearsal
 from kszp.upkeep.commission.procedure import Procedure
 from kszp.upkeep.commission.sight import Sight
 from kszp.upkeep.commission.watch import Technician, Watch
-from kszp_sim.scenario import Scenario
+from kszp_sim.scenario.file import Scenario
 
 OFF = {"switched_off": True}
 

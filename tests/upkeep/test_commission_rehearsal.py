@@ -20,8 +20,8 @@ from kszp.terminal.users import Users
 from kszp.upkeep.commission import levels, places
 from kszp.upkeep.commission.sight import Sight
 from kszp_sim.controls import Controls
-from kszp_sim.devices import Devices
-from kszp_sim.scenario import Scenario
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World, taught
 from tests.helpers import Page, proved, site_text
 from tests.upkeep.technician import failures, follow

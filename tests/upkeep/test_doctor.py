@@ -7,14 +7,14 @@ from dataclasses import replace
 import pytest
 
 from kszp.api import load_site
-from kszp.field.survey import survey
 from kszp.site.model import Lines
 from kszp.upkeep.doctor.examination import Examination
 from kszp.upkeep.doctor.lines import diagnose
 from kszp.upkeep.doctor.report import for_people
-from kszp_sim.devices import Devices
-from kszp_sim.script import Fault, Script
-from kszp_sim.wires import Wires
+from kszp.upkeep.doctor.survey import survey
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.devices.wires import Wires
+from kszp_sim.script.model import Fault, Script
 from kszp_sim.world import World
 from tests.helpers import SAMPLES, proved
 from tests.wired import jumping

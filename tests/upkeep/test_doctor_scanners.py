@@ -16,10 +16,10 @@ from kszp.upkeep.doctor import examination
 from kszp.upkeep.doctor.report import for_people, for_programs
 from kszp.upkeep.doctor.scanners import diagnose_scanners, survey_scanners
 from kszp.upkeep.settings import is_same_model
-from kszp_sim.devices import Devices
-from kszp_sim.scenario import Scenario
-from kszp_sim.script import Script
-from kszp_sim.wires import Wires
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.devices.wires import Wires
+from kszp_sim.scenario.file import Scenario
+from kszp_sim.script.model import Script
 from kszp_sim.world import World, taught
 
 SITE = taught(load_site("scanned-double"))
@@ -108,7 +108,7 @@ def test_a_missing_background_says_how_to_teach():
 
 def test_on_real_sockets_a_wrong_dialect_is_named_and_only_the_module_line_is_tried(monkeypatch):
     monkeypatch.setattr(examination, "LISTEN_S", 1.0)
-    monkeypatch.setattr("kszp.field.survey.LAST_DEVICE", 2)
+    monkeypatch.setattr("kszp.upkeep.doctor.survey.LAST_DEVICE", 2)
 
     async def main():
         with contextlib.closing(Wires(Devices(World(SITE, Script(), seed=1)))) as wires:
@@ -124,5 +124,5 @@ def test_on_real_sockets_a_wrong_dialect_is_named_and_only_the_module_line_is_tr
     assert (west["rays"], west["status"], east["speaks"]) == (541, "ok", "sick-cola-a")
     assert math.isclose(west["background_share"], 1, abs_tol=0.05)
     assert ("east", "dialect") in [(each["device"], each["kind"]) for each in said["findings"]]
-    page = "\n".join(text.ru for text in for_people(whole))
+    page = "\n".join(text.to("ru") for text in for_people(whole))
     assert "- сканер «east»: 127.0.0.1" in page and "лучей 541" in page

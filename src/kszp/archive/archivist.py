@@ -11,15 +11,16 @@ from kszp.archive import database, pruning, wordings
 from kszp.archive.chunks import Chunk
 from kszp.archive.entries import Entry, Scanned
 from kszp.archive.store import Run, Store
+from kszp.core.phrase import Phrase
 from kszp.files.errors import InputError, worded
 from kszp.files.owners import make_folder, why_denied
-from kszp.language import Text
+from kszp.messages.text import tr
 
 PRUNE_EVERY_S = 60.0
 _MOST_ENTRIES_WAITING, _MOST_CHUNKS_WAITING = 20_000, 8
 _MOST_SCANS_WAITING = 3200  # two minutes, in long chunks as in short ones
-_UNWRITABLE = Text("{}: can't write the archive: {}", "{}: не удаётся записать архив: {}")
-_WRITTEN_AGAIN = Text("the archive is being written again", "архив снова записывается")
+_UNWRITABLE = tr("{}: can't write the archive: {}")
+_WRITTEN_AGAIN = tr("the archive is being written again")
 
 
 class Archivist:
@@ -78,14 +79,14 @@ class Archivist:
             try:
                 aside = database.set_aside(self._folder)
                 self._warn(f"the archive is damaged ({cause}); it is kept as {aside}")
-                self._note("damaged", f"set aside as {aside.name}")
+                self._note("damaged", Phrase("set aside as {}", aside.name))
                 return
             except OSError as second:
                 cause = f"it is damaged, and can't be set aside: {second.strerror}"
         if denied := why_denied(self._folder, *database.FILE_NAMES):
             cause = worded(denied)
         if not self.trouble:
-            self._warn(worded(_UNWRITABLE.about(str(self._folder), cause)))
+            self._warn(worded(_UNWRITABLE.format(str(self._folder), cause)))
         self.trouble = cause
 
     def check(self, error: Exception) -> None:
@@ -152,7 +153,7 @@ class Archivist:
     def _dropped_early(self, what: str | None) -> None:
         if what and self._t - self._pruned_early_at >= pruning.DAY_S:
             self._pruned_early_at = self._t
-            self._note("full", f"dropped early: {what}")
+            self._note("full", Phrase("dropped early: {}", what))
 
     def _note(self, subject: str, what: str) -> None:
         self._entries.append(Entry(time.time(), self._t, "archive", subject, what))

@@ -23,6 +23,7 @@ import numpy as np
 from kszp.archive.old_checkpoints import bring_up_to_date, migrate, old_fit
 from kszp.controller import Controller
 from kszp.core.parts import STATE_FORMAT
+from kszp.core.phrase import Phrase
 from kszp.core.scan import AppsChannel, Inputs, Memory, Trouble
 from kszp.core.state import AppsState, Event, Reason, Relays, State
 from kszp.site.coverage import Coverage
@@ -30,7 +31,7 @@ from kszp.site.model import Site
 from kszp.site.proof import prove, prove_on_grid
 
 _MOST_BYTES = 1 << 24
-_PLAIN = frozenset([int, float, str, bool, type(None)])
+_PLAIN = frozenset([int, float, str, Phrase, bool, type(None)])
 _RECORDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (AppsChannel, AppsState, Event, Inputs, Reason, Relays, State, Trouble)
@@ -137,7 +138,7 @@ def _pack(value: Any, shared: dict[int, int]) -> object:
     if kind is np.ndarray:
         text = base64.b64encode(zlib.compress(value.tobytes(), 3)).decode()
         return ["array", value.dtype.str, ["tuple", *value.shape], text]
-    if kind is dict and value and all(type(key) is str for key in value):
+    if kind is dict and value and all(isinstance(key, str) for key in value):
         return {key: _pack(each, shared) for key, each in value.items()}
     name = kind.__name__
     if name in _RECORDS:

@@ -10,6 +10,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from kszp.core.phrase import Phrase
+
 LEAST_STEP_S = 0.9  # so a leap second counts
 _READ_WITHIN_S, _TRIES = 0.05, 5
 
@@ -52,10 +54,12 @@ def virtual_clock(utc: Callable[[float], float]) -> Clock:
 
 
 def step_phrase(step_s: float) -> str:
-    return f"set {'forward' if step_s > 0 else 'back'} by {length_phrase(abs(step_s))}"
+    length = length_phrase(abs(step_s))
+    return Phrase("set forward by {}", length) if step_s > 0 else Phrase("set back by {}", length)
 
 
 def length_phrase(length_s: float) -> str:
     minutes, seconds = divmod(round(length_s), 60)
     days, hours = divmod(minutes // 60, 24)
-    return f"{days} d " * bool(days) + f"{hours:02}:{minutes % 60:02}:{seconds:02}"
+    rest = f"{hours:02}:{minutes % 60:02}:{seconds:02}"
+    return Phrase("{} d {}", days, rest) if days else rest

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from kszp.files.errors import InputError
 from kszp.files.owners import hand_over, why_denied
-from kszp.language import Text
+from kszp.messages.text import tr
 
 FORMAT = 3  # earlier ones have the same tables, so a run that writes to one only raises its number
 FILE_NAME = "archive.sqlite"
@@ -56,8 +56,8 @@ CREATE TABLE IF NOT EXISTS clocks (
 CREATE TABLE IF NOT EXISTS wordings (sample TEXT PRIMARY KEY) WITHOUT ROWID;
 CREATE TABLE IF NOT EXISTS worded (id INTEGER PRIMARY KEY, to_id INTEGER NOT NULL);
 """
-_UNREADABLE = Text("can't read the archive: {}", "не удаётся прочитать архив: {}")
-_NONE_HERE = Text("{}: there is no archive here", "{}: здесь нет архива")
+_UNREADABLE = tr("can't read the archive: {}")
+_NONE_HERE = tr("{}: there is no archive here")
 
 
 def is_damage(error: Exception) -> bool:
@@ -101,9 +101,9 @@ def open_to_write(folder: Path) -> sqlite3.Connection:
 def open_to_read(folder: Path) -> "closing[sqlite3.Connection]":
     path = folder / FILE_NAME
     if denied := why_denied(folder, *FILE_NAMES, to_write=False):
-        raise InputError(_UNREADABLE.about(denied))
+        raise InputError(_UNREADABLE.format(denied))
     if not path.is_file():
-        raise InputError(_NONE_HERE.about(str(folder)))
+        raise InputError(_NONE_HERE.format(str(folder)))
     # Even a reader makes the log's files if they are missing, and only root can give them to the
     # archive's owner. With no log, nobody is writing, and the one file is the whole archive.
     is_guest = os.geteuid() not in (0, path.stat().st_uid)

@@ -8,6 +8,7 @@ from kszp.archive.checkpoint import Checkpoints
 from kszp.archive.clock import computers_clock, step_phrase, virtual_clock
 from kszp.archive.entries import Entry, Scanned
 from kszp.controller import Controller
+from kszp.core.phrase import Phrase
 from kszp.core.scan import Memory, Scan
 from kszp.core.state import Reason, State
 from kszp.site.coverage import Coverage
@@ -34,7 +35,7 @@ class Feed:
         self._entries, self._scans = count(), count()
         self._t = self._checkpoint_at = 0.0
         self._every_s = WITH_SCANNERS_EVERY_S if coverage.rays else CHECKPOINT_EVERY_S
-        self.note("run", "controller", f"started, version {__version__}")
+        self.note("run", "controller", Phrase("started, version {}", __version__))
 
     def observe(self, scan: Scan, state: State, user: str | None = None) -> None:
         """`user` gave this scan's command."""

@@ -20,18 +20,15 @@ from kszp.archive.entries import CLASSES, Entry
 from kszp.core.state import Reason
 from kszp.files.errors import InputError, shown, suggested
 from kszp.files.times import Zone, parse_time
-from kszp.language import Text
+from kszp.messages.text import tr
 
 PAGE, LONGEST_PAGE = 50, 1000
 Row = sqlite3.Row | Mapping[str, Any]
 Event = dict[str, Any]  # a row, with its `true_utc`
 _SELECT = "SELECT events.*, runs.checksum FROM events {} CROSS JOIN runs ON runs.id = events.run"
-_UNKNOWN_FILTER = Text("unknown filter {}{}", "неизвестный фильтр {}{}")
-_UNKNOWN_CLASS = Text(
-    "unknown class {}{}",
-    "неизвестный класс {}; есть тревога, неисправность, предупреждение, действие и сведения",
-)
-_NO_EVENT = Text("there is no event {} in the archive", "в архиве нет события {}")
+_UNKNOWN_FILTER = tr("unknown filter {}{}")
+_UNKNOWN_CLASS = tr("unknown class {}; the classes are alarm, fault, warning, action and info")
+_NO_EVENT = tr("there is no event {} in the archive")
 
 
 class Words(Protocol):
@@ -59,11 +56,11 @@ class Filter:
         keys = ("class", "subject", "from", "to", "open", "before", "limit")
         for key in given:
             if key not in keys:
-                raise InputError(_UNKNOWN_FILTER.about(shown(key), suggested(key, keys)))
+                raise InputError(_UNKNOWN_FILTER.format(shown(key), suggested(key, keys)))
         classes = tuple(filter(None, given.get("class", "").replace(" ", "").lower().split(",")))
         for name in classes:
             if name not in CLASSES:
-                raise InputError(_UNKNOWN_CLASS.about(shown(name), suggested(name, CLASSES)))
+                raise InputError(_UNKNOWN_CLASS.format(shown(name)))
         return cls(
             tuple(dict.fromkeys(classes)),
             (given["subject"],) if given.get("subject") else (),
@@ -122,7 +119,7 @@ def event(database: sqlite3.Connection, event_id: int) -> Event:
     query = _SELECT.format("") + " WHERE events.id = ?"
     row: sqlite3.Row | None = database.execute(query, [event_id]).fetchone()
     if row is None:
-        raise InputError(_NO_EVENT.about(event_id))
+        raise InputError(_NO_EVENT.format(event_id))
     return _dated(row, Corrections(database))
 
 

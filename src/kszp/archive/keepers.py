@@ -5,19 +5,19 @@ from io import FileIO
 from itertools import count
 from pathlib import Path
 
+from kszp.archive.background_worker import Spool
 from kszp.archive.decisions import Decision
 from kszp.archive.recording import Recording
 from kszp.archive.saved import DISK_FAULTS, SavedState
-from kszp.archive.spool import Spool
 from kszp.core.scan import Memory, Scan
 from kszp.files.errors import InputError, worded
 from kszp.files.owners import cause_of, hand_over
-from kszp.language import Text
+from kszp.messages.text import tr
 
 Warn = Callable[[str], None]
 RETRY_SAVE_S = 5.0
 _MOST_BYTES_WAITING, _LEAST_LINE_BYTES = 20 << 20, 4096  # so no more than 5,120 lines
-_UNSAVED = Text("{}: can't save the state: {}", "{}: не удаётся сохранить состояние: {}")
+_UNSAVED = tr("{}: can't save the state: {}")
 
 
 def set_aside(path: Path) -> Path | None:
@@ -103,5 +103,5 @@ class MemoryKeeper:
         except OSError as error:
             if not self._failing:
                 path = self._saved.path
-                self._warn(worded(_UNSAVED.about(str(path), cause_of(error, path))))
+                self._warn(worded(_UNSAVED.format(str(path), cause_of(error, path))))
             self._failing = True

@@ -16,15 +16,15 @@ from kszp.core.scan import Memory
 from kszp.files.errors import InputError, worded
 from kszp.files.owners import cause_of, hand_over, make_folder
 from kszp.files.table import Table
-from kszp.language import Text
+from kszp.messages.text import tr
 from kszp.site.model import Site
 
 FORMAT = 1
 DISK_FAULTS = (errno.EROFS, errno.ENOSPC, errno.EDQUOT, errno.EIO)
 """These are no mistake of the user's, and must not keep the controller from starting."""
 _MAX_BYTES = 1 << 20
-_NO_PLACE = Text("{}: can't keep data here: {}", "{}: здесь нельзя хранить данные: {}")
-_UNREADABLE = Text("can't read the saved state: {}", "не удаётся прочитать состояние: {}")
+_NO_PLACE = tr("{}: can't keep data here: {}")
+_UNREADABLE = tr("can't read the saved state: {}")
 
 
 def default_folder(site: Site) -> Path:
@@ -47,7 +47,9 @@ class SavedState:
             raise InputError(f"{folder}: another controller is using this data folder") from None
         except OSError as error:
             if error.errno not in DISK_FAULTS:  # those are reported, and tried again, at each save
-                raise InputError(_NO_PLACE.about(str(folder), cause_of(error, self.path))) from None
+                raise InputError(
+                    _NO_PLACE.format(str(folder), cause_of(error, self.path))
+                ) from None
 
     def close(self) -> None:
         if self._folder is not None:
@@ -61,7 +63,7 @@ class SavedState:
         except FileNotFoundError:
             return Memory()
         except PermissionError as error:
-            warn(worded(_UNREADABLE.about(cause_of(error, self.path, to_write=False))))
+            warn(worded(_UNREADABLE.format(cause_of(error, self.path, to_write=False))))
             return Memory(latched_faults=frozenset([codes.SAVED_STATE_DAMAGED]))
         except (OSError, ValueError, RecursionError) as error:
             return self._set_aside(f"{self.path}: {error}", warn)

@@ -15,6 +15,7 @@ from kszp.archive.clock import Reading, length_phrase, step_phrase
 from kszp.archive.corrections import Corrections, readings
 from kszp.archive.database import FORMAT
 from kszp.archive.entries import TO_ACKNOWLEDGE, Entry
+from kszp.core.phrase import Phrase
 from kszp.core.state import Reason
 from kszp.site.model import Site
 from kszp.site.writer import geometry_text
@@ -51,7 +52,9 @@ class Store:
                     if entry.n < expected:
                         continue
                     if entry.n > expected:
-                        self._insert(_gap(entry.utc, entry.t, f"{entry.n - expected} events"))
+                        self._insert(
+                            _gap(entry.utc, entry.t, Phrase("{} events", entry.n - expected))
+                        )
                     expected = entry.n + 1
                 remark = entry.setting and self._add_setting(*entry.setting)
                 self._insert(entry)
@@ -76,7 +79,11 @@ class Store:
                 return
             if chunk.first_n > own["next_scan"]:
                 self._insert(
-                    _gap(chunk.utc, first_t, f"{first_t - own['scanned_to_t']:.1f} s of scans")
+                    _gap(
+                        chunk.utc,
+                        first_t,
+                        Phrase("{} s of scans", f"{first_t - own['scanned_to_t']:.1f}"),
+                    )
                 )
             near = age_s - AROUND_ALARM_S, self._age_at_start_s + last_t + AROUND_ALARM_S
             alarm = (
@@ -135,7 +142,7 @@ class Store:
             self._insert(_gap(utc, 0.0, "the end of the last run"))
         execute(f"PRAGMA user_version = {FORMAT}")
         if run.site.scanners:
-            what = f"in use: {run.site.taught}" if run.site.taught else "in use"
+            what = Phrase("in use: {}", run.site.taught) if run.site.taught else "in use"
             self._insert(Entry(utc, 0.0, "run", "background", what))
         return self._own()
 
@@ -151,12 +158,16 @@ class Store:
             return None
         if reading.follows(before[2]):
             step_s = reading.step_from(before[2])
-            return f"{step_phrase(step_s)}, while the controller was stopped" if step_s else None
+            return (
+                Phrase("{}, while the controller was stopped", step_phrase(step_s))
+                if step_s
+                else None
+            )
         query = "SELECT run, t, utc FROM events WHERE run < ? ORDER BY id DESC LIMIT 1"
         last = self.database.execute(query, [self._run]).fetchone()
         behind_s = Corrections(self.database).true_utc(*last) - reading.utc if last else 0
         if before[2].boot and behind_s > _BEHIND_BY_S:
-            return f"{length_phrase(behind_s)} behind the last run's events; check it"
+            return Phrase("{} behind the last run's events; check it", length_phrase(behind_s))
         return None
 
     def _insert(self, entry: Entry) -> None:
@@ -197,4 +208,4 @@ def _reason_text(reason: Reason) -> str:
 
 
 def _gap(utc: float, t: float, what: str) -> Entry:
-    return Entry(utc, t, "archive", "gap", f"missing: {what}")
+    return Entry(utc, t, "archive", "gap", Phrase("missing: {}", what))

@@ -16,13 +16,13 @@ from kszp.archive.recording import Recording
 from kszp.core.scan import Scan
 from kszp.files.errors import InputError
 from kszp.files.times import spelt_local
-from kszp.language import Text
+from kszp.messages.text import tr
 from kszp.site.file import site_from_bytes
 from kszp.site.model import Site
 
 BEFORE_S, AFTER_S, LONGEST_S = 60, 30, 3600
 _SLACK_S = 1.0  # a run's first and last events lie just outside its scans
-_NO_SCANS = Text("the archive has no scans from that time, {}", "в архиве нет опросов за {}")
+_NO_SCANS = tr("the archive has no scans from that time, {}")
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def moment(database: sqlite3.Connection, utc: float) -> tuple[int, float]:
         if not as_shown and 0 <= utc - shown_utc <= last_t - first_t + _SLACK_S:
             as_shown = run, first_t + utc - shown_utc
     if not as_shown:
-        raise InputError(_NO_SCANS.about(spelt_local(utc)))
+        raise InputError(_NO_SCANS.format(spelt_local(utc)))
     return as_shown
 
 

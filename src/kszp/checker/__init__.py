@@ -11,5 +11,6 @@ plain: it names what is certain, seconds after the core had to, and is silent in
     faults     a sensor, link, contact or relay that is plainly out of order
     opinion    which relays must be released, and the veto if the core keeps one energised
 
-`kszp.controller` applies the veto. docs/explanation/checker.md says what it does not protect against.
+`kszp.controller` applies the veto.
+docs/explanation/checker.md says what it does not protect against.
 """

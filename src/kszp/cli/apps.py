@@ -3,13 +3,14 @@
 import argparse
 import json
 
-from kszp.cli import OK, apps_decode, apps_peer
+from kszp.cli import FAILED, OK, apps_peer
+from kszp.field.apps import decoding as apps_decode
 from kszp.field.apps.key import write_new_key
 
 
 def main(arguments: argparse.Namespace) -> int:
     if arguments.tool == "decode":
-        return apps_decode.main(arguments)
+        return OK if apps_decode.main(arguments) else FAILED
     if arguments.tool == "peer":
         return apps_peer.main(arguments)
     write_new_key(arguments.file)

@@ -11,16 +11,16 @@ import sys
 from pathlib import Path
 
 from kszp.cli import OK
-from kszp.cli.apps_decode import apps_of
-from kszp.cli.streams import SpooledStreams, Streams
 from kszp.field import loop
+from kszp.field.apps.decoding import apps_of
 from kszp.field.apps.key import read_secret
 from kszp.field.apps.udp import bound_socket
 from kszp.files.errors import InputError, latin, shown, suggestion
+from kszp.service.streams import SpooledStreams, Streams
 from kszp.site.model import Apps
-from kszp_sim.apps import FLAGS, OPEN_CROSSING, RELAYS, Channel, Computers
-from kszp_sim.apps_sockets import AppsSockets
-from kszp_sim.network import Network
+from kszp_sim.devices.apps.computers import FLAGS, OPEN_CROSSING, RELAYS, Channel, Computers
+from kszp_sim.devices.apps.network import Network
+from kszp_sim.devices.apps.sockets import AppsSockets
 
 HELP = """Commands. Each is for all channels, unless it begins with 1, 2, 3, 4, main or standby:
   IP=0 PV=0    set flags: ST PV IP PP VT WRK KM AO. All but the standby's ST start at 1

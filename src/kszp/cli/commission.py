@@ -10,7 +10,8 @@ from functools import partial
 
 from kszp.cli import FAILED, OK
 from kszp.files.errors import InputError
-from kszp.language import Text, locale_language, printable
+from kszp.messages.language import locale_language
+from kszp.messages.text import Text, printable, tr
 from kszp.site.file import load_site
 from kszp.site.model import Site
 from kszp.studies import rehearsal
@@ -18,11 +19,11 @@ from kszp.upkeep.commission.acceptance import PATIENCE_S, Acceptance, Options, R
 from kszp.upkeep.commission.connection import connected
 from kszp.upkeep.commission.keyboard import Keyboard
 from kszp.upkeep.commission.watch import Technician
-from kszp_sim.scenario import Scenario
+from kszp_sim.scenario.file import Scenario
 
-_KEYS = Text("Enter skips a check. Ctrl-C stops.", "Enter — пропустить, Ctrl-C — выйти.")
-_ONLY_REHEARSED = Text("{} goes with --rehearse", "{} задают только вместе с --rehearse")
-_NO_PASSWORD = Text("no password was given", "пароль не введён")
+_KEYS = tr("Enter skips a check. Ctrl-C stops.")
+_ONLY_REHEARSED = tr("{} goes with --rehearse")
+_NO_PASSWORD = tr("no password was given")
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -51,7 +52,7 @@ def _accept(
 ) -> Result:
     for name in ("watch", "scenario", "as_built"):
         if getattr(arguments, name):
-            raise InputError(_ONLY_REHEARSED.about(f"--{name.replace('_', '-')}"))
+            raise InputError(_ONLY_REHEARSED.format(f"--{name.replace('_', '-')}"))
     acceptance, login = Acceptance(site, options), _login(arguments.user)
     with connected(site, arguments.url, login, arguments.ca, technician.tell) as source:
         if sys.stdin and sys.stdin.isatty():

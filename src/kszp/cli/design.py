@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from kszp.cli import FAILED, OK
-from kszp.cli.console import Progress
-from kszp.cli.streams import Streams
 from kszp.files.writing import claim, write
-from kszp.language import Text, locale_language
+from kszp.messages.language import locale_language
+from kszp.messages.text import Text, tr
 from kszp.planning.brief import POSTS_APART_M, Brief, bare_site, corners
 from kszp.planning.design import Design, design
 from kszp.planning.dimensions import skew_note
 from kszp.planning.models import Model, model_named
+from kszp.service.console import Progress
+from kszp.service.streams import Streams
 from kszp.site.model import Site
 
 _KEYS = {
@@ -26,15 +27,9 @@ _KEYS = {
     "signals": "signals_m",
     "zone": "zone_m",
 }
-_SEARCHING = Text("trying {0} x {0} sensors", "пробуем {0} × {0} датчиков")
-_WROTE = Text(
-    "Wrote {}: {} transmitters and {} receivers. Next: kszp check {} --report report.html",
-    "Записан {}: ПРД — {}, ПРМ — {}. Далее: kszp check {} --report report.html",
-)
-_WROTE_SCANNERS = Text(
-    "Wrote {}: {} {} scanners. Next: kszp check {} --report report.html",
-    "Записан {}: сканеров — {}, модель {}. Далее: kszp check {} --report report.html",
-)
+_SEARCHING = tr("trying {0} x {0} sensors")
+_WROTE = tr("Wrote {}: {} transmitters and {} receivers. Next: kszp check {} --report report.html")
+_WROTE_SCANNERS = tr("Wrote {}: {} {} scanners. Next: kszp check {} --report report.html")
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -51,7 +46,7 @@ def main(arguments: argparse.Namespace) -> int:
 
     def tell(count: int) -> None:
         if progress.is_due():
-            progress.say(_SEARCHING.about(count).to(language))
+            progress.say(_SEARCHING.format(count).to(language))
 
     if arguments.tracks and not arguments.track_spacing:
         say(skew_note(brief.site.crossing))
@@ -102,5 +97,5 @@ def _for_programs(found: Design) -> dict[str, object]:
 
 def _wrote(out: Path, site: Site, model: Model | None) -> Text:
     if model:
-        return _WROTE_SCANNERS.about(str(out), len(site.scanners), model.name, str(out))
-    return _WROTE.about(str(out), len(site.transmitters), len(site.receivers), str(out))
+        return _WROTE_SCANNERS.format(str(out), len(site.scanners), model.name, str(out))
+    return _WROTE.format(str(out), len(site.transmitters), len(site.receivers), str(out))

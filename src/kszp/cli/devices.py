@@ -8,16 +8,16 @@ import math
 import signal
 
 from kszp.cli import OK
-from kszp.cli.streams import SpooledStreams, Streams
 from kszp.field import loop
 from kszp.files.writing import write
-from kszp.language import printable
+from kszp.messages.text import printable
+from kszp.service.streams import SpooledStreams, Streams
 from kszp.site.file import load_site
 from kszp.site.writer import site_text
-from kszp_sim.devices import Devices
-from kszp_sim.scenario import Scenario
-from kszp_sim.script import Script
-from kszp_sim.wires import Wires
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.devices.wires import Wires
+from kszp_sim.scenario.file import Scenario
+from kszp_sim.script.model import Script
 from kszp_sim.world import World, save_taught
 
 HEADING = "# Written by `kszp devices`, which replaces this file. Its ports last while that runs.\n"

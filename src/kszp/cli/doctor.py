@@ -6,16 +6,14 @@ import sys
 
 from kszp.cli import FAILED, OK
 from kszp.field import loop
-from kszp.language import Text, locale_language, printable
-from kszp.runtime import ports_of
+from kszp.messages.language import locale_language
+from kszp.messages.text import printable, tr
+from kszp.service.live_loop import ports_of
 from kszp.site.file import load_site
 from kszp.upkeep.doctor.examination import examine
 from kszp.upkeep.doctor.report import for_people, for_programs
 
-_WAIT = Text(
-    "kszp: trying every line and scanner; this takes 10 s or more",
-    "kszp: проверяются все линии и сканеры; это займёт не меньше 10 с",
-)
+_WAIT = tr("kszp: trying every line and scanner; this takes 10 s or more")
 
 
 def main(arguments: argparse.Namespace) -> int:

@@ -9,10 +9,11 @@ from itertools import chain, islice
 from kszp.archive import journal
 from kszp.cli import OK
 from kszp.cli.folders import reading_archive
-from kszp.language import locale_language, printable
-from kszp.words import tables
-from kszp.words.search import parse_filter
-from kszp.words.zones import bare_time_notes
+from kszp.display import journal_rows as tables
+from kszp.display.journal_search import parse_filter
+from kszp.display.time_zones import bare_time_notes
+from kszp.messages.language import locale_language
+from kszp.messages.text import printable
 
 _FILTERS = ("class", "subject", "text", "from", "to", "open")
 

@@ -9,16 +9,14 @@ from kszp.archive import journal, stretches
 from kszp.archive.database import open_to_read
 from kszp.cli import OK
 from kszp.cli.folders import reading_archive
+from kszp.display.differences import JOURNAL_HAS_GAP
+from kszp.display.time_zones import bare_time_notes
 from kszp.files.errors import InputError
 from kszp.files.times import parse_time, spelt_local
-from kszp.language import Text, locale_language
-from kszp.words.differences import JOURNAL_HAS_GAP
-from kszp.words.zones import bare_time_notes
+from kszp.messages.language import locale_language
+from kszp.messages.text import tr
 
-_MOMENT = Text(
-    "the moment that was asked for is t = {:.2f} s, at {}",
-    "запрошенный момент: t = {:.2f} с, {}",
-)
+_MOMENT = tr("the moment that was asked for is t = {:.2f} s, at {}")
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -40,7 +38,7 @@ def main(arguments: argparse.Namespace) -> int:
     sys.stdout.writelines(stretch.trace_lines())
     if not stretch.is_journal_whole:
         print(f"kszp: warning: {JOURNAL_HAS_GAP.to(language)}", file=sys.stderr)
-    print(f"kszp: {_MOMENT.about(t, spelt_local(utc)).to(language)}", file=sys.stderr)
+    print(f"kszp: {_MOMENT.format(t, spelt_local(utc)).to(language)}", file=sys.stderr)
     return OK
 
 

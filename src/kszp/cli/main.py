@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from kszp.cli import BAD_INPUT, OK
 from kszp.cli.parser import make_parser
 from kszp.files.errors import InputError
-from kszp.language import speaking
+from kszp.messages.language import speaking
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -9,15 +9,13 @@ from typing import Any
 
 from kszp.files.errors import DASHES, NOTHING, shown, suggested, worded
 from kszp.files.numbers import parse_number
-from kszp.language import Text, speaking
+from kszp.messages.language import speaking
+from kszp.messages.text import Text, tr
 
 SITE = "a site file, or the name of a bundled site"
 Add = Callable[[str, str], argparse.ArgumentParser]  # makes a command from its name and purpose
-_EXPECTED = Text("expected {}, got {!r}{}", "ожидается {}, а задано {!r}{}")
-_SPACES = Text(
-    "; put only spaces between numbers, as in -2.05 2.05",
-    "; между числами ставьте только пробел, например -2,05 2,05",
-)
+_EXPECTED = tr("expected {}, got {!r}{}")
+_SPACES = tr("; put only spaces between numbers, as in -2.05 2.05")
 
 
 class Parser(argparse.ArgumentParser):
@@ -46,27 +44,27 @@ class Parser(argparse.ArgumentParser):
         for option in (word.partition("=")[0] for word in words):
             is_option = re.fullmatch(r"--?[^\W\d]\S*", option)
             if is_option and not any(each.startswith(option) for each in known):
-                cause = Text("unrecognized option {}{}", "неизвестный параметр {}{}")
-                self.error(worded(cause.about(shown(option), suggested(option, known))))
+                cause = tr("unrecognized option {}{}")
+                self.error(worded(cause.format(shown(option), suggested(option, known))))
 
     def _check_value(self, action: argparse.Action, value: Any) -> None:
         if isinstance(value, str) and action.choices and value not in action.choices:
-            cause = Text("invalid choice: {}{}", "неизвестное значение {}{}")
+            cause = tr("invalid choice: {}{}")
             nearest = suggested(value, map(str, action.choices))
-            raise argparse.ArgumentError(action, worded(cause.about(shown(value), nearest)))
+            raise argparse.ArgumentError(action, worded(cause.format(shown(value), nearest)))
         super()._check_value(action, value)
 
 
 def seconds(text: str) -> float:
     value = parse_number(text)
     if not 0 < value < math.inf:
-        raise _refusal(Text("a number of seconds above 0", "число секунд больше 0"), text)
+        raise _refusal(tr("a number of seconds above 0"), text)
     return value
 
 
 def whole(text: str) -> int:
     if not (text.isascii() and text.isdigit()):
-        raise _refusal(Text("a whole number from 0 up", "целое число от 0"), text)
+        raise _refusal(tr("a whole number from 0 up"), text)
     return int(text)
 
 
@@ -75,8 +73,8 @@ def number(low: float, high: float) -> Callable[[str], float]:
 
     def checked(text: str) -> float:
         if not low <= (value := parse_number(text)) <= high:
-            wanted = Text("a number from {:g} to {:g}", "число от {:g} до {:g}")
-            raise _refusal(wanted.about(low, high), text)
+            wanted = tr("a number from {:g} to {:g}")
+            raise _refusal(wanted.format(low, high), text)
         return value
 
     return checked
@@ -85,27 +83,27 @@ def number(low: float, high: float) -> Callable[[str], float]:
 def whole_within(low: int, high: int) -> Callable[[str], int]:
     def checked(text: str) -> int:
         if not low <= whole(text) <= high:
-            raise _refusal(Text("from {} to {}", "от {} до {}").about(low, high), text)
+            raise _refusal(tr("from {} to {}").format(low, high), text)
         return int(text)
 
     return checked
 
 
 def _refusal(wanted: Text, text: str) -> argparse.ArgumentTypeError:
-    return argparse.ArgumentTypeError(worded(_EXPECTED.about(wanted, text, _slip(text))))
+    return argparse.ArgumentTypeError(worded(_EXPECTED.format(wanted, text, _slip(text))))
 
 
 def _slip(text: str) -> Text:
     if not math.isnan(value := parse_number(text)):
         is_thousands = re.fullmatch(r"\d{1,3},\d{3}", text)
-        read = Text("; the comma is a decimal one, so that is {:g}", "; это дробь {:g}")
-        return read.about(value) if is_thousands else NOTHING
+        read = tr("; the comma is a decimal one, so that is {:g}")
+        return read.format(value) if is_thousands else NOTHING
     if re.search(r"\d[,;\s]|^\[|\]$", text) and not re.search(r"[^\W\d]", text):
         return _SPACES
     if re.fullmatch(r"[-\d.,]*\d[OoОоЗз][\dOoОоЗз.,]*", text):
-        return Text("; it has a letter in place of a digit", "; в нём буква вместо цифры")
+        return tr("; it has a letter in place of a digit")
     if re.fullmatch(r"[-\d.,]*\d\s*([^\W\d]|[°%/])+", text):
-        return Text("; give the number alone, with no unit", "; пишите только число, без единицы")
+        return tr("; give the number alone, with no unit")
     return NOTHING
 
 

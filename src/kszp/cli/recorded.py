@@ -4,15 +4,15 @@ import argparse
 from typing import Any
 
 from kszp.files.errors import InputError
-from kszp.language import Text
+from kszp.messages.text import tr
 
 
 def trajectories_entry(arguments: argparse.Namespace) -> dict[str, Any] | None:
     if not arguments.traffic:
         for option in ("at", "heading", "types", "frame_rate"):
             if getattr(arguments, option) is not None:
-                cause = Text("--{} goes with --traffic, which is missing", "--{} требует --traffic")
-                raise InputError(cause.about(option.replace("_", "-")))
+                cause = tr("--{} goes with --traffic, which is missing")
+                raise InputError(cause.format(option.replace("_", "-")))
         return None
     x_m, y_m = arguments.at or (0, 0)
     entry = {"file": str(arguments.traffic.absolute()), "x_m": x_m, "y_m": y_m}

@@ -8,10 +8,11 @@ from kszp.archive.checkpoint import proof_for, resume
 from kszp.archive.decisions import Comparison
 from kszp.archive.trace import Trace, open_trace
 from kszp.cli import OK
-from kszp.cli.console import Console, DifferenceWarnings, JsonConsole, Progress
-from kszp.cli.streams import Streams
 from kszp.files.kinds import mix_up
-from kszp.site.advice import BLIND_SITE
+from kszp.messages.text import tr
+from kszp.planning.warnings.beam_wording import BLIND_SITE
+from kszp.service.console import Console, DifferenceWarnings, JsonConsole, Progress
+from kszp.service.streams import Streams
 from kszp.site.background import require_background
 from kszp.site.file import load_site
 
@@ -28,7 +29,7 @@ def main(arguments: argparse.Namespace) -> int:
             require_background(site)
         coverage = proof_for(trace.checkpoint)(site)
         if not coverage.covered:
-            console.warn(BLIND_SITE.about(site.path).en)
+            console.warn(BLIND_SITE.format(site.path).en)
         controller = resume(site, coverage, trace.memory, trace.checkpoint, console.warn)
         size = os.fstat(file.fileno()).st_size if file.seekable() else 0
         progress = console.progress = Progress(streams)
@@ -43,5 +44,7 @@ def main(arguments: argparse.Namespace) -> int:
         warnings.add(comparison.unfinished())
         warnings.close()
         if not arguments.json:
-            console.say(console.phrase("Replayed {} scans, up to {} s.", scans, f"{scan.t:.12g}"))
+            console.say(
+                console.phrase(tr("Replayed {} scans, up to {} s."), scans, f"{scan.t:.12g}")
+            )
     return OK

@@ -8,13 +8,14 @@ from kszp import __version__
 from kszp.archive.in_use import in_use
 from kszp.archive.saved import default_folder
 from kszp.cli import FAILED, OK
-from kszp.cli.service import Notifier
-from kszp.cli.session import Session, open_session
 from kszp.core.scan import Scan
 from kszp.core.state import State
-from kszp.field import loop, pace
-from kszp.language import printable
-from kszp.runtime import Runtime, key_of, ports_of
+from kszp.field import loop
+from kszp.field.modbus import cycle_time as pace
+from kszp.messages.text import printable
+from kszp.service.live_loop import Runtime, key_of, ports_of
+from kszp.service.session import Session, open_session
+from kszp.service.systemd import Notifier
 from kszp.site.background import require_background
 from kszp.site.file import load_site
 from kszp.site.model import Site
@@ -42,8 +43,8 @@ def main(arguments: argparse.Namespace) -> int:
             f"kszp {__version__}: {printable(site.name)}, checksum {site.checksum} ({sealed}), "
             f"data in {data}"
         )
-        for warning, _ in pace.slow_lines(site).values():
-            session.console.warn(warning)
+        for warning in pace.slow_lines(site).values():
+            session.console.warn(str(warning))
         loop.run(_control(session, session.handoff(arguments.http, data)))
     return OK
 

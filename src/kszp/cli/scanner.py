@@ -20,24 +20,20 @@ from kszp.field.scanners.facts import Facts
 from kszp.field.scanners.listen import listen
 from kszp.files.addresses import numeric_address, spelt
 from kszp.files.errors import InputError, worded
-from kszp.language import Text, joined, printable
+from kszp.messages.text import Text, joined, printable, tr
 from kszp.site.model import Scanner
 from kszp.site.scanners import is_serial
 
-_ASSUMED = Text(
+_ASSUMED = tr(
     "The file has no reply to PP, so a UST-10LX is assumed: 1,440 steps a turn, step 540 ahead, "
-    "20 to 30,000 mm.",
-    "В файле нет ответа на PP, поэтому принят UST-10LX: 1440 шагов на оборот, шаг 540 прямо "
-    "вперёд, от 20 до 30 000 мм.",
+    "20 to 30,000 mm."
 )
-_NO_SCANS = Text("{}: it holds no whole scan in {}.", "{}: нет ни одного целого скана {}.")
-_TRY = Text("It does in {0}: give --protocol {0}.", "Есть сканы {0}: укажите --protocol {0}.")
-_KEPT = Text("The earlier {} is kept as {}.", "Прежний файл {} сохранён как {}.")
-_ADDRESS = Text(
+_NO_SCANS = tr("{}: it holds no whole scan in {}.")
+_TRY = tr("It does in {0}: give --protocol {0}.")
+_KEPT = tr("The earlier {} is kept as {}.")
+_ADDRESS = tr(
     "{}. Write, for example, 127.0.0.1:2112. SICK's ports are 2111 and 2112, and Hokuyo's is "
-    "10940. Only hokuyo-scip can use a serial port.",
-    "{}. Пишите, например, 127.0.0.1:2112. Порты SICK — 2111 и 2112, Hokuyo — 10940. "
-    "Последовательный порт возможен только для hokuyo-scip.",
+    "10940. Only hokuyo-scip can use a serial port."
 )
 
 
@@ -50,7 +46,7 @@ def _read(arguments: argparse.Namespace) -> int:
     scanner = Scanner("", arguments.protocol, address, 0, 0, 0, 0, baud=arguments.baud)
     try:
         if path and (kept := set_aside(path)):
-            _remark(_KEPT.about(printable(str(path)), printable(str(kept))))
+            _remark(_KEPT.format(printable(str(path)), printable(str(kept))))
         with path.open("wb") if path else nullcontext() as file:
             heard = loop.run(listen(scanner, arguments.seconds, file.write if file else None))
     except OSError as error:
@@ -62,7 +58,7 @@ def _read(arguments: argparse.Namespace) -> int:
             {"address": address, "protocol": scanner.protocol, **asdict(heard.facts)}
             | {"scans": len(scans), "last": last and _row(last), "bad": heard.bad}
             | {"trouble": heard.trouble, "speaks": heard.speaks}
-            | {"problem": heard.problem and heard.problem._asdict()}
+            | {"problem": heard.problem and heard.problem.in_each_language()}
         )
     else:
         faulty = sum(each.status == "error" for each in scans)
@@ -81,7 +77,7 @@ def _address(arguments: argparse.Namespace) -> str:
     try:
         return spelt(numeric_address(text))
     except ValueError as error:
-        raise InputError(_ADDRESS.about(str(error))) from None
+        raise InputError(_ADDRESS.format(str(error))) from None
 
 
 def _decode(arguments: argparse.Namespace) -> int:
@@ -104,8 +100,8 @@ def _decode(arguments: argparse.Namespace) -> int:
     if not scans:
         other = capture.other_protocol()
         causes = [
-            _NO_SCANS.about(name, arguments.protocol),
-            *([_TRY.about(other)] if other else causes),
+            _NO_SCANS.format(name, arguments.protocol),
+            *([_TRY.format(other)] if other else causes),
         ]
         raise InputError(joined(causes, " "))
     if not arguments.json:

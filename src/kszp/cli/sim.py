@@ -16,19 +16,19 @@ from kszp.archive.archivist import Archivist
 from kszp.archive.feed import Feed
 from kszp.archive.store import Run
 from kszp.cli import FAILED, OK
-from kszp.cli.console import Console, Progress
 from kszp.cli.recorded import trajectories_entry
-from kszp.cli.session import Session, open_session
-from kszp.cli.streams import SpooledStreams
-from kszp.cli.view import LiveView
 from kszp.core.scan import Scan
 from kszp.core.state import State
 from kszp.field import loop
 from kszp.files.addresses import Address
 from kszp.files.text import bundled_names
-from kszp.language import printable
-from kszp.runtime import Runtime
-from kszp.site.advice import BLIND_SITE
+from kszp.messages.text import printable, tr
+from kszp.planning.warnings.beam_wording import BLIND_SITE
+from kszp.service.console import Console, Progress
+from kszp.service.live_loop import Runtime
+from kszp.service.live_view import LiveView
+from kszp.service.session import Session, open_session
+from kszp.service.streams import SpooledStreams
 from kszp.site.file import load_site, sites_folder
 from kszp.site.proof import prove
 from kszp.studies.direct import DirectRuntime, Orders
@@ -37,13 +37,13 @@ from kszp.studies.virtual import VirtualRuntime
 from kszp.terminal.handoff import Simulator
 from kszp.terminal.users import Users
 from kszp_sim.controls import Controls
-from kszp_sim.devices import Devices
-from kszp_sim.judge import Judge
-from kszp_sim.railway.line_file import FOLDER as LINES
-from kszp_sim.railway.line_file import load_line
-from kszp_sim.recorded import reader as recorded
-from kszp_sim.scenario import Scenario, bundled
-from kszp_sim.wires import Wires
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.devices.wires import Wires
+from kszp_sim.railway.line.line_file import FOLDER as LINES
+from kszp_sim.railway.line.line_file import load_line
+from kszp_sim.scenario import trajectory_entries as recorded
+from kszp_sim.scenario.file import Scenario, bundled
+from kszp_sim.scenario.judge import Judge
 from kszp_sim.world import STEP_S, World, taught
 
 
@@ -62,7 +62,7 @@ def main(arguments: argparse.Namespace) -> int:
     with open_session(arguments, site, coverage, arguments.data, live=live) as session:
         console = session.console
         if not coverage.covered:
-            console.warn(BLIND_SITE.about(site.path).en)
+            console.warn(BLIND_SITE.format(site.path).en)
         for note in (*recorded.notes(world.script), *approach_warnings(scenario.line, site)):
             console.warn(printable(note.to(console.language)))
         if not arguments.json:
@@ -109,7 +109,7 @@ def _folder_with_guest(stack: contextlib.ExitStack, console: Console) -> Path:
     stack.enter_context(ThreadPoolExecutor()).submit(Users(folder).add, "guest", password)
     console.announce(
         console.phrase(
-            "To give commands there, log in as {} with the password {}", "guest", password
+            tr("To give commands there, log in as {} with the password {}"), "guest", password
         )
     )
     return folder
@@ -180,8 +180,8 @@ class _Play:
 
     def summary(self) -> str:
         judge, phrase = self.judge, self._session.console.phrase
-        parts = [phrase("Expectations: {} met, {} failed", len(judge.met), len(judge.failed))]
-        parts += [phrase("{} past the end of the run", len(judge.open))] * bool(judge.open)
+        parts = [phrase(tr("Expectations: {} met, {} failed"), len(judge.met), len(judge.failed))]
+        parts += [phrase(tr("{} past the end of the run"), len(judge.open))] * bool(judge.open)
         return ", ".join(parts) + "."
 
     def _judged(self, state: State) -> dict[str, bool]:
@@ -199,14 +199,16 @@ class _Play:
             return
         while railway and railway.news:
             t, text = railway.news.popleft()
-            when = session.console.phrase("{} s", f"{t:8.2f}")
+            when = session.console.phrase(tr("{} s"), f"{t:8.2f}")
             session.console.say(f"{when}  {text.to(session.console.language)}")
         session.observe(scan, state)
         if judge.open:
             judge.observe(state.t, self._judged(state), state.faults)
             if not judge.open and self._end_s == math.inf:
                 session.console.say(
-                    f"{self.summary()} {session.console.phrase('Traffic goes on until Ctrl-C.')}"
+                    self.summary()
+                    + " "
+                    + session.console.phrase(tr("Traffic goes on until Ctrl-C."))
                 )
         orders.give(state.t)
         progress = session.console.progress

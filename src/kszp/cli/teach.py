@@ -9,23 +9,24 @@ from kszp.archive.in_use import in_use
 from kszp.archive.trace import Trace, open_trace
 from kszp.cli import FAILED, OK
 from kszp.core.rays.teaching import Timed, learn
+from kszp.display import teaching as said
 from kszp.field import loop
 from kszp.files.errors import InputError
-from kszp.language import Language, Text, locale_language, printable
+from kszp.messages.language import Language, locale_language
+from kszp.messages.text import Text, printable, verbatim
 from kszp.site.background import save_background
 from kszp.site.file import load_site
 from kszp.site.model import Site
 from kszp.site.seal import broken_seal
 from kszp.upkeep.teaching import live_scans, signature, traced_scans
-from kszp.words import teaching as said
 
 
 def main(arguments: argparse.Namespace) -> int:
     site, language = load_site(arguments.site), locale_language()
     if not site.scanners:
-        raise InputError(said.NO_SCANNERS.about(site.path).to(language))
+        raise InputError(said.NO_SCANNERS.format(site.path).to(language))
     if Path(site.path) != Path(arguments.site):
-        raise InputError(said.BUNDLED.about(arguments.site, site.path).to(language))
+        raise InputError(said.BUNDLED.format(arguments.site, site.path).to(language))
     path, warnings = None, list[Text]()
     with in_use(site) as by_a_controller:
         refusals = [said.RUNNING] if by_a_controller else _unconfirmed(arguments, language)
@@ -41,13 +42,13 @@ def main(arguments: argparse.Namespace) -> int:
             )
             path = save_background(site, lesson.backgrounds, signature(source))
             if broken_seal(load_site(arguments.site)):
-                warnings.append(said.SEAL_BROKEN.about(site.path))
+                warnings.append(said.SEAL_BROKEN.format(site.path))
     if arguments.json:
         texts = {"refusals": [t.en for t in refusals], "warnings": [t.en for t in warnings]}
         print(json.dumps({"saved": path and str(path), **texts}))
     else:
-        last = said.SAVED.about(str(path)) if path else said.NOT_SAVED
-        for text in (*refusals, *map(said.WARNING.about, warnings), last):
+        last = said.SAVED.format(str(path)) if path else said.NOT_SAVED
+        for text in (*refusals, *map(said.WARNING.format, warnings), last):
             print(printable(text.to(language)), file=sys.stdout if path else sys.stderr)
     return OK if path else FAILED
 
@@ -68,8 +69,8 @@ def _scans(
     if trace is None:
         return loop.run(live_scans(site))
     with open_trace(trace) as file:
-        lines = Trace(file, trace, site, lambda text: warnings.append(Text(text, text)))
+        lines = Trace(file, trace, site, lambda text: warnings.append(verbatim(text)))
         scans, cut_at = traced_scans(site, lines)
     if cut_at is not None:
-        warnings.append(said.CUT_SHORT.about(cut_at))
+        warnings.append(said.CUT_SHORT.format(cut_at))
     return scans, []

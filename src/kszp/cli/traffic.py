@@ -6,9 +6,9 @@ import sys
 
 from kszp.cli import OK
 from kszp.files.writing import claim
-from kszp_sim.recorded.source import Source
-from kszp_sim.recorded.sumo import make_traffic
-from kszp_sim.recorded.survey import survey
+from kszp_sim.road.recorded.source import Source
+from kszp_sim.road.recorded.sumo import make_traffic
+from kszp_sim.road.recorded.survey import survey
 
 
 def main(arguments: argparse.Namespace) -> int:

@@ -9,7 +9,7 @@ from kszp.cli import OK
 from kszp.cli.folders import data_folder
 from kszp.files.encoding import marked_encoding
 from kszp.files.errors import InputError
-from kszp.language import printable
+from kszp.messages.text import printable
 from kszp.terminal.users import Users
 
 

@@ -1,4 +1,4 @@
-"""How each fault code is spelt. `kszp.words.catalogue` says what they mean."""
+"""How each fault code is spelt. `kszp.display.fault_codes` says what they mean."""
 
 from kszp.core.scan import (
     AUXILIARY_MODULE,

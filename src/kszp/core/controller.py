@@ -16,6 +16,7 @@ from kszp.core.journal import Journal
 from kszp.core.machines import Service
 from kszp.core.outputs import Outputs
 from kszp.core.parts import Part, kept
+from kszp.core.phrase import Phrase
 from kszp.core.proof_test import ProofTest
 from kszp.core.rays.evidence import RayEvidence
 from kszp.core.scan import COMMAND_LASTS_S, Inputs, Memory, Scan
@@ -188,11 +189,19 @@ class Controller(Part):
         if command or self._heater.forced is not None:
             self._heater.obey(scan.t, command, reset)
         if not self._beams and command and command.range not in (None, "R"):
-            self._events.append(Event("command", f"setup {command.range}", "refused: no beams"))
+            self._events.append(
+                Event(
+                    "command", Phrase("setup {}", command.range), Phrase("refused: {}", "no beams")
+                )
+            )
         if self._rays and scan.background:  # L8
             if inputs.switched_off:
                 self._rays.teach(scan.background)
-            what = CONFIRMED if inputs.switched_off else "refused: the detector is switched on"
+            what = (
+                CONFIRMED
+                if inputs.switched_off
+                else Phrase("refused: {}", "the detector is switched on")
+            )
             self._events.append(Event("command", "teach", what))
 
     def _must_wait(self, scan: Scan) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from kszp.core.parts import Part, kept
+from kszp.core.phrase import Phrase
 from kszp.core.scan import Inputs
 from kszp.core.state import AT_REST, Event, Reason, Relays, State
 from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS
@@ -49,7 +50,7 @@ class Journal(Part):
                 what = "on" if now else "off"
                 if name == "switched_off" and now and last:
                     self.switch_offs += 1
-                    what = f"on (switch-off number {self.switch_offs})"
+                    what = Phrase("on (switch-off number {})", self.switch_offs)
                 self._events.append(Event("input", name, what))
 
     def _numbered(self, names: Sequence[str], now: Sequence[bool], before: Sequence[bool]) -> None:

@@ -7,6 +7,7 @@ from types import MappingProxyType
 from kszp.core.evidence import Evidence, Health
 from kszp.core.heater import Heater
 from kszp.core.parts import Part, kept
+from kszp.core.phrase import Phrase
 from kszp.core.scan import Inputs
 from kszp.core.state import AT_REST, Reason, Relays
 from kszp.core.timers import LONG_AGO, Spell
@@ -142,7 +143,9 @@ class Outputs(Part):
                 return replace(health.weak, rule=rule, since_s=t)
             case "KI":
                 return Reason(rule, "fault", t, codes=faults)
-        return Reason(rule, "flashing for " + ", ".join(n for n in others if n in _FLASHED), t)
+        return Reason(
+            rule, Phrase("flashing for {}", ", ".join(n for n in others if n in _FLASHED)), t
+        )
 
 
 RULES = dict(

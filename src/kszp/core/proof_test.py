@@ -6,6 +6,7 @@ It latches nothing itself: rule F6 finds a relay that does not follow, and that 
 
 from kszp.core import codes
 from kszp.core.parts import Part, kept
+from kszp.core.phrase import Phrase
 from kszp.core.scan import Scan
 from kszp.core.state import AT_REST, Event, Reason, Relays, State
 from kszp.core.timers import reached
@@ -40,11 +41,11 @@ class ProofTest(Part):
         is_asked = bool(scan.command and scan.command.proof_test)
         hindrance = _hindrance(verdict)
         if is_asked and self.relay:
-            self._say("refused: it is running already")
+            self._say(Phrase("refused: {}", "it is running already"))
         if self.relay:
             self._go_on(self.relay, scan, verdict, hindrance)
         elif is_asked and (hindrance or not scan.readback):
-            self._say(f"refused: {hindrance or 'no relay is read back'}")
+            self._say(Phrase("refused: {}", hindrance or "no relay is read back"))
         elif is_asked:
             self._say("accepted")
             self.relay, self._tested = _ORDER[0], ()
@@ -66,14 +67,14 @@ class ProofTest(Part):
         t, phase = scan.t, self._phase
         real = dict(zip(_ORDER, scan.readback, strict=False), KF=scan.readback_kf).get(name)
         if any(codes.relay(name, stuck_energised=on) in verdict.faults for on in (False, True)):
-            self._end(f"failed: relay {name} does not follow")
+            self._end(Phrase("failed: {}", Phrase("relay {} does not follow", name)))
         elif hindrance:
-            self._end(f"ended: {hindrance}")
+            self._end(Phrase("ended: {}", hindrance))
         elif real != (_RESTS[name] != (phase == "moved")):
             if phase == "before" and real is None and reached(t, self._since, UNWIRED_AFTER_S):
                 self._next(name, scan)
             elif reached(t, self._since, GIVE_UP_AFTER_S):
-                self._end(f"failed: relay {name} is not read back")
+                self._end(Phrase("failed: {}", Phrase("relay {} is not read back", name)))
         elif phase == "before":
             self._enter("moved", t)
         elif phase == "moved" and reached(t, self._since, HOLD_S):
@@ -81,7 +82,11 @@ class ProofTest(Part):
         elif phase == "back" and reached(t, self._since, HOLD_S):
             self._tested += (name,)
             is_coil = name in scan.coil_readbacks
-            self._say(f"only the coil of {name} is proved" if is_coil else f"relay {name} follows")
+            self._say(
+                Phrase("only the coil of {} is proved", name)
+                if is_coil
+                else Phrase("relay {} follows", name)
+            )
             self._next(name, scan)
 
     def _next(self, name: str, scan: Scan) -> None:
@@ -89,9 +94,9 @@ class ProofTest(Part):
             self.relay = _ORDER[_ORDER.index(name) + 1]
             self._enter("before", scan.t)
         elif not self._tested:
-            self._end("ended: no relay is read back")
+            self._end(Phrase("ended: {}", "no relay is read back"))
         elif coils := [each for each in self._tested if each in scan.coil_readbacks]:
-            self._end(f"passed, but no real contact is read for {', '.join(coils)}")
+            self._end(Phrase("passed, but no real contact is read for {}", ", ".join(coils)))
         else:
             self._end("passed")
 
@@ -113,5 +118,7 @@ def _hindrance(verdict: State) -> str:
         return "a train may be coming"
     if verdict.relays != AT_REST or not verdict.KF:
         now = verdict.relays._asdict() | {"KF": verdict.KF}
-        return f"relay {next(name for name in _ORDER if now[name] != _RESTS[name])} is not at rest"
+        return Phrase(
+            "relay {} is not at rest", next(name for name in _ORDER if now[name] != _RESTS[name])
+        )
     return ""

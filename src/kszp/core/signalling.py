@@ -6,6 +6,7 @@ from kszp.core import codes
 from kszp.core.faults import LINK_GOOD_S
 from kszp.core.machines import LinkPhase
 from kszp.core.parts import Part, kept
+from kszp.core.phrase import Phrase
 from kszp.core.scan import AppsChannel, Inputs
 from kszp.core.state import AppsState, Event
 from kszp.core.timers import LONG_AGO, NameSpells, Spell, exceeded, reached
@@ -121,7 +122,9 @@ class Signalling(Part):
         self, t: float, good: list[AppsChannel], usable: list[AppsChannel], wired: Inputs
     ) -> None:
         """What is shown and logged, and changes no verdict."""
-        found = [f"APPS channel {c.sender} is not healthy" for c in good if not _has(c, WRK)]
+        found: list[str] = [
+            Phrase("APPS channel {} is not healthy", c.sender) for c in good if not _has(c, WRK)
+        ]
         if any(_has(channel, VT) == wired.switched_off for channel in usable):
             found.append("APPS's VT disagrees with the switch-off contact")
         if any(not _has(channel, KM) for channel in usable):

@@ -18,10 +18,10 @@ from kszp.core.state import Relays
 from kszp.field.apps.key import Key
 from kszp.field.apps.link import AppsLink
 from kszp.field.health import BadReplies, Clock
-from kszp.field.modules import Modules
+from kszp.field.modbus.module_polling import Modules
+from kszp.field.modbus.sensor_polling import SensorChannel
+from kszp.field.modbus.sweeps import Sweeps
 from kszp.field.scanners.inbox import Inbox
-from kszp.field.sensors import SensorChannel
-from kszp.field.sweeps import Sweeps
 from kszp.site.model import Background, Site
 
 

@@ -18,7 +18,7 @@ import serial
 import serial.rs485
 
 from kszp.files.errors import worded
-from kszp.language import Text
+from kszp.messages.text import tr
 from kszp.site.model import Lines
 
 REOPEN_EVERY_S = 0.5
@@ -30,11 +30,9 @@ UNACKNOWLEDGED_MS = 400
 _POLL_EVERY_S = 0.002  # for ports that have no file descriptor to wait on
 _MOST_IN_ONE_READ = 4096
 _ERRORS = (OSError, ValueError, termios.error)  # pyserial's own errors are OSErrors
-_NO_DIRECTION = Text(
+_NO_DIRECTION = tr(
     'the driver of {} has no RS-485 mode for direction = "{}". A USB adapter turns round by itself '
-    'and needs "auto"; an on-board port may need RS-485 enabled in its device tree or BIOS',
-    'у драйвера {} нет режима RS-485 для direction = "{}". USB-адаптер переключает направление '
-    'сам, ему нужно "auto"; для встроенного порта включите RS-485 в дереве устройств или в BIOS',
+    'and needs "auto"; an on-board port may need RS-485 enabled in its device tree or BIOS'
 )
 
 
@@ -165,7 +163,7 @@ class Port:
             raise PortError(f"can't open {self.name}: {cause}") from None
         if settings.direction != "auto" and not _turns_round_by_rts(port, settings):
             _close(port)
-            raise PortError(worded(_NO_DIRECTION.about(self.name, settings.direction)))
+            raise PortError(worded(_NO_DIRECTION.format(self.name, settings.direction)))
         with contextlib.suppress(*_ERRORS):
             if connection := getattr(port, "_socket", None):
                 connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from kszp.files.errors import latin, shown
 from kszp.files.sheet import Sheet
-from kszp.language import Text
+from kszp.messages.text import tr
 
 Units = Mapping[str, float]
 """What each unit is worth in the first."""
@@ -34,14 +34,9 @@ _SPELLINGS = {
     }.items()
     for spelt in (unit, *others.split())
 }
-_TWINS = Text("two columns are headed as {}", "два столбца озаглавлены как {}")
-_UNKNOWN_UNIT = Text(
-    "{}: the unit {} is not known; use one of: {}", "{}: неизвестная единица {}; допустимы: {}"
-)
-_TWO_UNITS = Text(
-    "{}: the heading says {}, but the row of units says {}",
-    "{}: в заголовке указано {}, а в строке единиц — {}",
-)
+_TWINS = tr("two columns are headed as {}")
+_UNKNOWN_UNIT = tr("{}: the unit {} is not known; use one of: {}")
+_TWO_UNITS = tr("{}: the heading says {}, but the row of units says {}")
 
 
 class Column(NamedTuple):
@@ -85,7 +80,7 @@ def columns_of(sheet: Sheet, columns: Mapping[str, Column]) -> dict[str, Found]:
     found = {}
     for key, (first, *twins) in find(sheet.headings, columns).items():
         if twins:
-            raise sheet.error(_TWINS.about(key))
+            raise sheet.error(_TWINS.format(key))
         found[key] = first
     measured = {key: each for key, each in found.items() if columns[key].units}
     places = [each.place for each in measured.values()]
@@ -93,10 +88,10 @@ def columns_of(sheet: Sheet, columns: Mapping[str, Column]) -> dict[str, Found]:
     for key, each in measured.items():
         said = _unit(row[each.place]) if row else None
         if said and each.unit and said != each.unit:
-            raise sheet.error(_TWO_UNITS.about(key, each.unit, said))
+            raise sheet.error(_TWO_UNITS.format(key, each.unit, said))
         unit = said or each.unit
         if unit and unit not in columns[key].units:
-            raise sheet.error(_UNKNOWN_UNIT.about(key, shown(unit), ", ".join(columns[key].units)))
+            raise sheet.error(_UNKNOWN_UNIT.format(key, shown(unit), ", ".join(columns[key].units)))
         found[key] = each._replace(unit=unit)
     return found
 

@@ -7,15 +7,13 @@ from typing import Any
 
 from kszp.files.errors import NOTHING, shown, worded
 from kszp.files.slips import STRING_OR_COMMENT
-from kszp.language import Text
+from kszp.messages.text import Text, tr, verbatim
 
 _PAIR = re.compile(rf"{STRING_OR_COMMENT}|(?<![\w.])(\d+),(\d+)(?![\w.])")
-_READ_AS = Text(
-    "{} was read as {} numbers, {}: a comma parts two numbers. If it is a decimal comma, write {}",
-    "в {} прочитано чисел: {} ({}), потому что запятая разделяет числа. Если это десятичная "
-    "запятая, пишите {}",
+_READ_AS = tr(
+    "{} was read as {} numbers, {}: a comma parts two numbers. If it is a decimal comma, write {}"
 )
-_OR_SPACE = Text("; if not, put a space after it", "; если нет, поставьте после неё пробел")
+_OR_SPACE = tr("; if not, put a space after it")
 
 
 class Doubtful(list[Any]):
@@ -39,20 +37,20 @@ def comma_hint(key: str, value: object) -> Text:
     """The end of an error about a list of measurements."""
     if not isinstance(value, Doubtful):
         return NOTHING
-    return Text("; {}", "; {}").about(_read_as(key, value))
+    return verbatim("; {}").format(_read_as(key, value))
 
 
 def warn_of_commas(origin: str, key: str, value: object, least: int) -> None:
     """Where both readings are allowed, no error will follow, and the file must still open."""
     if isinstance(value, Doubtful) and len(value.with_decimals) >= least and not value.is_told:
         value.is_told = True
-        warning = Text("kszp: warning: {}: {}{}", "kszp: внимание: {}: {}{}")
-        said = warning.about(origin, _read_as(key, value), _OR_SPACE)
+        warning = tr("kszp: warning: {}: {}{}")
+        said = warning.format(origin, _read_as(key, value), _OR_SPACE)
         logging.getLogger("kszp").warning("%s", worded(said))
 
 
 def _read_as(key: str, value: Doubtful) -> Text:
-    return _READ_AS.about(key, len(value), shown(value), shown(value.with_decimals))
+    return _READ_AS.format(key, len(value), shown(value), shown(value.with_decimals))
 
 
 def _mark(read: Any, other: Any) -> None:

@@ -5,9 +5,10 @@ import json
 import re
 from collections.abc import Iterable
 
-from kszp.language import Text, joined, locale_language, printable
+from kszp.messages.language import locale_language
+from kszp.messages.text import Text, joined, printable, tr, verbatim
 
-NOTHING = Text("", "")
+NOTHING = verbatim("")
 DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014"
 """What word processors put in place of a minus."""
 CYRILLIC = re.compile("[\u0400-\u04ff]")
@@ -15,10 +16,7 @@ _LOOKALIKES = str.maketrans("АВЕКМНОРСТХаеорсух", "ABEKMHOPCTX
 _BY_SOUND = str.maketrans("абвгдезиклмнопрстуф", "abvgdeziklmnoprstuf")  # as in КзП and KzP
 _MINUS = str.maketrans(dict.fromkeys(DASHES, "-"))
 _DIGITS = str.maketrans("OЗ", "03")
-_BACKSLASHES = Text(
-    "; if this is a Windows path, write it with / in place of \\",
-    "; если это путь Windows, пишите в нём / вместо \\",
-)
+_BACKSLASHES = tr("; if this is a Windows path, write it with / in place of \\")
 
 
 class InputError(Exception):
@@ -34,8 +32,8 @@ def worded(message: str | Text) -> str:
 
 
 def at_line(path: object, line: int, cause: str | Text) -> InputError:
-    place = Text("{}, line {}: {}", "{}, строка {}: {}")
-    return InputError(place.about(str(path), line, cause))
+    place = tr("{}, line {}: {}")
+    return InputError(place.format(str(path), line, cause))
 
 
 def in_file(path: object, cause: str | Text) -> InputError:
@@ -74,12 +72,12 @@ def fault_code(typed: str) -> str:
 def disguise(word: str) -> Text:
     """A remark in brackets on what the eye can't see in a word that should be Latin."""
     if letters := dict.fromkeys(CYRILLIC.findall(word)):
-        remark = Text(" (it has Cyrillic letters: {})", " (в нём русские буквы: {})")
-        return remark.about(", ".join(letters))
+        remark = tr(" (it has Cyrillic letters: {})")
+        return remark.format(", ".join(letters))
     if word.translate(_MINUS) != word:
-        return Text(" (it has a typographic dash)", " (в нём тире вместо минуса)")
+        return tr(" (it has a typographic dash)")
     if word != word.strip() or not word.isprintable():
-        return Text(" (it has a space or an unseen sign)", " (в нём пробел или невидимый знак)")
+        return tr(" (it has a space or an unseen sign)")
     return NOTHING
 
 
@@ -94,9 +92,9 @@ def suggested(word: str, known: Iterable[str]) -> Text:
         readings[-1 if is_russian else 0], by_lower, n=1, cutoff=0.55
     )
     if nearest:
-        hint = Text("; did you mean {}?", "; может быть, {}?").about(shown(by_lower[nearest[0]]))
+        hint = tr("; did you mean {}?").format(shown(by_lower[nearest[0]]))
     else:
-        hint = Text("; expected one of: {}", "; допустимы: {}").about(", ".join(by_lower.values()))
+        hint = tr("; expected one of: {}").format(", ".join(by_lower.values()))
     return joined((NOTHING if is_russian else disguise(word), hint), "")
 
 

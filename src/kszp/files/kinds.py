@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from kszp.files.encoding import marked_encoding
 from kszp.files.errors import InputError
-from kszp.language import Text
+from kszp.messages.text import Text, tr
 
 _START_BYTES = 1 << 14
 
@@ -24,58 +24,43 @@ def _key(names: str) -> str:
 
 KINDS = {
     "trace": Kind(
-        Text("a trace", "запись сканов"),
-        Text("Play it with: kszp replay SITE {}", "Её читает команда: kszp replay ПЕРЕЕЗД {}"),
+        tr("a trace"),
+        tr("Play it with: kszp replay SITE {}"),
         r'\A\s*\{\s*"\w+"\s*:',
     ),
     "types": Kind(
-        Text("a route file of SUMO", "файл маршрутов SUMO"),
-        Text(
-            "Give it as --types {}, and SUMO's --fcd-output as --traffic",
-            "Укажите его как --types {}, а вывод SUMO --fcd-output — как --traffic",
-        ),
+        tr("a route file of SUMO"),
+        tr("Give it as --types {}, and SUMO's --fcd-output as --traffic"),
         r"(?s)\A\s*<.*<vType\b",
     ),
     "traffic": Kind(
-        Text("a file of traffic", "файл с движением транспорта"),
-        Text("Play it with: kszp sim --traffic {}", "Его читает команда: kszp sim --traffic {}"),
+        tr("a file of traffic"),
+        tr("Play it with: kszp sim --traffic {}"),
         r"(?s)\A\s*<.*<fcd-export\b|(?i:\A[^=\n{]*(?:\b|_)x[^=\n]{0,9}[,;\t]\w*y\b[^=\n]*\n)",
     ),
     "line": Kind(
-        Text("a line", "файл линии"),
-        Text(
-            "Study it with `kszp line margins {}`, or name it under `line` in a scenario",
-            "Его читает команда `kszp line margins {}`, а в сценарии для него есть ключ `line`",
-        ),
+        tr("a line"),
+        tr("Study it with `kszp line margins {}`, or name it under `line` in a scenario"),
         _key("circuits|carrier_hz"),
     ),
     "site": Kind(
-        Text("a site", "файл переезда"),
-        Text(
-            "Give it with --site, as in: kszp sim --site {}",
-            "Укажите его после --site, например: kszp sim --site {}",
-        ),
+        tr("a site"),
+        tr("Give it with --site, as in: kszp sim --site {}"),
         _key("road_width_m|tracks_m|signals_m"),
     ),
     "profile": Kind(
-        Text("a device's profile", "профиль устройства"),
-        Text(
-            "Name it under `profile` in a site file",
-            "Укажите его в файле переезда, в ключе `profile`",
-        ),
+        tr("a device's profile"),
+        tr("Name it under `profile` in a site file"),
         r"""(?m)^kind\s*=\s*["'](?:module|sensors)["']""",
     ),
     "scenario": Kind(
-        Text("a scenario", "сценарий"),
-        Text("Run it with: kszp sim {}", "Его запускает команда: kszp sim {}"),
+        tr("a scenario"),
+        tr("Run it with: kszp sim {}"),
         _key("duration_s|trajectories") + r"|^\[\[trajectories\]\]",
     ),
 }
-_MIXED_UP = Text("{} is {}, not {}. {}", "{} — это {}, а не {}. {}")
-_SITE_ALONE = Text(
-    "For a site with no line, run: kszp line margins --site {} --approach METRES",
-    "Для переезда без линии выполните: kszp line margins --site {} --approach МЕТРЫ",
-)
+_MIXED_UP = tr("{} is {}, not {}. {}")
+_SITE_ALONE = tr("For a site with no line, run: kszp line margins --site {} --approach METRES")
 
 
 def bundled_folder(kind: str) -> Path:
@@ -114,9 +99,9 @@ def mix_up(name: str | Path, wanted: str) -> InputError | None:
     found = kind_of(name, wanted)
     if found is None or found == wanted:
         return None
-    belongs = KINDS[found].belongs.about(str(name))
+    belongs = KINDS[found].belongs.format(str(name))
     if (found, wanted) == ("site", "trace"):
-        belongs = Text("The site comes first, then the trace", "Сначала переезд, затем запись")
+        belongs = tr("The site comes first, then the trace")
     if (found, wanted) == ("site", "line"):
-        belongs = _SITE_ALONE.about(str(name))
-    return InputError(_MIXED_UP.about(str(name), KINDS[found].name, KINDS[wanted].name, belongs))
+        belongs = _SITE_ALONE.format(str(name))
+    return InputError(_MIXED_UP.format(str(name), KINDS[found].name, KINDS[wanted].name, belongs))

@@ -7,22 +7,13 @@ import shlex
 import stat
 from pathlib import Path
 
-from kszp.language import Text
+from kszp.messages.text import Text, tr
 
 _GROUP, _OTHERS = stat.S_IRGRP | stat.S_IWGRP, stat.S_IROTH | stat.S_IWOTH
-_FOREIGN = Text(
-    "{0} belongs to the user {1}, and kszp runs as the user {2}",
-    "{0} принадлежит пользователю {1}, а kszp работает от пользователя {2}",
-)
-_CHOWN = Text("{}. To mend it, run: {}", "{}. Чтобы исправить, выполните: {}")
-_AS_OWNER = Text(
-    "{}. Run it as the folder's owner: sudo -u {} kszp ...",
-    "{}. Запустите его от владельца папки: sudo -u {} kszp ...",
-)
-_READ_ONLY = Text(
-    "{} is closed to its own owner, the user {}",
-    "{} закрыт для своего же владельца, пользователя {}",
-)
+_FOREIGN = tr("{0} belongs to the user {1}, and kszp runs as the user {2}")
+_CHOWN = tr("{}. To mend it, run: {}")
+_AS_OWNER = tr("{}. Run it as the folder's owner: sudo -u {} kszp ...")
+_READ_ONLY = tr("{} is closed to its own owner, the user {}")
 
 
 def make_folder(folder: Path) -> None:
@@ -57,14 +48,14 @@ def why_denied(folder: Path, *names: str, to_write: bool = True) -> Text | None:
             continue
         owner, where = path.stat().st_uid, shlex.quote(str(folder.absolute()))
         if owner == us:
-            cause = _READ_ONLY.about(str(path), _name(us))
-            return _CHOWN.about(cause, f"chmod u+rwX {shlex.quote(str(path.absolute()))}")
-        cause = _FOREIGN.about(str(path), _name(owner), _name(us))
+            cause = _READ_ONLY.format(str(path), _name(us))
+            return _CHOWN.format(cause, f"chmod u+rwX {shlex.quote(str(path.absolute()))}")
+        cause = _FOREIGN.format(str(path), _name(owner), _name(us))
         if mode == os.X_OK:  # a folder above is not ours to ask for
             return cause
         if (keeper := folder.stat().st_uid) not in (0, us):
-            return _AS_OWNER.about(cause, _name(keeper))
-        return _CHOWN.about(cause, f"sudo chown -R {_name(us)} {where}")
+            return _AS_OWNER.format(cause, _name(keeper))
+        return _CHOWN.format(cause, f"sudo chown -R {_name(us)} {where}")
     return None
 
 

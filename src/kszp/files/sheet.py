@@ -15,32 +15,20 @@ from typing import TextIO
 from kszp.files.encoding import OR_WINDOWS_1251, marked_encoding
 from kszp.files.errors import NOTHING, InputError, at_line, in_file, shown, unreadable
 from kszp.files.numbers import parse_number
-from kszp.language import Text
+from kszp.messages.text import Text, tr
 
 MAX_LINE_CHARS, MAX_TITLE_LINES = 1 << 16, 50
 _USUAL_DELIMITERS, _OTHER_DELIMITERS = ";\t,|", ":!#$%&*+/=@\\^~ "
 _PACKED = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"7z\xbc\xaf", b"Rar!", b"\xfd7zX", b"BZh9"
-_IS_PACKED = Text(
-    "this is a workbook or an archive; save it as CSV",
-    "это книга электронной таблицы или архив; сохраните данные как CSV",
-)
-_IS_PARQUET = Text(
-    "this is a Parquet file; have it written as CSV or XML",
-    "это файл Parquet; запишите данные как CSV или XML",
-)
-_NO_HEADER = Text("no header with the columns {}{}", "нет заголовка со столбцами {}{}")
-_NEAREST = Text("; the nearest lacks {}", "; в самом похожем не хватает: {}")
-_TOO_MANY = Text("{} cells under {} headings{}", "ячеек {}, а заголовков {}{}")
-_SEMICOLONS = Text(
-    "; with decimal commas, put semicolons between cells",
-    "; при десятичной запятой разделяйте ячейки точкой с запятой",
-)
-_THOUSANDS = Text(
-    "{}: the comma in {} may mark thousands; use a point",
-    "{}: запятая в {} может отделять тысячи; поставьте точку",
-)
-_NO_NUMBER = Text("{}: expected a number, got {}", "{}: ожидается число, а задано {}")
-_RANGE = Text("{}: must be from {} to {}, got {}", "{}: должно быть от {} до {}, а задано {}")
+_IS_PACKED = tr("this is a workbook or an archive; save it as CSV")
+_IS_PARQUET = tr("this is a Parquet file; have it written as CSV or XML")
+_NO_HEADER = tr("no header with the columns {}{}")
+_NEAREST = tr("; the nearest lacks {}")
+_TOO_MANY = tr("{} cells under {} headings{}")
+_SEMICOLONS = tr("; with decimal commas, put semicolons between cells")
+_THOUSANDS = tr("{}: the comma in {} may mark thousands; use a point")
+_NO_NUMBER = tr("{}: expected a number, got {}")
+_RANGE = tr("{}: must be from {} to {}, got {}")
 
 
 @contextmanager
@@ -89,8 +77,8 @@ class Sheet:
                         self._rows = self._cells(chain(start[number:], lines))
                         return
                     fewest = min(fewest, missing, key=len)
-        nearest = _NEAREST.about(", ".join(fewest)) if len(fewest) < len(required) else hint
-        raise in_file(path, _NO_HEADER.about(", ".join(required), nearest))
+        nearest = _NEAREST.format(", ".join(fewest)) if len(fewest) < len(required) else hint
+        raise in_file(path, _NO_HEADER.format(", ".join(required), nearest))
 
     def take_first_row(self, is_wanted: Callable[[list[str]], bool]) -> list[str] | None:
         """The row under the header, even if it is a comment. One that is not wanted stays."""
@@ -108,7 +96,7 @@ class Sheet:
                 continue
             if any(cells[width:]):
                 hint = _SEMICOLONS if self._delimiter == "," else NOTHING
-                raise self.error(_TOO_MANY.about(len(cells), width, hint))
+                raise self.error(_TOO_MANY.format(len(cells), width, hint))
             yield self._padded(cells)
 
     def error(self, cause: str | Text) -> InputError:
@@ -117,13 +105,13 @@ class Sheet:
     def number(self, name: str, text: str, low: float, high: float, scale: float = 1.0) -> float:
         """A cell's number times `scale`, within the limits."""
         if "," in text and self._delimiter == "," and re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
-            raise self.error(_THOUSANDS.about(name, shown(text)))
+            raise self.error(_THOUSANDS.format(name, shown(text)))
         value = parse_number(text) * scale
         if math.isnan(value):
-            raise self.error(_NO_NUMBER.about(name, shown(text)))
+            raise self.error(_NO_NUMBER.format(name, shown(text)))
         if not low <= value <= high:
             limits = (f"{each / scale:.12g}" for each in (low, high))
-            raise self.error(_RANGE.about(name, *limits, text))
+            raise self.error(_RANGE.format(name, *limits, text))
         return value
 
     def _split(self, line: str) -> list[str]:
@@ -149,14 +137,14 @@ class Sheet:
                     yield cells
         except csv.Error as error:
             self.line = self._header_line + reader.line_num
-            cause = Text("not valid CSV: {}", "ошибка в записи CSV: {}")
-            raise self.error(cause.about(str(error))) from None
+            cause = tr("not valid CSV: {}")
+            raise self.error(cause.format(str(error))) from None
 
     def _read(self) -> Iterator[str]:
         number = 0
         while line := self._file.readline(MAX_LINE_CHARS + 1):
             number += 1
             if len(line) > MAX_LINE_CHARS:
-                cause = Text("longer than the limit of {} characters", "длиннее предела, {} знаков")
-                raise at_line(self.path, number, cause.about(MAX_LINE_CHARS))
+                cause = tr("longer than the limit of {} characters")
+                raise at_line(self.path, number, cause.format(MAX_LINE_CHARS))
             yield line

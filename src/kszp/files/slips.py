@@ -3,90 +3,63 @@
 import re
 
 from kszp.files.errors import CYRILLIC, DASHES, NOTHING, disguise, shown
-from kszp.language import Text
+from kszp.messages.text import Text, tr
 
 STRING_OR_COMMENT = r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*'''
 _TYPOGRAPHIC_QUOTES = "“”„«»‘’"
-DECIMAL_COMMA = Text(
-    "; write decimals with a point, not a comma", "; дробную часть отделяйте точкой, а не запятой"
+DECIMAL_COMMA = tr("; write decimals with a point, not a comma")
+_STRAIGHT_QUOTES = tr('; put straight quotes (") around text, not typographic ones')
+_UNCLOSED = tr("; the closing quote is missing")
+_INNER_QUOTE = tr(
+    "; {} holds a quote: put a backslash before each inner one, as in {}, or use « and »"
 )
-_STRAIGHT_QUOTES = Text(
-    '; put straight quotes (") around text, not typographic ones',
-    '; текст берите в прямые кавычки ("), а не в типографские',
+_INNER_APOSTROPHE = tr('; the text holds a single quote, so put double quotes (") around it')
+_BACKSLASH = tr(
+    "; a backslash in double quotes is special: write a path with /, or double each backslash"
 )
-_UNCLOSED = Text("; the closing quote is missing", "; нет закрывающей кавычки")
-_INNER_QUOTE = Text(
-    "; {} holds a quote: put a backslash before each inner one, as in {}, or use « and »",
-    "; внутри {} есть кавычка: поставьте перед каждой внутренней обратную косую черту, "
-    "например {}, или пишите « и »",
+_KEY = tr("; the key {} has a Cyrillic letter in it: {}. Type it in Latin letters")
+_BARE_WORD = tr(
+    "; {}{} is not a number, nor true or false in small letters; text goes in double quotes"
 )
-_INNER_APOSTROPHE = Text(
-    '; the text holds a single quote, so put double quotes (") around it',
-    '; внутри текста есть апостроф, поэтому возьмите текст в двойные кавычки (")',
-)
-_BACKSLASH = Text(
-    "; a backslash in double quotes is special: write a path with /, or double each backslash",
-    "; обратная косая черта в двойных кавычках — особый знак: пишите путь через / или удвойте её",
-)
-_KEY = Text(
-    "; the key {} has a Cyrillic letter in it: {}. Type it in Latin letters",
-    "; в ключе {} есть русская буква: {}. Наберите его латиницей",
-)
-_BARE_WORD = Text(
-    "; {}{} is not a number, nor true or false in small letters; text goes in double quotes",
-    "; {}{} — не число и не true или false строчными буквами; текст берите в двойные кавычки",
-)
-_NO_COMMA = Text("; put a comma between two entries", "; между элементами нужна запятая")
-_TWICE = Text("; this key or table is given twice", "; этот ключ или таблица заданы дважды")
+_NO_COMMA = tr("; put a comma between two entries")
+_TWICE = tr("; this key or table is given twice")
 # Each is tried on the line up to the place of the error, then ^, then the rest.
 _AT_THE_PLACE = (
     (rf"\^[{_TYPOGRAPHIC_QUOTES}]", _STRAIGHT_QUOTES),
     (
         rf"\^[{DASHES}]",
-        Text("; type a plain minus (-), not a typographic one", "; наберите минус (-), а не тире"),
+        tr("; type a plain minus (-), not a typographic one"),
     ),
     (
         r"\d\^\s+\d|\d\s+\^\d{3}\b",
-        Text(
-            "; write a number with no space in it, and commas between numbers",
-            "; пишите число без пробелов, а между числами ставьте запятые",
-        ),
+        tr("; write a number with no space in it, and commas between numbers"),
     ),
     (
         "\\^[\u00a0\u202f\u2009\u200b\ufeff]",
-        Text(
-            "; there is a no-break or unseen space here: type a plain one",
-            "; здесь неразрывный или невидимый пробел: наберите обычный",
-        ),
+        tr("; there is a no-break or unseen space here: type a plain one"),
     ),
     (
         r"\^;",
-        Text(
-            "; put commas between entries, not semicolons, and write decimals with a point",
-            "; элементы разделяйте запятой, а не точкой с запятой; дробную часть отделяйте точкой",
-        ),
+        tr("; put commas between entries, not semicolons, and write decimals with a point"),
     ),
     (r"\d,0\^\d|[=:]\s*[-+]?\d+(\^,\d|,\^\d|,\d+\s*\^)", DECIMAL_COMMA),
     (
         r"\d\^[OoОоЗз][\dOoОоЗз.]*\s*([,\]}#]|$)|\d\^\.\d*[OoОоЗз]",
-        Text("; the number has a letter in place of a digit", "; в числе буква вместо цифры"),
+        tr("; the number has a letter in place of a digit"),
     ),
     (
         r"\^[-+]?\.\d|\d\^\.(?!\d)",
-        Text(
-            "; a point needs a digit on each side, as in 0.5",
-            "; с обеих сторон точки нужны цифры, например 0.5",
-        ),
+        tr("; a point needs a digit on each side, as in 0.5"),
     ),
     (
         r"\b0\^\d",
-        Text("; write a number with no leading zero", "; пишите число без нуля в начале"),
+        tr("; write a number with no leading zero"),
     ),
-    (r"^\s*\w+\s*\^:", Text("; put = after a key", "; после ключа ставьте знак =")),
+    (r"^\s*\w+\s*\^:", tr("; put = after a key")),
     (r"""[\d"'\]}]\s+\^([-+\d"'\[{]|\w+\s*=)|^\s*\^\{.*\},?\s*$""", _NO_COMMA),
     (
         r"[=:\[,]\s*[-+]?[\d.]+\s*\^([^\W\d]|°|%)[\w/]*\s*([,\]}#]|$)",
-        Text("; write the number alone, with no unit", "; пишите только число, без единицы"),
+        tr("; write the number alone, with no unit"),
     ),
 )
 
@@ -122,9 +95,9 @@ def slip(line: str, at: int) -> Text:
         r"\s*\[\[?[\w. -]*\]\]?\s*(#.*)?", masked
     )
     if is_key and (letters := dict.fromkeys(CYRILLIC.findall(word))):
-        return _KEY.about(shown(word), ", ".join(letters))
+        return _KEY.format(shown(word), ", ".join(letters))
     if word and not is_key and re.search(r"[=:\[,]\s*$", masked[:start]):
-        return _BARE_WORD.about(shown(word), disguise(word) if re.search("[a-z]", word) else "")
+        return _BARE_WORD.format(shown(word), disguise(word) if re.search("[a-z]", word) else "")
     return NOTHING
 
 
@@ -154,5 +127,5 @@ def _in_text(line: str, masked: str, at: int) -> Text | None:
     key = re.search(r"(\w+)\"?\s*[=:]\s*$", line[:opening][-100:])
     whole = re.match(r'"(.*?)"\s*(?:,\s*"?\w+"?\s*[=:]|[,\]}\s]*(?:#[^"]*)?$)', line[opening:])
     inner = whole[1] if whole and len(whole[1]) < 80 and whole[1].isprintable() else 'a "b" c'
-    subject = Text("the {}", "значения {}").about(key[1]) if key else Text("the text", "текста")
-    return _INNER_QUOTE.about(subject, '"{}"'.format(re.sub(r'\\?"', r'\\"', inner)))
+    subject = tr("the {}").format(key[1]) if key else tr("the text")
+    return _INNER_QUOTE.format(subject, '"{}"'.format(re.sub(r'\\?"', r'\\"', inner)))

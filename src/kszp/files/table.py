@@ -6,27 +6,25 @@ from typing import Any, TypeVar
 
 from kszp.files.commas import comma_hint, warn_of_commas
 from kszp.files.errors import NOTHING, InputError, disguise, path_slip, shown, suggested, worded
-from kszp.language import Text, joined
+from kszp.messages.text import Text, joined, tr, verbatim
 
 Choice = TypeVar("Choice")
 _REQUIRED: Any = object()
-_EXPECTED = Text("expected {}, got {}{}", "ожидается {}, а задано {}{}")
-_TABLE = Text("a table of keys and values", "таблица ключей и значений")
-_LIST = Text("a list in square brackets", "список в квадратных скобках")
-_UNKNOWN_KEY = Text("unknown key {}{}", "неизвестный ключ {}{}")
-_UNKNOWN_VALUE = Text("unknown value {}{}", "неизвестное значение {}{}")
-_NEWER = Text(
-    "{} needs a newer kszp; this one reads {}", "для {} нужна более новая kszp; эта читает {}"
-)
-_ENTRIES = Text("expected {} entries, got {}", "элементов должно быть {}, а задано {}")
-_RANGE = Text("must be from {} to {}, got {}", "должно быть от {} до {}, а задано {}")
-_UNQUOTED = Text("; write {} with no quotes", "; пишите {} без кавычек")
+_EXPECTED = tr("expected {}, got {}{}")
+_TABLE = tr("a table of keys and values")
+_LIST = tr("a list in square brackets")
+_UNKNOWN_KEY = tr("unknown key {}{}")
+_UNKNOWN_VALUE = tr("unknown value {}{}")
+_NEWER = tr("{} needs a newer kszp; this one reads {}")
+_ENTRIES = tr("expected {} entries, got {}")
+_RANGE = tr("must be from {} to {}, got {}")
+_UNQUOTED = tr("; write {} with no quotes")
 
 
 def _unquoted(value: object) -> Text:
     """The hint for a number or a flag that was typed as text."""
     bare = value.strip().lower().replace(",", ".") if isinstance(value, str) else ""
-    return _UNQUOTED.about(bare) if re.fullmatch(r"true|false|-?\d+(\.\d+)?", bare) else NOTHING
+    return _UNQUOTED.format(bare) if re.fullmatch(r"true|false|-?\d+(\.\d+)?", bare) else NOTHING
 
 
 class Table:
@@ -37,11 +35,11 @@ class Table:
     def __init__(self, data: object, keys: Collection[str], origin: str, prefix: str = "") -> None:
         self._origin, self._prefix = origin, prefix
         if not isinstance(data, dict):
-            raise InputError(self._placed("", _EXPECTED.about(_TABLE, shown(data), "")))
+            raise InputError(self._placed("", _EXPECTED.format(_TABLE, shown(data), "")))
         self._data = data
         for key in data:
             if key not in keys:
-                raise self.error("", _UNKNOWN_KEY.about(shown(key), suggested(key, keys)))
+                raise self.error("", _UNKNOWN_KEY.format(shown(key), suggested(key, keys)))
 
     def __contains__(self, key: str) -> bool:
         return key in self._data
@@ -68,13 +66,13 @@ class Table:
     def raw(self, key: str, default: object = _REQUIRED) -> Any:
         value = self._data.get(key, default)
         if value is _REQUIRED:
-            raise self.error(key, Text("this key is missing", "нет этого ключа"))
+            raise self.error(key, tr("this key is missing"))
         return value
 
     def version(self, newest: int, default: int = _REQUIRED) -> int:
         version = self.integer("format", 1, 1 << 31, default)
         if version > newest:
-            raise self.error("format", _NEWER.about(version, newest))
+            raise self.error("format", _NEWER.format(version, newest))
         return version
 
     def number(self, key: str, low: float, high: float, default: float = _REQUIRED) -> float:
@@ -93,7 +91,7 @@ class Table:
     def text(self, key: str, default: str = _REQUIRED) -> str:
         value = self.raw(key, default)
         if not isinstance(value, str):
-            raise self._unexpected(key, Text("text in quotes", "текст в кавычках"), value)
+            raise self._unexpected(key, tr("text in quotes"), value)
         return value
 
     def flag(self, key: str, default: bool = _REQUIRED) -> bool:
@@ -106,9 +104,9 @@ class Table:
                 return option
         words = [option for option in options if isinstance(option, str)]
         if isinstance(value, str) and len(words) == len(options):
-            raise self.error(key, _UNKNOWN_VALUE.about(shown(value), suggested(value, words)))
+            raise self.error(key, _UNKNOWN_VALUE.format(shown(value), suggested(value, words)))
         spelt = [shown(option) for option in options]
-        wanted = Text(" or ".join(spelt), " или ".join(spelt))
+        wanted = joined(map(verbatim, spelt), tr(" or "))
         remark = disguise(value) if words and isinstance(value, str) else NOTHING
         raise self._unexpected(key, wanted, value, joined((remark, _unquoted(value)), ""))
 
@@ -117,8 +115,8 @@ class Table:
         if not isinstance(values, list):
             raise self._unexpected(key, _LIST, values)
         if not least <= len(values) <= most:
-            wanted = least if least == most else Text("{} to {}", "от {} до {}").about(least, most)
-            raise self.error(key, _ENTRIES.about(wanted, len(values)))
+            wanted = least if least == most else tr("{} to {}").format(least, most)
+            raise self.error(key, _ENTRIES.format(wanted, len(values)))
         return values
 
     def table(self, key: str, keys: Collection[str], *, required: bool = True) -> "Table":
@@ -134,19 +132,19 @@ class Table:
 
     def checked_number(self, key: str, value: object, low: float, high: float) -> float:
         if type(value) is not float and type(value) is not int:
-            raise self._unexpected(key, Text("a number", "число"), value, _unquoted(value))
+            raise self._unexpected(key, tr("a number"), value, _unquoted(value))
         if not low <= value <= high:  # also true of NaN
-            raise self.error(key, _RANGE.about(f"{low:.12g}", f"{high:.12g}", shown(value)))
+            raise self.error(key, _RANGE.format(f"{low:.12g}", f"{high:.12g}", shown(value)))
         return float(value)
 
     def checked_integer(self, key: str, value: object, low: int, high: int) -> int:
         number = self.checked_number(key, value, low, high)
         if not number.is_integer():
-            raise self._unexpected(key, Text("a whole number", "целое число"), value)
+            raise self._unexpected(key, tr("a whole number"), value)
         return int(number)
 
     def _unexpected(self, key: str, wanted: Text, got: object, hint: Text = NOTHING) -> InputError:
-        return self.error(key, _EXPECTED.about(wanted, shown(got), hint))
+        return self.error(key, _EXPECTED.format(wanted, shown(got), hint))
 
     def _placed(self, key: str, cause: str | Text) -> str:
         return ": ".join(filter(None, (self._origin, self._name(key), worded(cause))))

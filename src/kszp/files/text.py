@@ -10,17 +10,23 @@ from typing import Any
 
 from kszp.files.commas import mark_doubtful
 from kszp.files.encoding import marked_encoding
-from kszp.files.errors import NOTHING, InputError, in_file, path_slip, shown, suggested, unreadable
+from kszp.files.errors import (
+    NOTHING,
+    InputError,
+    in_file,
+    path_slip,
+    shown,
+    suggested,
+    unreadable,
+)
 from kszp.files.kinds import mix_up
 from kszp.files.slips import place_of, toml_slip
-from kszp.language import Text, printable
+from kszp.messages.text import printable, tr, verbatim
 
 MAX_TOML_BYTES = 1 << 20
-_NO_FILE = Text("{}: no such file{}", "{}: такого файла нет{}")
-_NOT_BUNDLED = Text(", and no bundled {} is named {}{}", ", и среди встроенных нет имени {1}{2}")
-_NOT_TOML = Text(
-    "{0}: not valid TOML: {1}{4}", "{0}: ошибка в записи TOML, строка {2}, позиция {3}{5}"
-)
+_NO_FILE = tr("{}: no such file{}")
+_NOT_BUNDLED = tr(", and no bundled {} is named {}{}")
+_NOT_TOML = tr("{}: not valid TOML at line {}, column {}{}")
 
 
 def bundled_names(folder: Path) -> list[str]:
@@ -44,8 +50,8 @@ def locate(name: str, folder: Path, kind: str) -> Path:
     hint = path_slip(name)
     if hint == NOTHING:
         nearest = suggested(stem, names) if path.name == name else NOTHING
-        hint = _NOT_BUNDLED.about(kind, shown(name), nearest)
-    raise InputError(_NO_FILE.about(printable(name), hint))
+        hint = _NOT_BUNDLED.format(kind, shown(name), nearest)
+    raise InputError(_NO_FILE.format(printable(name), hint))
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -61,14 +67,12 @@ def parse_toml(data: bytes, path: Path) -> dict[str, Any]:
     try:
         parsed = tomllib.loads(text)
     except RecursionError:
-        cause = Text("brackets are nested too deeply", "слишком много вложенных скобок")
+        cause = tr("brackets are nested too deeply")
         raise in_file(path, cause) from None
     except ValueError as error:
         said, hint = str(error), toml_slip(text, str(error))
-        in_russian = hint.ru or f": {said.partition(' (at ')[0]}"
-        raise InputError(
-            _NOT_TOML.about(str(path), said, *place_of(text, said), hint.en, in_russian)
-        ) from None
+        cause = verbatim(f": {said.partition(' (at ')[0]}") if hint == NOTHING else hint
+        raise InputError(_NOT_TOML.format(str(path), *place_of(text, said), cause)) from None
     mark_doubtful(parsed, text)
     return parsed
 
@@ -93,8 +97,8 @@ def replace_file(path: Path, data: bytes, mode: int = 0o666) -> None:
 
 def _decode(data: bytes, path: Path) -> str:
     if len(data) > MAX_TOML_BYTES:
-        cause = Text("larger than the limit of {} MiB", "файл больше предела в {} МиБ")
-        raise in_file(path, cause.about(MAX_TOML_BYTES >> 20))
+        cause = tr("larger than the limit of {} MiB")
+        raise in_file(path, cause.format(MAX_TOML_BYTES >> 20))
     encoding = marked_encoding(data)
     # Keys and numbers are ASCII, so taking the wrong code page can only spoil a name or a comment.
     for attempt in (encoding, "cp1251") if encoding == "utf-8-sig" else (encoding,):
@@ -102,5 +106,5 @@ def _decode(data: bytes, path: Path) -> str:
             return re.sub(r"\r+\n?", "\n", data.decode(attempt))
         except UnicodeDecodeError:
             continue
-    cause = Text("not text in {} or Windows-1251", "это не текст в {} или Windows-1251")
-    raise in_file(path, cause.about("UTF-8, UTF-16"))
+    cause = tr("not text in {} or Windows-1251")
+    raise in_file(path, cause.format("UTF-8, UTF-16"))

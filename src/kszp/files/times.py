@@ -6,7 +6,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from kszp.files.errors import InputError, shown
-from kszp.language import Text
+from kszp.messages.text import tr
 
 Zone = tzinfo | None  # None is this computer's own
 _EPOCH = datetime.fromtimestamp(0, UTC)
@@ -21,10 +21,7 @@ _TYPED = re.compile(
     re.IGNORECASE,
 )
 _IN_A_NOTE = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:Z| [-+]\d\d:\d\d)(?=, )")
-_NOT_A_TIME = Text(
-    "expected a time such as 2026-03-01T03:12+03:00 or 01.03.2026 03:12, got {}",
-    "ожидается время вида 2026-03-01T03:12+03:00 или 01.03.2026 03:12, получено {}",
-)
+_NOT_A_TIME = tr("expected a time such as 2026-03-01T03:12+03:00 or 01.03.2026 03:12, got {}")
 
 
 class TypedTime(NamedTuple):
@@ -56,7 +53,7 @@ def parse_time(text: str, zone: Zone = UTC) -> TypedTime:
         # When summer time ends an hour comes twice, and a range takes in both.
         firsts, lasts = ([m.replace(fold=n).timestamp() for n in (0, 1)] for m in (first, last))
     except (ValueError, OverflowError, OSError):
-        raise InputError(_NOT_A_TIME.about(shown(text))) from None
+        raise InputError(_NOT_A_TIME.format(shown(text))) from None
     return TypedTime(min(firsts), max(lasts), not offset)
 
 

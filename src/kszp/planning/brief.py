@@ -8,22 +8,19 @@ from typing import Any, NamedTuple
 from kszp.files.errors import InputError
 from kszp.files.table import Table
 from kszp.files.text import locate, read_toml
-from kszp.language import Text
+from kszp.messages.text import Text, tr
+from kszp.planning.strength.traffic import INNER_LANE_M
+from kszp.planning.warnings.beams import BETWEEN_TRACKS_M
 from kszp.site.crossing import KEYS, MAX_DISTANCE_M, SPACING, read_angle, read_tracks
 from kszp.site.file import FORMAT, site_from_data, sites_folder
 from kszp.site.model import LINE_KEYS, Site
-from kszp.site.review import BETWEEN_TRACKS_M
-from kszp.site.traffic import INNER_LANE_M
 from kszp.site.writer import portable
 
 SIGNAL_FROM_AXIS_M = 8.76  # 8 m from the outer rail
 POSTS_APART_M = 1.0  # room for two foundations, and for a technician between the housings
 CLOSEST_POSTS_M = 0.5  # on one foundation
 _SQUARE = {"angle_deg": 90.0}
-_NO_CROSSING = Text(
-    "give --road-width, or a site file with a [crossing] table",
-    "задайте --road-width или файл переезда с таблицей [crossing]",
-)
+_NO_CROSSING = tr("give --road-width, or a site file with a [crossing] table")
 
 
 @dataclass(frozen=True)

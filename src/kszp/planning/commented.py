@@ -4,44 +4,35 @@ from collections.abc import Sequence
 from typing import Any
 
 from kszp.files.writing import toml_document, toml_value
-from kszp.language import Language, Text, printable
+from kszp.messages.language import Language
+from kszp.messages.text import Text, printable, tr
 from kszp.planning.brief import Brief
 from kszp.site import geometry
 from kszp.site.model import LINE_KEYS, Site
 
-_HEADING = Text(
+_HEADING = tr(
     "Made by `kszp design`. x runs along the road's axis and y across it, in metres.\n"
-    "Measure the posts once they stand, correct this file, and run `kszp check` again.",
-    "Создано командой `kszp design`. Ось x идёт вдоль дороги, y — поперёк; всё в метрах.\n"
-    "После установки обмерьте стойки, исправьте этот файл и повторите `kszp check`.",
+    "Measure the posts once they stand, correct this file, and run `kszp check` again."
 )
-_POSTS = Text(
+_POSTS = tr(
     "Posts stand at least {:g} m from the road, outside the clearance ({:.2f} to {:.2f} m along\n"
-    "the axis), or between tracks at least {:g} m from their axes.",
-    "Стойки стоят не ближе {:g} м от дороги, вне габарита (от {:.2f} до {:.2f} м по оси)\n"
-    "либо в междупутье не ближе {:g} м от осей путей.",
+    "the axis), or between tracks at least {:g} m from their axes."
 )
-_NO_POST = Text(
-    "No post at x {0:g} to {2:g}, y {1:g} to {3:g}.",
-    "Без стоек: x от {0:g} до {2:g}, y от {1:g} до {3:g}.",
+_NO_POST = tr("No post at x {0:g} to {2:g}, y {1:g} to {3:g}.")
+_SPARE = tr(
+    "It stays covered with any one sensor out. `kszp check` says what a loss costs under a train."
 )
-_SPARE = Text(
-    "It stays covered with any one sensor out. `kszp check` says what a loss costs under a train.",
-    "Покрытие сохраняется при отказе любого датчика. Последствия при поезде покажет `kszp check`.",
-)
-_WARNING = Text("WARNING: {}", "ПРЕДУПРЕЖДЕНИЕ: {}")
-_LINES = Text(
-    "`kszp run` needs the four RS-485 lines:", "Для `kszp run` укажите четыре линии RS-485:"
-)
+_WARNING = tr("WARNING: {}")
+_LINES = tr("`kszp run` needs the four RS-485 lines:")
 _MEANINGS = {
-    "deck_width_m": Text("guarded over the tracks", "контролируемая ширина настила"),
-    "angle_deg": Text("of the tracks, anticlockwise from +x", "угол путей против часовой от +x"),
-    "tracks_m": Text("where their axes meet the road's", "пересечения осей путей с осью дороги"),
-    "track_spacing_m": Text("square to the tracks", "междупутье, перпендикулярно путям"),
-    "signals_m": Text("the road signals", "переездные светофоры"),
-    "zone_m": Text("the zone's ends", "границы зоны"),
-    "transmitters": Text("on the right, looking toward +x", "ПРД, справа по ходу +x"),
-    "receivers": Text("on the left", "ПРМ, слева"),
+    "deck_width_m": tr("guarded over the tracks"),
+    "angle_deg": tr("of the tracks, anticlockwise from +x"),
+    "tracks_m": tr("where their axes meet the road's"),
+    "track_spacing_m": tr("square to the tracks"),
+    "signals_m": tr("the road signals"),
+    "zone_m": tr("the zone's ends"),
+    "transmitters": tr("on the right, looking toward +x"),
+    "receivers": tr("on the left"),
 }
 
 
@@ -51,7 +42,7 @@ def with_beams(
     """`data` is all else that the site says."""
     clearance_m = geometry.clearance_m(site.crossing)
     posts = {key: list(map(vars, getattr(site, key))) for key in ("transmitters", "receivers")}
-    where = _POSTS.about(brief.setback_m, *clearance_m, brief.between_tracks_m)
+    where = _POSTS.format(brief.setback_m, *clearance_m, brief.between_tracks_m)
     return "".join(
         [
             opening(language, data, brief, where, warnings),
@@ -69,8 +60,8 @@ def opening(
     language: Language, data: dict[str, Any], brief: Brief, where: Text, warnings: list[Text]
 ) -> str:
     """All that comes before the sensors. `where` says how they were placed."""
-    notes = [_HEADING, where, *(_NO_POST.about(*each) for each in brief.no_posts)]
-    notes += [*[_SPARE] * brief.spare, *map(_WARNING.about, warnings)]
+    notes = [_HEADING, where, *(_NO_POST.format(*each) for each in brief.no_posts)]
+    notes += [*[_SPARE] * brief.spare, *map(_WARNING.format, warnings)]
     return "".join(
         [
             comment(language, *notes),

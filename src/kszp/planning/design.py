@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from kszp.language import Language, Text
-from kszp.planning import commented, placing, site_file
+from kszp.messages.language import Language
+from kszp.messages.text import Text
+from kszp.planning import commented
 from kszp.planning.beams import placing as beams
 from kszp.planning.brief import Brief
 from kszp.planning.models import Model
+from kszp.planning.scanners import search as placing
+from kszp.planning.scanners import site_file
 from kszp.site.crossing import close_tracks
 from kszp.site.model import Site
 

@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 
 from kszp.files.errors import InputError, shown
 from kszp.files.table import Table
-from kszp.language import Text, figure, joined
+from kszp.messages.text import Text, figure, joined, tr
 from kszp.site import geometry
 from kszp.site.model import Crossing
 
@@ -17,55 +17,35 @@ SPACING = "track_spacing_m"
 KEYS = ("road_width_m", "deck_width_m", "angle_deg", "tracks_m", SPACING, "signals_m", "zone_m")
 _AGREE_WITHIN_M = 0.0101  # each of two axes may have been rounded to the centimetre
 
-_NO_TRACKS = Text(
-    "this key is missing; give it, or track_spacing_m for two tracks or more",
-    "этого ключа нет; задайте его либо, если путей два или больше, track_spacing_m",
-)
-_CLOSE = Text(
-    "tracks must be at least {:g} m apart, and {}",
-    "между осями путей должно быть не менее {:g} м, а {}",
-)
-_READ = Text("{} tracks were read, at {} m", "прочитано путей: {}, с отметками {} м")
-_TOO_FAR = Text(
-    "the outer tracks would be over {:g} m from the crossing's middle",
-    "крайние пути оказались бы дальше {:g} м от середины переезда",
-)
-_OTHER_COUNT = Text(
+_NO_TRACKS = tr("this key is missing; give it, or track_spacing_m for two tracks or more")
+_CLOSE = tr("tracks must be at least {:g} m apart, and {}")
+_READ = tr("{} tracks were read, at {} m")
+_TOO_FAR = tr("the outer tracks would be over {:g} m from the crossing's middle")
+_OTHER_COUNT = tr(
     "it disagrees with tracks_m: the number of spacings is {}, and of tracks {}. Give one spacing "
-    "for each two neighbours, or only one of the two keys",
-    "не согласуется с tracks_m: междупутий задано {}, а путей — {}. Задайте по одному значению на "
-    "каждое междупутье либо оставьте один из двух ключей",
+    "for each two neighbours, or only one of the two keys"
 )
-_OTHER_SPACING = Text(
+_OTHER_SPACING = tr(
     "{:g} m disagrees with tracks_m, whose axes at {:g} and {:g} m along the road are {:.2f} m "
-    "apart, square to the tracks at {:g}°. Correct one of the two, or give only one",
-    "{:g} м не согласуется с tracks_m: оси с отметками {:g} и {:g} м по оси дороги дают междупутье "
-    "{:.2f} м при угле {:g}°. Исправьте одно из двух значений или оставьте только одно",
+    "apart, square to the tracks at {:g}°. Correct one of the two, or give only one"
 )
-_SHORT_ZONE = Text(
-    "the zone, {:.2f} to {:.2f} m, must contain the clearance of {}, {:.2f} to {:.2f} m",
-    "зона, от {:.2f} до {:.2f} м, должна вмещать габарит путей ({}), от {:.2f} до {:.2f} м",
+_SHORT_ZONE = tr(
+    "the zone, {:.2f} to {:.2f} m, must contain the clearance of {}, {:.2f} to {:.2f} m"
 )
-_READ_TWO = Text("two tracks were read, at {1} m", "прочитаны два пути, с отметками {1} м")
-_ONE_TRACK = Text(
+_READ_TWO = tr("two tracks were read, at {1} m")
+_ONE_TRACK = tr(
     "{}; if you meant one track at {} m, write a point and not a decimal comma, which parts two "
-    "numbers. Otherwise correct {}: {}",
-    "{}; если имелся в виду один путь с отметкой {} м, пишите её через точку: запятая разделяет "
-    "два числа. Иначе исправьте {}: {}",
+    "numbers. Otherwise correct {}: {}"
 )
-_ONE_SPACING = Text(
+_ONE_SPACING = tr(
     "{}; if you meant one spacing of {} m, write a point and not a decimal comma, which parts two "
-    "numbers. Otherwise correct {}: {}",
-    "{}; если имелось в виду одно междупутье {} м, пишите его через точку: запятая разделяет два "
-    "числа. Иначе исправьте {}: {}",
+    "numbers. Otherwise correct {}: {}"
 )
-_LONG_ZONE = Text("the zone must lie between the signals", "зона должна лежать между светофорами")
-_ORDER = Text("give the lower end first, got {}", "меньшую отметку укажите первой, а задано {}")
-_CLOSE_WARNING = Text(
+_LONG_ZONE = tr("the zone must lie between the signals")
+_ORDER = tr("give the lower end first, got {}")
+_CLOSE_WARNING = tr(
     "Two tracks are {:.2f} m apart, square to them, and real ones are never under {:g} m. tracks_m "
-    "is measured along the road's axis. Give the spacing as track_spacing_m in its place.",
-    "Междупутье равно {:.2f} м, а у настоящих путей оно не бывает меньше {:g} м. Отметки tracks_m "
-    "измеряют по оси дороги. Задайте вместо них междупутье ключом track_spacing_m.",
+    "is measured along the road's axis. Give the spacing as track_spacing_m in its place."
 )
 
 
@@ -104,7 +84,7 @@ def read_tracks(table: Table) -> tuple[float, ...]:
     )
     # Along the road, and not square to the tracks: sites that open must keep opening.
     if any(b - a < MIN_TRACK_SPACING_M for a, b in pairwise(tracks)):
-        raise table.error("tracks_m", _CLOSE.about(MIN_TRACK_SPACING_M, _as_read(tracks)))
+        raise table.error("tracks_m", _CLOSE.format(MIN_TRACK_SPACING_M, _as_read(tracks)))
     if SPACING in table:
         _require_agreement(table, tracks)
     return tracks
@@ -113,7 +93,7 @@ def read_tracks(table: Table) -> tuple[float, ...]:
 def close_tracks(crossing: Crossing) -> list[Text]:
     """The warning for skew tracks that are far enough apart only along the road."""
     least_m = min(geometry.track_spacings_m(crossing), default=math.inf)
-    return [_CLOSE_WARNING.about(least_m, MIN_TRACK_SPACING_M)] * (least_m < MIN_TRACK_SPACING_M)
+    return [_CLOSE_WARNING.format(least_m, MIN_TRACK_SPACING_M)] * (least_m < MIN_TRACK_SPACING_M)
 
 
 def _spacings(table: Table) -> list[float]:
@@ -130,7 +110,7 @@ def _spaced(table: Table) -> tuple[float, ...]:
     # To the millimetre, so that the last bit of a sine never reaches the geometry's digest.
     tracks = tuple(round((each - square_m[-1] / 2) / sine, 3) + 0.0 for each in square_m)
     if tracks[-1] > MAX_DISTANCE_M:
-        raise table.error(SPACING, _TOO_FAR.about(MAX_DISTANCE_M))
+        raise table.error(SPACING, _TOO_FAR.format(MAX_DISTANCE_M))
     # Rounding must not take the least spacing under the limit that tracks_m is read back with.
     if any(b - a < MIN_TRACK_SPACING_M for a, b in pairwise(tracks)):
         return tuple(each * (1 + 0.001 / MIN_TRACK_SPACING_M) for each in tracks)
@@ -142,34 +122,34 @@ def _require_agreement(table: Table, tracks: tuple[float, ...]) -> None:
     if not isinstance(table.raw(SPACING), list):
         spacings *= max(len(tracks) - 1, 1)
     if len(spacings) != len(tracks) - 1:
-        raise table.error(SPACING, _OTHER_COUNT.about(len(spacings), len(tracks)))
+        raise table.error(SPACING, _OTHER_COUNT.format(len(spacings), len(tracks)))
     for given_m, (a, b) in zip(spacings, pairwise(tracks), strict=True):
         apart_m = (b - a) * math.sin(math.radians(angle_deg))
         if abs(apart_m - given_m) > _AGREE_WITHIN_M:
-            raise table.error(SPACING, _OTHER_SPACING.about(given_m, a, b, apart_m, angle_deg))
+            raise table.error(SPACING, _OTHER_SPACING.format(given_m, a, b, apart_m, angle_deg))
 
 
 def _short_zone(table: Table, crossing: Crossing) -> InputError:
     """Either key may be the wrong one. `[0,5]` is good TOML, and reads as two whole numbers."""
     key = "tracks_m" if "tracks_m" in table else SPACING
     ends = "zone_m" if "zone_m" in table else "signals_m"
-    short = _SHORT_ZONE.about(*crossing.zone_m, key, *geometry.clearance_m(crossing))
+    short = _SHORT_ZONE.format(*crossing.zone_m, key, *geometry.clearance_m(crossing))
     read, typed = _as_read(crossing.tracks_m), table.raw(key)
     is_pair = isinstance(typed, list) and [type(each) for each in typed] == [int, int]
     if is_pair and typed[1] >= 0:
         hint = _ONE_TRACK if key == "tracks_m" else _ONE_SPACING
-        return table.error(key, hint.about(read, "{}.{}".format(*typed), ends, short))
+        return table.error(key, hint.format(read, "{}.{}".format(*typed), ends, short))
     return table.error(ends, joined([short, read], "; ") if crossing.tracks_m[1:] else short)
 
 
 def _as_read(tracks_m: tuple[float, ...]) -> Text:
     *first, last = (figure("{:g}", each) for each in tracks_m)
-    places = Text("{} and {}", "{} и {}").about(joined(first, "; "), last)
-    return (_READ_TWO if len(tracks_m) == 2 else _READ).about(len(tracks_m), places)
+    places = tr("{} and {}").format(joined(first, "; "), last)
+    return (_READ_TWO if len(tracks_m) == 2 else _READ).format(len(tracks_m), places)
 
 
 def _ends(table: Table, key: str) -> tuple[float, float]:
     start, end = table.numbers(key, -MAX_DISTANCE_M, MAX_DISTANCE_M, 2, 2)
     if start >= end:
-        raise table.error(key, _ORDER.about(shown([start, end])))
+        raise table.error(key, _ORDER.format(shown([start, end])))
     return start, end

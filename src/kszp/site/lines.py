@@ -7,15 +7,12 @@ from typing import get_args
 
 from kszp.files.errors import shown
 from kszp.files.table import Table
-from kszp.language import Text
+from kszp.messages.text import tr
 from kszp.site.hardware import MAX_GAP_S, Module, SensorProfile
 from kszp.site.model import LINE_KEYS, Direction, Lines
 
 LINE_SETTINGS = ("baud", "parity", "stop_bits", "echo", "reply_timeout_s", "gap_s", "direction")
-_NO_RTS = Text(
-    'a converter turns its own driver round, so this line needs direction = "auto"',
-    'преобразователь сам переключает направление, поэтому для этой линии нужно direction = "auto"',
-)
+_NO_RTS = tr('a converter turns its own driver round, so this line needs direction = "auto"')
 
 
 def read_lines(top: Table, folder: Path) -> Lines:

@@ -8,7 +8,7 @@ from kszp.files.errors import InputError
 from kszp.files.kinds import mix_up
 from kszp.files.table import Table
 from kszp.files.text import bundled_names, read_toml
-from kszp.language import Text
+from kszp.messages.text import tr
 from kszp.site.hardware import (
     MAX_GAP_S,
     MAX_SENSORS,
@@ -23,14 +23,8 @@ FOLDER = Path(__file__).parents[1] / "profiles"
 LAST_ADDRESS, LAST_DEVICE = 0xFFFF, 247
 _MAX_CHANNELS, _MAX_SETTINGS = 64, 32
 _MOST_IN_ONE_READ = 125
-_ALL_OPTIONAL = Text(
-    "not all can be optional, or a module with no watchdog would pass",
-    "не все могут быть optional, иначе проверку пройдёт и модуль без сторожевого таймера",
-)
-_NOT_READ = Text(
-    "optional needs stored = true: only a read shows that a module lacks a setting",
-    "для optional нужно stored = true: только чтение показывает, что настройки в модуле нет",
-)
+_ALL_OPTIONAL = tr("not all can be optional, or a module with no watchdog would pass")
+_NOT_READ = tr("optional needs stored = true: only a read shows that a module lacks a setting")
 
 
 class Profiles:

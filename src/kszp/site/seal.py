@@ -9,7 +9,7 @@ from kszp.files.encoding import marked_encoding
 from kszp.files.errors import InputError
 from kszp.files.text import parse_toml, read_toml, replace_file
 from kszp.files.times import with_local_time
-from kszp.language import Text, printable
+from kszp.messages.text import Text, printable, tr
 from kszp.site.background import background_path, require_background, with_background
 from kszp.site.file import site_from_data
 from kszp.site.model import Site
@@ -22,29 +22,21 @@ _MARKS = {  # the longer first
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_CHANGED = Text(
+_CHANGED = tr(
     "the site has changed since it was sealed: its checksum is now {}. Restore it, or review the "
-    "change and run `kszp seal` again",
-    "он изменён после опечатывания, его контрольная сумма теперь {}. Восстановите его или "
-    "проверьте изменение и снова выполните `kszp seal`",
+    "change and run `kszp seal` again"
 )
-_EITHER = Text(
+_EITHER = tr(
     "the site or its background has changed since it was sealed: its checksum is now {}, and the "
-    "background was taught {}. Restore them, or review the change and run `kszp seal` again",
-    "он или его фон изменён после опечатывания, контрольная сумма теперь {}, фон снят: {}. "
-    "Восстановите их или проверьте изменение и снова выполните `kszp seal`",
+    "background was taught {}. Restore them, or review the change and run `kszp seal` again"
 )
-_TAUGHT_AGAIN = Text(
+_TAUGHT_AGAIN = tr(
     "the background has changed since it was sealed: it was taught again {}. Look at it with "
-    "`kszp check` and run `kszp seal` again, or copy the sealed one, {}, back over {}",
-    "после опечатывания фон снят заново: {}. Проверьте его командой `kszp check` и снова выполните "
-    "`kszp seal` либо скопируйте опечатанный фон {} обратно в {}",
+    "`kszp check` and run `kszp seal` again, or copy the sealed one, {}, back over {}"
 )
-_LOST = Text(
+_LOST = tr(
     "the site has changed since it was sealed, and has no background that it can use ({}). Restore "
-    "the site file and {}, or run `kszp teach` and then `kszp seal` again",
-    "он изменён после опечатывания, и пригодного фона нет ({}). Восстановите его и файл {} либо "
-    "выполните `kszp teach` и снова `kszp seal`",
+    "the site file and {}, or run `kszp teach` and then `kszp seal` again"
 )
 
 
@@ -57,15 +49,15 @@ def seal_trouble(site: Site) -> Text | None:
     if site.seal in (None, site.checksum):
         return None
     if not site.scanners:
-        return _CHANGED.about(site.checksum)
+        return _CHANGED.format(site.checksum)
     name = printable(background_path(site).name)
     if not site.backgrounds:
-        return _LOST.about(printable(site.untaught), name)
+        return _LOST.format(printable(site.untaught), name)
     if sealed := _sealed_background(site):
-        return _TAUGHT_AGAIN.about(
+        return _TAUGHT_AGAIN.format(
             printable(with_local_time(site.taught)), printable(sealed.name), name
         )
-    return _EITHER.about(site.checksum, printable(with_local_time(site.taught)))
+    return _EITHER.format(site.checksum, printable(with_local_time(site.taught)))
 
 
 def _sealed_background(site: Site) -> Path | None:

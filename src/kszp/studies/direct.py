@@ -10,11 +10,11 @@ from kszp.controller import Controller
 from kszp.core.echoes import Echoes
 from kszp.core.scan import RECEIVERS, Command, Inputs, Levels, Scan
 from kszp.core.state import State
-from kszp_sim.faults import Faults
-from kszp_sim.ground import Body
-from kszp_sim.radio import Moment
-from kszp_sim.scanners.device import ScannerDevice
-from kszp_sim.script import SECTIONS, Fault, Order
+from kszp_sim.devices.scanners.device import ScannerDevice
+from kszp_sim.road.ground import Body
+from kszp_sim.script.active_faults import Faults
+from kszp_sim.script.model import SECTIONS, Fault, Order
+from kszp_sim.sensing.radio import Moment
 from kszp_sim.world import World
 
 SCAN_EVERY_S = 0.1

@@ -5,20 +5,19 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from kszp.files.kinds import kind_of
-from kszp.language import Text
+from kszp.messages.text import Text, tr
 from kszp.site import geometry
 from kszp.site.file import load_site
 from kszp.site.model import Site
 from kszp.studies.notice import Notice, notice_on_line
-from kszp_sim.ground import Ground
-from kszp_sim.railway.line_file import load_line
-from kszp_sim.railway.margins import Margin
-from kszp_sim.railway.plan import STOCK, Drivers, Stock, Timing
+from kszp_sim.railway.line.line_file import load_line
+from kszp_sim.railway.line.margins import Margin
+from kszp_sim.road.ground import Ground
+from kszp_sim.script.line import STOCK, Drivers, Stock, Timing
 
 _STEP_KMH = 20
-_TOO_FAST = Text(
-    "At {:g} km/h, which is above this line's top speed, the notice would be too short: {:.1f} s.",
-    "При {:g} км/ч, выше скорости на этой линии, времени извещения не хватило бы: {:.1f} с.",
+_TOO_FAST = tr(
+    "At {:g} km/h, which is above this line's top speed, the notice would be too short: {:.1f} s."
 )
 
 
@@ -64,7 +63,7 @@ class Study:
         """The verdict is for the line's own trains, so a higher speed only gets a remark."""
         notice = self.notice
         faster = replace(notice, speed_kmh=max([notice.speed_kmh, *self.speeds_kmh]))
-        too_fast = _TOO_FAST.about(faster.speed_kmh, faster.given_s)
+        too_fast = _TOO_FAST.format(faster.speed_kmh, faster.given_s)
         return notice.lengthening() + [too_fast] * (notice.is_enough and not faster.is_enough)
 
     def for_programs(self) -> dict[str, Any]:

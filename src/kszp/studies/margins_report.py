@@ -5,65 +5,59 @@ from dataclasses import replace
 
 import numpy as np
 
-from kszp.language import Language, Text, figure
-from kszp.paper.chart import Chart
-from kszp.paper.page import Content, page, paragraph, table
+from kszp.messages.language import Language
+from kszp.messages.text import Text, figure, tr, verbatim
+from kszp.reports.chart import Chart
+from kszp.reports.page import Content, page, paragraph, table
 from kszp.studies.margins import Row, Study
-from kszp_sim.railway.margins import Margin
-from kszp_sim.railway.plan import KINDS
+from kszp_sim.railway.line.margins import Margin
+from kszp_sim.script.line import KINDS
 
 _PLOT_WIDTH = 40
-MODEL = Text(
+MODEL = tr(
     "This is a model for testing the detector and studying a crossing, with assumed constants. It "
-    "controls no real signal, and stands in for no measurement on a real line.",
-    "Это модель для проверки обнаружителя и изучения переезда; её постоянные приняты без "
-    "измерений. Она не управляет настоящими сигналами и не заменяет измерений на линии.",
+    "controls no real signal, and stands in for no measurement on a real line."
 )
-_TITLE = Text("Stopping margins: {}", "Запас на остановку: {}")
-_GIVEN = Text(
+_TITLE = tr("Stopping margins: {}")
+_GIVEN = tr(
     "{}. The shortest approach is {:.0f} m. Road users need {:.1f} s of notice. The alarm time is "
-    "{:.1f} s, and a driver reacts in {:g} s.",
-    "{}. Кратчайший участок приближения {:.0f} м. Расчётное время извещения {:.1f} с. Время "
-    "тревоги {:.1f} с, реакция машиниста {:g} с.",
+    "{:.1f} s, and a driver reacts in {:g} s."
 )
 HEADINGS = (
-    Text("Train", "Поезд"),
-    Text("km/h", "км/ч"),
-    Text("Stops in, m", "Путь, м"),
-    Text("Arrives, s", "Подход, с"),
-    Text("Latest stall, s", "Крайняя остановка ТС, с"),
-    Text("In traffic, s", "В потоке, с"),
-    Text("Impact, km/h", "Удар, км/ч"),
-    Text("Approach needed, m", "Нужен участок, м"),
+    tr("Train"),
+    tr("km/h"),
+    tr("Stops in, m"),
+    tr("Arrives, s"),
+    tr("Latest stall, s"),
+    tr("In traffic, s"),
+    tr("Impact, km/h"),
+    tr("Approach needed, m"),
 )
-KEY = Text(
+KEY = tr(
     "Times count from the notice; a negative one is before it. A vehicle that stalls in the "
     "clearance by the latest moment stops the train short of the road. The impact and the approach "
-    "are for the worst lawful case: one that is found only when the alarm time has run.",
-    "Время отсчитано от извещения; отрицательное — до него. Если ТС встало в габарите не позже "
-    "крайнего момента, поезд остановится до дороги. Удар и нужный участок даны для худшего случая "
-    "без нарушения правил: ТС обнаружено лишь по истечении времени тревоги.",
+    "are for the worst lawful case: one that is found only when the alarm time has run."
 )
-_STALL = Text("The stall, in seconds after the notice", "Остановка ТС, секунды после извещения")
-_IMPACT = Text("Speed at impact, km/h", "Скорость при ударе, км/ч")
-_TRAIN = Text("{}, {:.0f} km/h", "{}, {:.0f} км/ч")
+_STALL = tr("The stall, in seconds after the notice")
+_IMPACT = tr("Speed at impact, km/h")
+_TRAIN = tr("{}, {:.0f} km/h")
 
 
 def title(study: Study) -> Text:
-    return _TITLE.about(study.site.name if study.line_name is None else study.line_name)
+    return _TITLE.format(study.site.name if study.line_name is None else study.line_name)
 
 
 def given(study: Study) -> Text:
     notice, reaction_s = study.notice, study.drivers.reaction_s
     figures = notice.approach_m, notice.needed_s, study.alarm_time_s, reaction_s
-    return _GIVEN.about(study.site.name, *figures)
+    return _GIVEN.format(study.site.name, *figures)
 
 
 def cells(row: Row) -> list[Text]:
     specs = "{:g}", "{:.0f}", "{:.1f}", "{:.1f}", "{:.1f}", "{:.0f}", "{:.0f}"
     values: Sequence[float | None] = row[1:]
     return [KINDS[row.kind]] + [
-        Text("none", "нет") if value is None else figure(spec, value)
+        tr("none") if value is None else figure(spec, value)
         for spec, value in zip(specs, values, strict=True)
     ]
 
@@ -89,8 +83,8 @@ def _stalls_s(margin: Margin, count: int) -> list[float]:
 
 
 def bars(kind: str, margin: Margin) -> Iterator[Text]:
-    name = _TRAIN.about(KINDS[kind], 3.6 * margin.speed_m_s)
-    yield Text("{}. {} → {}", "{}. {} → {}").about(name, _STALL, _IMPACT)
+    name = _TRAIN.format(KINDS[kind], 3.6 * margin.speed_m_s)
+    yield verbatim("{}. {} → {}").format(name, _STALL, _IMPACT)
     for stall_s in _stalls_s(margin, 9):
         speed_m_s = margin.impact_m_s(stall_s)
         bar = "#" * round(_PLOT_WIDTH * speed_m_s / margin.speed_m_s)
@@ -104,12 +98,12 @@ def _plots(margins: dict[str, list[Margin]]) -> Content:
     impacts = Chart(_STALL, (min(stalls_s), max(stalls_s)), _IMPACT, (0, top_kmh))
     approach_m = max(margin.approach_m for margin in fastest.values())
     longest_m = max(approach_m, *(margin.needed_m for margin in fastest.values()))
-    speed = Text("The train's speed, km/h", "Скорость поезда, км/ч")
+    speed = tr("The train's speed, km/h")
     lengths = Chart(speed, (0, top_kmh), HEADINGS[-1], (0, longest_m))
     for kind, margin in fastest.items():
-        name = _TRAIN.about(KINDS[kind], 3.6 * margin.speed_m_s)
+        name = _TRAIN.format(KINDS[kind], 3.6 * margin.speed_m_s)
         impacts.line(name, [(s, 3.6 * margin.impact_m_s(s)) for s in _stalls_s(margin, 400)])
         slower = [replace(margin, speed_m_s=margin.speed_m_s * n / 40) for n in range(41)]
         lengths.line(KINDS[kind], [(3.6 * each.speed_m_s, each.needed_m) for each in slower])
-    lengths.line(Text("this approach", "этот участок"), [(0, approach_m), (top_kmh, approach_m)])
+    lengths.line(tr("this approach"), [(0, approach_m), (top_kmh, approach_m)])
     return impacts.drawn(), lengths.drawn()

@@ -4,49 +4,32 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from kszp.language import Text, joined
+from kszp.messages.text import Text, joined, tr, verbatim
 from kszp.site.model import Site
-from kszp_sim.ground import Ground
-from kszp_sim.railway.approach import Approach, clearing_time_s, least_notice_s, notice_time_s
-from kszp_sim.railway.plan import STATIONS, WAYS, Line, Timing
+from kszp_sim.railway.line.approach import Approach, clearing_time_s, least_notice_s, notice_time_s
+from kszp_sim.road.ground import Ground
+from kszp_sim.script.line import STATIONS, WAYS, Line, Timing
 
 _UNSEEN_M = 0.5  # lengths are shown in whole metres
-_ASKED = Text(
-    "The approach of {:.0f} m that was asked for", "Заданный участок приближения {:.0f} м"
+_ASKED = tr("The approach of {:.0f} m that was asked for")
+_WORKED_OUT = tr("The approach of {:.0f} m that the notice needs")
+_LENGTHENED = tr(
+    "{} was lengthened, because the notice can begin only where a track circuit does: {}."
 )
-_WORKED_OUT = Text(
-    "The approach of {:.0f} m that the notice needs", "Расчётный участок приближения {:.0f} м"
+_SIDE = tr("to {:.0f} m from station {}{}, where the circuit {} begins")
+_ONLY_LENGTHENED = tr("As asked for, it would give only {:.1f} s of notice, which is too short.")
+_ENOUGH = tr(
+    "The notice is long enough: at {:g} km/h, {:.0f} m give {:.1f} s, and road users need {:.1f} s."
 )
-_LENGTHENED = Text(
-    "{} was lengthened, because the notice can begin only where a track circuit does: {}.",
-    "{} удлинён, потому что извещение может начаться только на границе рельсовой цепи: {}.",
-)
-_SIDE = Text(
-    "to {:.0f} m from station {}{}, where the circuit {} begins",
-    "до {:.0f} м со стороны станции {}{}, где начинается цепь {}",
-)
-_ONLY_LENGTHENED = Text(
-    "As asked for, it would give only {:.1f} s of notice, which is too short.",
-    "При заданной длине время извещения было бы лишь {:.1f} с, а этого мало.",
-)
-_ENOUGH = Text(
-    "The notice is long enough: at {:g} km/h, {:.0f} m give {:.1f} s, and road users need "
-    "{:.1f} s.",
-    "Время извещения достаточно: при {:g} км/ч участок {:.0f} м даёт {:.1f} с, а нужно {:.1f} с.",
-)
-_TOO_SHORT = Text(
+_TOO_SHORT = tr(
     "The notice is too short: at {:g} km/h, {:.0f} m give {:.1f} s, and road users need {:.1f} s. "
-    "Lengthen the approach to {} m, or limit trains to {} km/h.",
-    "Время извещения недостаточно: при {:g} км/ч участок {:.0f} м даёт {:.1f} с, а нужно {:.1f} с. "
-    "Удлините участок приближения до {} м или ограничьте скорость до {} км/ч.",
+    "Lengthen the approach to {} m, or limit trains to {} km/h."
 )
-_RULE = Text(
+_RULE = tr(
     "The notice needed is {:.1f} s for the design vehicle to clear, {:g} s for the equipment and "
-    "{:g} s of margin, but at least {:g} s {}.",
-    "Расчётное время извещения: {:.1f} с на проезд расчётного ТС, {:g} с на срабатывание приборов "
-    "и {:g} с запаса, но не меньше {:g} с {}.",
+    "{:g} s of margin, but at least {:g} s {}."
 )
-_BLOCKERS = Text("with no road blockers", "без УЗП"), Text("with road blockers", "с УЗП")
+_BLOCKERS = tr("with no road blockers"), tr("with road blockers")
 
 
 class Side(NamedTuple):
@@ -97,29 +80,29 @@ class Notice:
         given_s = self.given_s if self.is_enough else math.floor(10 * self.given_s + 1e-9) / 10
         figures = float(self.speed_kmh), self.approach_m, given_s, self.needed_s
         if self.is_enough:
-            return _ENOUGH.about(*figures)
+            return _ENOUGH.format(*figures)
         most_kmh = math.floor(round(3.6 * self.approach_m / self.needed_s, 6))
-        return _TOO_SHORT.about(*figures, self.least_m, most_kmh)
+        return _TOO_SHORT.format(*figures, self.least_m, most_kmh)
 
     def rule(self) -> Text:
         timing, least_s = self.timing, least_notice_s(self.timing, self.has_blockers)
         parts_s = clearing_time_s(self.ground), timing.equipment_s, timing.margin_s, least_s
-        return _RULE.about(*parts_s, _BLOCKERS[self.has_blockers])
+        return _RULE.format(*parts_s, _BLOCKERS[self.has_blockers])
 
     def lengthening(self) -> list[Text]:
         if not self.lengthened:
             return []
-        on_track = Text(" on track {}", " по пути {}")
+        on_track = tr(" on track {}")
         if len({side.track for side in self.sides}) == 1:
-            on_track = Text("", "")
+            on_track = verbatim("")
         sides = (
-            _SIDE.about(length_m, station, on_track.about(track), circuit)
+            _SIDE.format(length_m, station, on_track.format(track), circuit)
             for track, station, circuit, length_m in self.lengthened
         )
-        subject = (_ASKED if self.is_asked else _WORKED_OUT).about(self.wanted_m)
-        said = [_LENGTHENED.about(subject, joined(sides, "; "))]
+        subject = (_ASKED if self.is_asked else _WORKED_OUT).format(self.wanted_m)
+        said = [_LENGTHENED.format(subject, joined(sides, "; "))]
         if self.is_asked and self.is_enough and self.wanted_m < self.least_m - _UNSEEN_M:
-            said.append(_ONLY_LENGTHENED.about(3.6 * self.wanted_m / self.speed_kmh))
+            said.append(_ONLY_LENGTHENED.format(3.6 * self.wanted_m / self.speed_kmh))
         return said
 
 
@@ -142,4 +125,4 @@ def approach_warnings(line: Line | None, site: Site) -> list[Text]:
         return []
     notice = notice_on_line(line, site)
     said = notice.lengthening() + [notice.verdict()] * (not notice.is_enough)
-    return [Text("{}: {}", "{}: {}").about(line.path, each) for each in said]
+    return [verbatim("{}: {}").format(line.path, each) for each in said]

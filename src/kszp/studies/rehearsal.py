@@ -16,7 +16,7 @@ from kszp.core.scan import Command, Memory, Scan
 from kszp.core.state import State
 from kszp.field.scanners.facts import Facts
 from kszp.files.errors import InputError
-from kszp.language import Text
+from kszp.messages.text import Text, tr
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
 from kszp.studies.direct import DirectRuntime, Orders
@@ -29,27 +29,24 @@ from kszp.terminal.views import Viewer
 from kszp.upkeep.commission.acceptance import Options, Source
 from kszp.upkeep.commission.posts import HIGHEST_MM, LOWEST_MM, posts_of
 from kszp_sim.controls import Controls
-from kszp_sim.devices import Devices
-from kszp_sim.scanners.device import FIRMWARE
-from kszp_sim.scenario import Scenario
-from kszp_sim.script import Change, Order, Script
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.devices.scanners.device import FIRMWARE
+from kszp_sim.scenario.file import Scenario
+from kszp_sim.script.model import Order, Script
+from kszp_sim.script.spans import Change
 from kszp_sim.technician import WALKING_M_S
 from kszp_sim.world import World, taught
 
 STARTS_WITHIN_S, SETUP_TAKES_S = 1.0, 5.0  # rules V6 and B4
 LONGEST_STALL_S = 45.0  # to drive in, and be found
-HEADING = Text(
-    "A rehearsal: the crossing and the technician are simulated, and no real device is used.",
-    "Репетиция: переезд и исполнитель имитируются, настоящие устройства не задействованы.",
+HEADING = tr(
+    "A rehearsal: the crossing and the technician are simulated, and no real device is used."
 )
-_HAS_LINE = Text(
-    "{}: a rehearsal takes no scenario with a railway line, whose signalling would work the inputs",
-    "{}: для репетиции не годится сценарий с перегоном: входами управляла бы его автоматика",
+_HAS_LINE = tr(
+    "{}: a rehearsal takes no scenario with a railway line, whose signalling would work the inputs"
 )
-_UNLIKE = Text(
-    "--as-built: {} must have as many tracks and scanners as {}, and beams and APPS where it has",
-    "--as-built: в {} должно быть столько же путей и сканеров, сколько в {}, а лучи и АППС — "
-    "только если они есть там",
+_UNLIKE = tr(
+    "--as-built: {} must have as many tracks and scanners as {}, and beams and APPS where it has"
 )
 
 
@@ -75,9 +72,9 @@ class Rehearsal:
         built: Site | None = None,
     ) -> None:
         if scenario and scenario.line:
-            raise InputError(_HAS_LINE.about(str(scenario.path)))
+            raise InputError(_HAS_LINE.format(str(scenario.path)))
         if built and _kind(built) != _kind(site):
-            raise InputError(_UNLIKE.about(built.path, site.path))
+            raise InputError(_UNLIKE.format(built.path, site.path))
         built = taught(built or site)  # as it stands, like a real crossing
         site = replace(site, backgrounds=built.backgrounds, taught=built.taught, untaught="")
         script = replace(scenario.script(built) if scenario else Script(), has_technician=True)

@@ -12,7 +12,7 @@ from pathlib import Path
 from kszp.controller import Controller
 from kszp.core.scan import Scan
 from kszp.core.state import State
-from kszp.language import Text
+from kszp.messages.text import Text, tr, verbatim
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site, Terminal
 from kszp.studies.direct import SCAN_EVERY_S
@@ -22,7 +22,7 @@ from kszp.terminal.messages import Crossing
 
 FREE_PORT = "127.0.0.1", 0  # the usual one may be a real controller's
 LISTENS_WITHIN_S = 60.0
-_AT = Text("Watch it in a browser at {}", "Наблюдайте в браузере по адресу {}")
+_AT = tr("Watch it in a browser at {}")
 
 
 @contextlib.contextmanager
@@ -39,7 +39,7 @@ def shown_live(
 
     def hear(kind: str, text: str) -> None:
         heard.append(kind)
-        tell(_AT.about(text) if kind == "listening" else Text(text, text))
+        tell(_AT.format(text) if kind == "listening" else verbatim(text))
 
     def paced() -> Iterator[tuple[Scan, State]]:
         due_s = time.monotonic()

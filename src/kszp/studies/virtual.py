@@ -12,13 +12,13 @@ from kszp.core.scan import MODULE_LINE, SWEEP_LINE, Scan
 from kszp.core.state import State
 from kszp.field.apps.key import Key
 from kszp.field.cabinet import Cabinet
-from kszp.field.frames import Answer, Dialogue, Request
+from kszp.field.modbus.frames import Answer, Dialogue, Request
 from kszp.field.scanners.link import COMPLAIN_AFTER_S
 from kszp.site.model import LINE_KEYS, Site
 from kszp.studies.direct import SCAN_EVERY_S
-from kszp_sim.cable import PIECES_APART_S, Cable
-from kszp_sim.devices import Devices
-from kszp_sim.script import CONTACTS, Script
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.devices.cable import PIECES_APART_S, Cable
+from kszp_sim.script.model import CONTACTS, Script
 
 
 class VirtualRuntime:

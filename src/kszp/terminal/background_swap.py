@@ -17,7 +17,7 @@ from kszp.core.state import State
 from kszp.files.errors import InputError
 from kszp.files.table import Table
 from kszp.files.times import spelt_local
-from kszp.language import printable
+from kszp.messages.text import printable
 from kszp.site.background import background_path, from_object, save_background
 from kszp.site.file import load_site
 from kszp.site.model import Background, Site

@@ -11,15 +11,14 @@ from typing import Any, NamedTuple
 from aiohttp import BasicAuth, web
 from aiohttp.typedefs import Handler
 
+from kszp.display.phrases import text_of
 from kszp.files.errors import InputError
 from kszp.files.table import Table
-from kszp.language import Language
+from kszp.messages.language import Language
 from kszp.terminal.desk import DESK
 from kszp.terminal.logins import Logins, TooSoon
 from kszp.terminal.messages import Outcome
 from kszp.terminal.users import normal
-from kszp.words.events import with_relay_names
-from kszp.words.phrases import translate
 
 COOKIE = "kszp_session"
 BODY_BYTES, BODY_WITHIN_S = 4096, 5.0
@@ -140,7 +139,7 @@ def language_of(request: web.Request) -> Language:
 
 
 def in_language(language: Language, english: str) -> str:
-    return english if language == "en" else with_relay_names(language, translate(language, english))
+    return text_of(english).to(language)
 
 
 def told(language: Language, outcome: Outcome, **more: object) -> web.Response:

@@ -10,13 +10,15 @@ from kszp.archive.entries import Entry, Scanned
 from kszp.archive.feed import Feed
 from kszp.archive.trace import parse_command
 from kszp.controller import Controller
+from kszp.core.phrase import Phrase
 from kszp.core.scan import Command, Scan
 from kszp.core.state import State
+from kszp.display.events import event_text
 from kszp.field.cabinet import Cabinet
 from kszp.files.addresses import Address
 from kszp.files.errors import InputError
 from kszp.files.table import Table
-from kszp.language import locale_language
+from kszp.messages.language import locale_language
 from kszp.site.model import Background
 from kszp.terminal.background_swap import BackgroundSwap
 from kszp.terminal.child import Child
@@ -31,7 +33,6 @@ from kszp.terminal.messages import (
     framed,
     shared_clock,
 )
-from kszp.words.events import event_text
 
 # Kept until the archive has them, so that a terminal that dies loses nothing. Scans: two minutes.
 MOST_ENTRIES, MOST_SCANS = 10_000, 3000
@@ -162,7 +163,7 @@ class Handoff:
                     self._tell("warning", f"teach: {refusal}")
                 continue
             self._outcomes += taught, Outcome(order.request, "accepted")
-            self._feed.note("run", "background", f"in use: {taught.text}")
+            self._feed.note("run", "background", Phrase("in use: {}", taught.text))
             if taught.broke_seal:
                 self._feed.note("run", "seal", "broken", user=order.user)
                 self._tell("warning", SEAL_BROKEN.to(locale_language()))
@@ -240,4 +241,4 @@ def _order(message: Table) -> Order:
 def _subject(command: Command) -> str:
     if command.proof_test:
         return "proof test"
-    return "heater" if command.range is None else f"setup {command.range}"
+    return "heater" if command.range is None else Phrase("setup {}", command.range)

@@ -15,7 +15,7 @@ from kszp.core.scan import Trouble
 from kszp.core.state import State
 from kszp.field.scanners.inbox import Reception
 from kszp.files.addresses import Address
-from kszp.language import Text
+from kszp.messages.text import tr
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
 
@@ -23,11 +23,9 @@ LENGTH = struct.Struct(">I")
 COMMAND_GOOD_S, TEACHING_GOOD_S = 2.0, 10.0  # a background has to reach the disk first
 SWITCHED_ON = "refused: the detector is switched on"
 ALREADY_TEACHING = "refused: another teaching is under way"
-SEAL_BROKEN = Text(
+SEAL_BROKEN = tr(
     "Teaching has broken the seal. The controller runs on, but it will refuse to start again, "
-    "even after a power cut. Review the change, and run `kszp seal` on the site file.",
-    "Обучение нарушило пломбу. Контроллер продолжает работать, но снова не запустится, даже "
-    "после пропадания питания. Проверьте изменение и выполните `kszp seal` для файла переезда.",
+    "even after a power cut. Review the change, and run `kszp seal` on the site file."
 )
 
 

@@ -7,11 +7,11 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from kszp.core.state import State
+from kszp.display.state_json import inputs_object
 from kszp.site.model import Site
 from kszp.terminal.desk import Desk
 from kszp.terminal.messages import Live, shared_clock
 from kszp.terminal.scanner_views import fresh_echoes
-from kszp.words.states import inputs_object
 
 
 class Metrics(Collector):

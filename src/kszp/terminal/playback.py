@@ -11,7 +11,8 @@ from kszp.archive.decisions import Comparison
 from kszp.archive.history import History
 from kszp.archive.stretches import Stretch
 from kszp.core.state import State
-from kszp.language import Language
+from kszp.display.differences import JOURNAL_HAS_GAP, changes_text
+from kszp.messages.language import Language
 from kszp.site.coverage import Coverage
 from kszp.site.file import geometry_digest
 from kszp.site.model import Site
@@ -19,7 +20,6 @@ from kszp.site.proof import prove
 from kszp.terminal.messages import Crossing
 from kszp.terminal.scanner_views import backgrounds_object
 from kszp.terminal.views import Viewer
-from kszp.words.differences import JOURNAL_HAS_GAP, changes_text
 
 FRAME_EVERY_S = 0.2
 

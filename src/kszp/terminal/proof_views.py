@@ -5,11 +5,11 @@ from typing import Any
 
 from kszp.archive.proof_tests import DAY_S
 from kszp.core.state import State
+from kszp.display.events import event_text
 from kszp.files.times import spelt_utc
-from kszp.language import Language
+from kszp.messages.language import Language
 from kszp.site.wiring import coil_readbacks
 from kszp.terminal.desk import Desk
-from kszp.words.events import event_text
 
 
 def proof_test_object(language: Language, desk: Desk, state: State) -> dict[str, Any] | None:

@@ -14,14 +14,15 @@ from aiohttp import web
 
 from kszp.archive import journal, stretches
 from kszp.archive.stretches import Stretch
+from kszp.core.phrase import Phrase
+from kszp.display import journal_rows as tables
+from kszp.display.journal_search import parse_filter
 from kszp.files.times import Zone, zone_named
-from kszp.language import speaking
+from kszp.messages.language import speaking
 from kszp.site.model import Site
 from kszp.terminal.desk import Desk
 from kszp.terminal.guard import Refused, body_of, language_of, require_user
 from kszp.terminal.playback import play
-from kszp.words import tables
-from kszp.words.search import parse_filter
 
 LONGEST_PLAYBACK_S = 300
 MOST_HEAVY_AT_ONCE, STALLED_AFTER_S = 4, 30.0
@@ -63,7 +64,9 @@ class ArchiveRoutes:
         event_id, note = body.integer("event", 1, 1 << 53), body.text("note", "")
         if len(note) > LONGEST_NOTE:
             raise body.error("note", f"longer than {LONGEST_NOTE} characters")
-        entry = self._desk.entry("user", "acknowledgement", f"event {event_id}", user, note or None)
+        entry = self._desk.entry(
+            "user", "acknowledgement", Phrase("event {}", event_id), user, note or None
+        )
         done = await self._desk.scribe.do(
             lambda a: a.attempt(lambda s: s.acknowledge(event_id, entry))
         )

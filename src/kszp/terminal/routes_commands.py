@@ -14,7 +14,8 @@ from kszp.files.owners import cause_of, hand_over
 from kszp.files.table import Table
 from kszp.files.text import replace_file
 from kszp.files.times import spelt_utc
-from kszp.language import Language, Text
+from kszp.messages.language import Language
+from kszp.messages.text import tr
 from kszp.terminal.desk import Desk
 from kszp.terminal.guard import (
     COOKIE,
@@ -29,13 +30,12 @@ from kszp.terminal.guard import (
 )
 from kszp.terminal.messages import Live, shared_clock
 from kszp.terminal.teaching import Teacher
-from kszp.words.phrases import translate
 
 CONFIRM_WITHIN_S = 60.0
 REFERENCE_FORMAT = 1
 OPEN_WITHIN_S, _FRESH_S, _LOOK_EVERY_S = 2.0, 1.0, 0.05
-_UNREADABLE = Text("the reference table can't be read: {}", "эталонная таблица не читается: {}")
-_UNSAVED = Text("can't save the reference table: {}", "не удаётся сохранить эталонную таблицу: {}")
+_UNREADABLE = tr("the reference table can't be read: {}")
+_UNSAVED = tr("can't save the reference table: {}")
 
 
 class _Prepared(NamedTuple):
@@ -158,7 +158,7 @@ class CommandRoutes:
                 if isinstance(error, OSError)
                 else str(error)
             )
-            raise InputError(_UNREADABLE.about(cause).to(language_of(request))) from None
+            raise InputError(_UNREADABLE.format(cause).to(language_of(request))) from None
         top = Table(data, data, self._reference.name)
         top.version(REFERENCE_FORMAT)
         saved = top.table("levels", top.raw("levels"))
@@ -181,7 +181,7 @@ class CommandRoutes:
         try:
             await asyncio.to_thread(replace_file, self._reference, json.dumps(data).encode())
         except OSError as error:
-            said = _UNSAVED.about(cause_of(error, self._reference))
+            said = _UNSAVED.format(cause_of(error, self._reference))
             raise Refused(503, said.to(language_of(request))) from None
         hand_over(self._reference)
         desk.note("user", "reference", "saved", user)
@@ -192,11 +192,11 @@ async def _with_every_beam_open(desk: Desk, language: Language) -> Live:
     """One lost reply leaves a beam unknown for a scan or two, which is no cause to refuse."""
     until = shared_clock() + OPEN_WITHIN_S
     while True:
-        live, why = desk.live, "the controller is silent"
+        live, why = desk.live, tr("the controller is silent")
         if live and shared_clock() - live.at <= _FRESH_S:
             if not (live.state.blocked_beams or live.state.unknown_beams):
                 return live
-            why = "every beam must be open"
+            why = tr("every beam must be open")
         if shared_clock() > until:
-            raise Refused(409, translate(language, why))
+            raise Refused(409, why.to(language))
         await asyncio.sleep(_LOOK_EVERY_S)

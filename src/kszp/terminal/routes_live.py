@@ -9,14 +9,14 @@ from aiohttp import web
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 
 from kszp.archive.recording import as_matrix
-from kszp.language import Language
+from kszp.display.state_json import inputs_object, state_object, tracks_object
+from kszp.messages.language import Language
 from kszp.terminal.desk import DESK, Desk
 from kszp.terminal.guard import POLICY, Refused, in_language, language_of, user_of
 from kszp.terminal.messages import SEAL_BROKEN, Live, shared_clock
 from kszp.terminal.metrics import Metrics
 from kszp.terminal.proof_views import proof_test_object
 from kszp.terminal.scanner_views import backgrounds_object, health_objects
-from kszp.words.states import inputs_object, state_object, tracks_object
 
 HEARTBEAT_S = 0.3
 MOST_WATCHERS, STALLED_AFTER_S = 100, 5.0

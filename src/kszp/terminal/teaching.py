@@ -8,8 +8,10 @@ from aiohttp import web
 
 from kszp.core.rays.teaching import SHORTEST_S, Remark, Timed, learn
 from kszp.core.scan import Scan
+from kszp.display.teaching import remark_text
 from kszp.files.errors import InputError
-from kszp.language import Language, Text
+from kszp.messages.language import Language
+from kszp.messages.text import tr
 from kszp.site.background import as_object
 from kszp.site.file import load_site
 from kszp.site.model import Site
@@ -23,13 +25,11 @@ from kszp.terminal.messages import (
     TEACHING_GOOD_S,
     Outcome,
 )
-from kszp.words.teaching import remark_text
 
 GATHER_S, GATHER_WITHIN_S = SHORTEST_S + 2, 15.0
 _CHECK_SEAL_EVERY_S = 2.0
-_NOT_SAVED = Text(
-    "This is a simulation, so the background is not saved, and lasts until the run ends.",
-    "Это модель: фон не сохраняется и действует до конца прогона.",
+_NOT_SAVED = tr(
+    "This is a simulation, so the background is not saved, and lasts until the run ends."
 )
 
 

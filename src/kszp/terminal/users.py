@@ -12,14 +12,14 @@ from kszp.files.errors import InputError, shown
 from kszp.files.owners import cause_of, hand_over, make_folder
 from kszp.files.table import Table
 from kszp.files.text import replace_file
-from kszp.language import Text
+from kszp.messages.text import tr
 
 FORMAT = 1
 SHORTEST_PASSWORD, LONGEST_PASSWORD, LONGEST_NAME = 8, 200, 40
 _COST = 1 << 15, 8, 3  # scrypt's N, r and p: 32 MiB
 _NOBODY = "scrypt${}${}${}$AAAA$AAAA".format(*_COST)
-_UNREADABLE = Text("{}: can't read the users: {}", "{}: не удаётся прочитать пользователей: {}")
-_UNWRITABLE = Text("{}: can't write the users: {}", "{}: не удаётся записать пользователей: {}")
+_UNREADABLE = tr("{}: can't read the users: {}")
+_UNWRITABLE = tr("{}: can't write the users: {}")
 
 
 class Users:
@@ -34,9 +34,9 @@ class Users:
             return {}
         except OSError as error:
             cause = cause_of(error, self.path, to_write=False)
-            raise InputError(_UNREADABLE.about(str(self.path), cause)) from None
+            raise InputError(_UNREADABLE.format(str(self.path), cause)) from None
         except ValueError as error:
-            raise InputError(_UNREADABLE.about(str(self.path), str(error))) from None
+            raise InputError(_UNREADABLE.format(str(self.path), str(error))) from None
         top = Table(data, data, str(self.path))
         top.version(FORMAT)
         users = top.table("users", top.raw("users"))
@@ -74,7 +74,7 @@ class Users:
             replace_file(self.path, text.encode(), 0o600)
         except OSError as error:
             cause = cause_of(error, self.path)
-            raise InputError(_UNWRITABLE.about(str(self.path), cause)) from None
+            raise InputError(_UNWRITABLE.format(str(self.path), cause)) from None
         hand_over(self.path, is_secret=True)
 
 

@@ -16,18 +16,21 @@ from kszp.core.beams.ranges import OPEN_FROM
 from kszp.core.insight import Insight
 from kszp.core.scan import MODULE_LINE
 from kszp.core.state import Relays, State
+from kszp.display.banner import headline
+from kszp.display.events import reason_text
+from kszp.display.fault_codes import explain
+from kszp.display.phrases import text_of
+from kszp.display.relays import RELAY_MEANINGS, RELAY_NAMES
+from kszp.display.state_json import apps_object, inputs_object
 from kszp.files.addresses import spelt
-from kszp.language import Language
+from kszp.messages.language import Language
+from kszp.messages.text import tr
 from kszp.site import geometry
 from kszp.site.bits import as_flags
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
 from kszp.terminal.messages import Live
 from kszp.terminal.scanner_views import background_tag, scan_object, scanners_plan, shaded_boxes
-from kszp.words.catalogue import explain
-from kszp.words.events import RELAY_MEANINGS, headline, reason_text, relay_name
-from kszp.words.phrases import say, translate
-from kszp.words.states import apps_object, inputs_object
 
 _CELL_M, _MOST_SHADED = 0.9, 60
 _FAULTS_SHOWN = 80
@@ -63,8 +66,8 @@ class Viewer:
             "relays": [
                 {
                     "id": n,
-                    "name": relay_name(language, n),
-                    "meaning": say(language, RELAY_MEANINGS[n]),
+                    "name": RELAY_NAMES[n].to(language),
+                    "meaning": RELAY_MEANINGS[n].to(language),
                 }
                 for n in _RELAYS
             ],
@@ -88,9 +91,9 @@ class Viewer:
         grade, title, why = headline(language, state, unproved)
         cut_off = self._cut_off(state.faults)
         if "T" in cut_off and grade != "alarm":
-            grade, title = "alarm", say(language, "ALARM: no link to relay T")
-            why = say(language, "Its module's watchdog releases it within a second")
-        no_link = dict.fromkeys(cut_off, say(language, "no link to its module"))
+            grade, title = "alarm", tr("ALARM: no link to relay T").to(language)
+            why = tr("Its module's watchdog releases it within a second").to(language)
+        no_link = dict.fromkeys(cut_off, tr("no link to its module").to(language))
         since, notice_since = self._covered_since(present, insight), insight.notice_since
         alarm_at = None if notice_since is None else notice_since + geometry.alarm_time_s(self.site)
         limit_s = (
@@ -106,13 +109,13 @@ class Viewer:
             "grade": grade,
             "title": title,
             "why": why,
-            "mode": translate(language, state.mode),
+            "mode": text_of(state.mode).to(language),
             "relays": state.relays._asdict() | {"KF": state.KF} | dict.fromkeys(cut_off, False),
             "cut_off": cut_off,
             "reasons": {
                 name: reason_text(language, each, t) for name, each in state.reasons.items()
             }
-            | ({} if state.KF else {"KF": say(language, RELAY_MEANINGS["KF"])})
+            | ({} if state.KF else {"KF": RELAY_MEANINGS["KF"].to(language)})
             | no_link,
             "inputs": inputs_object(state),
             "faults": [_fault(language, code) for code in state.faults[:_FAULTS_SHOWN]],
@@ -164,7 +167,7 @@ class Viewer:
             "temperature_c": live.temperature_c,
             "apps": state.apps
             and apps_object(state.apps)
-            | {"remarks": [translate(language, r) for r in state.apps.remarks]},
+            | {"remarks": [text_of(r).to(language) for r in state.apps.remarks]},
             "scene": live.scene,
         }
 

@@ -10,20 +10,20 @@ from kszp.core.rays.teaching import Timed
 from kszp.core.scan import Scan
 from kszp.field.scanners.listen import listen
 from kszp.files.times import spelt_local
-from kszp.language import Text, printable
+from kszp.messages.text import Text, printable, tr
 from kszp.site.model import Site
 
 LISTEN_FOR_S = 5.0
 MOST_SCANS = 3000  # of a trace, so that the wrong file does not fill the memory
 
-_OF_SCANNER = Text('Scanner "{}": {}', "Сканер «{}»: {}")
+_OF_SCANNER = tr('Scanner "{}": {}')
 
 
 async def live_scans(site: Site) -> tuple[list[list[Timed]], list[Text]]:
     """Each scanner's scans, and what was wrong with those that can't be taught."""
     heard = await asyncio.gather(*(listen(scanner, LISTEN_FOR_S) for scanner in site.scanners))
     problems = [
-        _OF_SCANNER.about(printable(scanner.name), each.problem)
+        _OF_SCANNER.format(printable(scanner.name), each.problem)
         for scanner, each in zip(site.scanners, heard, strict=True)
         if each.problem
     ]

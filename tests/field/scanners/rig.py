@@ -9,9 +9,9 @@ from itertools import pairwise
 from kszp.field.scanners.link import Link
 from kszp.files.addresses import numeric_address
 from kszp.site.file import load_site
-from kszp_sim.devices import Devices
-from kszp_sim.scanners.servers import ScannerServer
-from kszp_sim.script import FIRST_SCANNER, SCANNER_LINE, Fault, Script
+from kszp_sim.devices.cabinet import Devices
+from kszp_sim.devices.scanners.servers import ScannerServer
+from kszp_sim.script.model import FIRST_SCANNER, SCANNER_LINE, Fault, Script
 from kszp_sim.world import World
 from tests.wired import jumping
 

@@ -369,5 +369,5 @@ def test_a_hokuyos_scan_for_another_sector_is_not_taken():
 def test_every_problem_is_explained_in_both_languages_and_stays_text():
     for cause in _PROBLEMS:
         text = Problem(cause, "\x1b[2J{0}").explained("here\n")
-        assert re.search("[а-я]", text.ru)
-        assert (text.en + text.ru).isprintable()
+        assert re.search("[а-я]", text.to("ru"))
+        assert (text.en + text.to("ru")).isprintable()

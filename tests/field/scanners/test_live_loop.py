@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from kszp.site.model import PROTOCOLS
-from kszp_sim.script import Change, Place, Script, Vehicle
+from kszp_sim.script.model import Place, Script, Vehicle
+from kszp_sim.script.spans import Change
 from kszp_sim.world import World, taught
 from tests.field.scanners.rig import SERIAL, fault
 from tests.helpers import proved

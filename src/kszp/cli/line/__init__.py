@@ -4,8 +4,8 @@ import argparse
 
 from kszp.cli.line import margins, verify
 from kszp.files.writing import claim
-from kszp.language import locale_language
-from kszp.paper.page import MARK
+from kszp.messages.language import locale_language
+from kszp.reports.page import MARK
 
 
 def main(arguments: argparse.Namespace) -> int:

@@ -4,10 +4,11 @@ import argparse
 import json
 
 from kszp.cli import FAILED, OK
-from kszp.cli.console import aligned
 from kszp.files.writing import write
-from kszp.language import Language, printable
-from kszp.paper.page import MARK
+from kszp.messages.language import Language
+from kszp.messages.text import printable
+from kszp.reports.page import MARK
+from kszp.service.console import aligned
 from kszp.studies import margins_report as report
 from kszp.studies.margins import Study, study
 

@@ -4,6 +4,7 @@ from kszp.core.beams.channels import Beams
 from kszp.core.beams.ranging import Ranging
 from kszp.core.machines import RangeMode
 from kszp.core.parts import Part, kept
+from kszp.core.phrase import Phrase
 from kszp.core.scan import COMMAND_LASTS_S, Command
 from kszp.core.state import Event
 from kszp.core.timers import LONG_AGO, reached
@@ -39,13 +40,15 @@ class Setup(Part):
                 if applies:
                     self._ranging.resume(t)
                     self._mode.end_setup()
-                    self._events.append(Event("command", "setup", f"ended: {why}"))
+                    self._events.append(Event("command", "setup", Phrase("ended: {}", why)))
                     break
         if wanted is None or wanted == "R":
             return
-        subject = f"setup {wanted}"
+        subject = Phrase("setup {}", wanted)
         if not switched_off:
-            self._events.append(Event("command", subject, "refused: the detector is switched on"))
+            self._events.append(
+                Event("command", subject, Phrase("refused: {}", "the detector is switched on"))
+            )
             return
         if wanted == "A":
             self._mode.automate()
@@ -69,4 +72,4 @@ class Setup(Part):
                 self.finished = True
                 self._ranging.restart(t)
                 what = "finished: no beam needs another step" if is_settled else OUT_OF_TIME
-                self._events.append(Event("command", "setup A", what))
+                self._events.append(Event("command", Phrase("setup {}", "A"), what))

@@ -15,6 +15,7 @@ from kszp.core.beams.channels import Beams
 from kszp.core.beams.entries import Entries
 from kszp.core.evidence import READING_GOOD_S
 from kszp.core.parts import Part, kept
+from kszp.core.phrase import Phrase
 from kszp.core.sections import SECTION_LATE_S, Sections
 from kszp.core.state import Event
 from kszp.core.timers import LONG_AGO, BitSpells, Spell, exceeded, reached
@@ -250,7 +251,7 @@ class Trains(Part):
         return plainly | blinded, blinded
 
     def _report(self, tracks: list[int], what: str) -> None:
-        self._events += [Event("train", f"track {n + 1}", what) for n in tracks]
+        self._events += [Event("train", Phrase("track {}", n + 1), what) for n in tracks]
 
 
 def _grouped(coverage: Coverage) -> list[list[int]]:

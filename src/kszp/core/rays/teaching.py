@@ -28,7 +28,7 @@ Timed = tuple[float, Echoes]
 
 
 class Remark(NamedTuple):
-    """`kszp.words.teaching` has the sentence for each kind."""
+    """`kszp.display.teaching` has the sentence for each kind."""
 
     kind: str
     scanner: str

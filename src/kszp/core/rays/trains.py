@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from kszp.core.parts import Part, kept
+from kszp.core.phrase import Phrase
 from kszp.core.rays.corridor import CORRIDOR_M, NO_NOSE, Corridor, Seen
 from kszp.core.rays.scanner import Watcher
 from kszp.core.rays.things import CELL_STEP_M, Cells
@@ -135,7 +136,7 @@ class Trains(Part):
         return held | own & shaded & ~in_sight
 
     def _report(self, number: int, what: str) -> None:
-        self._events.append(Event("train", f"track {number + 1}", what))
+        self._events.append(Event("train", Phrase("track {}", number + 1), what))
 
 
 def _reaches(noses: list[tuple[float, float]], ahead_m: float) -> Reaches:

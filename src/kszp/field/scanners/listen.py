@@ -10,7 +10,7 @@ from kszp.field.scanners.facts import Facts
 from kszp.field.scanners.link import Link
 from kszp.field.scanners.messages import Flaw
 from kszp.field.scanners.problems import Problem
-from kszp.language import Text
+from kszp.messages.text import Text
 from kszp.site.model import Protocol, Scanner
 
 LONGEST_GAP_S = 0.5  # L6

@@ -8,73 +8,65 @@ import numpy as np
 from kszp.core.echoes import ERROR, NO_ECHO, Echoes, Status
 from kszp.field.scanners.facts import Facts
 from kszp.field.scanners.problems import FLAWS
-from kszp.language import Text, joined, printable
+from kszp.messages.text import Text, joined, printable, tr, verbatim
 
 _COLUMNS, _ROWS = 73, 25  # a character is about twice as high as it is wide
 _SCALES_M = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0, 10.0, 25.0, 60.0)
 _SHARE_SHOWN = 0.98  # a few far echoes must not shrink all the others
 
 _NAMES = {
-    "model": Text("Model      {}", "Модель     {}"),
-    "firmware": Text("Firmware   {}", "Прошивка   {}"),
-    "serial": Text("Serial     {}", "Зав. номер {}"),
-    "name": Text("Name       {}", "Имя        {}"),
+    "model": tr("Model      {}"),
+    "firmware": tr("Firmware   {}"),
+    "serial": tr("Serial     {}"),
+    "name": tr("Name       {}"),
 }
-_RANGE = Text("Range      {:g} to {:g} m", "Дальность  от {:g} до {:g} м")
-_RATE = Text("Rate       {:g} scans a second", "Частота    сканов в секунду: {:g}")
-_SECTOR = Text(
-    "Sector     {:z.6g}° to {:z.6g}°: {} rays, {:.4g}° apart. 0° is straight ahead",
-    "Сектор     от {:z.6g}° до {:z.6g}°, лучей {}, шаг {:.4g}°. 0° — прямо вперёд",
-)
-_HEALTH = Text("Health     {}{}", "Состояние  {}{}")
+_RANGE = tr("Range      {:g} to {:g} m")
+_RATE = tr("Rate       {:g} scans a second")
+_SECTOR = tr("Sector     {:z.6g}° to {:z.6g}°: {} rays, {:.4g}° apart. 0° is straight ahead")
+_HEALTH = tr("Health     {}{}")
 _STATUSES: dict[Status, Text] = {
-    "ok": Text("good", "исправен"),
-    "dirty": Text("its window needs a wipe", "нужно протереть окно"),
-    "error": Text("it reports an error", "сообщает об ошибке"),
+    "ok": tr("good"),
+    "dirty": tr("its window needs a wipe"),
+    "error": tr("it reports an error"),
 }
-_SCANS = Text("Scans      {}", "Сканы      {}")
-_FAULTY = Text(", of which {} are marked as faulty", ", из них с отметкой об ошибке {}")
-_LAST = Text(
-    "Last scan  {} rays with an echo, {} with none, {} with an error value",
-    "Последний  лучей с эхом {}, без эха {}, с ошибкой {}",
-)
-_NEAREST = Text("Nearest    {:.2f} m at {:z.1f}°", "Ближайшее  {:.2f} м под углом {:z.1f}°")
-_BAD = Text("Not taken: {}.", "Не принято: {}.")
-_LEGEND = Text(
+_SCANS = tr("Scans      {}")
+_FAULTY = tr(", of which {} are marked as faulty")
+_LAST = tr("Last scan  {} rays with an echo, {} with none, {} with an error value")
+_NEAREST = tr("Nearest    {:.2f} m at {:z.1f}°")
+_BAD = tr("Not taken: {}.")
+_LEGEND = tr(
     "Seen from above, with the scanner upright: ^ is the scanner, facing up the page, and # is an "
-    "echo.\nA row is {:g} m, and so are two columns. Echoes beyond the frame: {}.",
-    "Вид сверху, сканер не перевёрнут: ^ — сканер, он смотрит вверх, # — эхо.\n"
-    "Одна строка или два столбца — {:g} м. Эхо за рамкой: {}.",
+    "echo.\nA row is {:g} m, and so are two columns. Echoes beyond the frame: {}."
 )
 
 
 def description(facts: Facts, last: Echoes | None, scans: int, faulty: int) -> Iterator[Text]:
     for key, text in _NAMES.items():
         if said := getattr(facts, key):
-            yield text.about(printable(said))
+            yield text.format(printable(said))
     if facts.nearest_mm is not None and facts.farthest_mm:
-        yield _RANGE.about(facts.nearest_mm / 1000, facts.farthest_mm / 1000)
+        yield _RANGE.format(facts.nearest_mm / 1000, facts.farthest_mm / 1000)
     if facts.rate_hz:
-        yield _RATE.about(facts.rate_hz)
+        yield _RATE.format(facts.rate_hz)
     if status := last.status if last else facts.health:
         said = f" ({printable(facts.health_said)})" if facts.health == status else ""
-        yield _HEALTH.about(_STATUSES[status], said)
+        yield _HEALTH.format(_STATUSES[status], said)
     if not last:
         return
     angles, mm = _angles_deg(last), last.mm
-    yield _SECTOR.about(float(angles[0]), float(angles[-1]), len(mm), last.step_deg)
-    yield joined([_SCANS.about(scans), *[_FAULTY.about(faulty)] * bool(faulty)], "")
-    yield _LAST.about(*(int(each.sum()) for each in (mm > 0, mm == NO_ECHO, mm == ERROR)))
+    yield _SECTOR.format(float(angles[0]), float(angles[-1]), len(mm), last.step_deg)
+    yield joined([_SCANS.format(scans), *[_FAULTY.format(faulty)] * bool(faulty)], "")
+    yield _LAST.format(*(int(each.sum()) for each in (mm > 0, mm == NO_ECHO, mm == ERROR)))
     if len(rays := np.flatnonzero(mm > 0)):
         nearest = rays[mm[rays].argmin()]
-        yield _NEAREST.about(int(mm[nearest]) / 1000, float(angles[nearest]))
+        yield _NEAREST.format(int(mm[nearest]) / 1000, float(angles[nearest]))
         yield from _picture(mm[rays] / 1000, np.radians(angles[rays]))
 
 
 def not_taken(bad: Mapping[str, int]) -> Text:
-    counts = Text("{} ({})", "{} ({})")
-    return _BAD.about(
-        joined(counts.about(text, bad[flaw]) for flaw, text in FLAWS.items() if flaw in bad)
+    counts = verbatim("{} ({})")
+    return _BAD.format(
+        joined(counts.format(text, bad[flaw]) for flaw, text in FLAWS.items() if flaw in bad)
     )
 
 
@@ -101,4 +93,4 @@ def _picture(metres: np.ndarray, angles: np.ndarray) -> Sequence[Text]:
     cells[-first_row, -first_column] = "^"
     edge = f"+{'-' * width}+"
     frame = "\n".join(["", edge, *(f"|{''.join(row)}|" for row in cells), edge])
-    return Text(frame, frame), _LEGEND.about(row_m, int((~inside).sum()))
+    return verbatim(frame), _LEGEND.format(row_m, int((~inside).sum()))

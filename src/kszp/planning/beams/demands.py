@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.planning.beams.plots import Layout, Numbers, Plots
+from kszp.planning.strength.traffic import Body
 from kszp.site.cells import Box, Floats
 from kszp.site.grid import Flags
 from kszp.site.placements import Words
-from kszp.site.traffic import Body
 
 _MOST_LISTED = 3000
 _DOUBT_M = 0.006  # more than the table's rounding, and always against the layout

@@ -10,13 +10,13 @@ from typing import NamedTuple, TypeVar
 
 from kszp.planning.beams.demands import Demand, Need
 from kszp.planning.brief import Brief
-from kszp.site.assessment import losses
+from kszp.planning.strength.beams import losses
+from kszp.planning.strength.traffic import Body
+from kszp.planning.warnings.beams import Kind, Review, Weakness, queues
 from kszp.site.bits import members
 from kszp.site.coverage import Coverage, Placement
 from kszp.site.model import Site
 from kszp.site.proof import estimate, estimated_box
-from kszp.site.review import Kind, Review, Weakness, queues
-from kszp.site.traffic import Body
 
 Item = TypeVar("Item")
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from kszp.language import Text
+from kszp.messages.text import Text
 from kszp.planning.beams import refusals
 from kszp.planning.beams.plots import Layout, Plots
 from kszp.planning.beams.search import Search, Tell
 from kszp.planning.brief import Brief, Outcome
 from kszp.planning.mirror import canonical, is_symmetrical
+from kszp.planning.warnings.beams import review
 from kszp.site.hardware import MAX_SENSORS
-from kszp.site.review import review
 
 USUAL_POSTS, _LEAST_POSTS = 6, 2  # a side
 

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.planning.brief import Brief
+from kszp.planning.strength.traffic import DESIGN_VEHICLE
+from kszp.planning.warnings.beams import QUEUE_OVERSHOOT_M
 from kszp.site import geometry
 from kszp.site.cells import Floats
 from kszp.site.grid import Flags
 from kszp.site.model import Sensor, Site
-from kszp.site.review import QUEUE_OVERSHOOT_M
-from kszp.site.traffic import DESIGN_VEHICLE
 
 Numbers = NDArray[np.intp]
 

@@ -19,10 +19,10 @@ from kszp.planning.beams.plots import BACKS_M, Layout, Plots
 from kszp.planning.beams.walk import Symmetry, Walk
 from kszp.planning.brief import Brief
 from kszp.planning.mirror import mirrored
+from kszp.planning.warnings.beams import Kind
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
 from kszp.site.proof import prove
-from kszp.site.review import Kind
 
 Tell = Callable[[int], None]
 """Is given the number of posts a side that is being tried."""

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 from kszp.files.errors import InputError
 from kszp.files.writing import claim, write
-from kszp.language import Language, Text
-from kszp.paper.record import Check
-from kszp.site.advice import BLIND_SITE
+from kszp.messages.language import Language
+from kszp.messages.text import tr, verbatim
+from kszp.planning.warnings.beam_wording import BLIND_SITE
+from kszp.reports.record import Check
 from kszp.site.coverage import Coverage
 from kszp.site.model import Background, Site
 from kszp.site.proof import prove
@@ -22,16 +23,10 @@ from kszp.upkeep.commission.sight import Sight
 from kszp.upkeep.commission.watch import Interrupted, Task, Technician, Watch
 
 PATIENCE_S = 600.0
-_NO_SUCH_STEP = Text(
-    "--steps: {} has no {} step, only {}", "--steps: у {} нет шага {}, есть только {}"
-)
-_READ_ONLY = Text(
-    "{}: can't write here; give another --out", "{}: сюда нельзя писать; укажите другой --out"
-)
-_ENDED = Text("{} Record: {}", "{} Акт: {}")
-_REHEARSED = Text(
-    "Rehearsal on simulated devices. {} Record: {}", "Репетиция на имитаторе. {} Протокол: {}"
-)
+_NO_SUCH_STEP = tr("--steps: {} has no {} step, only {}")
+_READ_ONLY = tr("{}: can't write here; give another --out")
+_ENDED = tr("{} Record: {}")
+_REHEARSED = tr("Rehearsal on simulated devices. {} Record: {}")
 
 
 class Source(NamedTuple):
@@ -80,12 +75,12 @@ class Acceptance:
         self.site, self._options, self._began = site, options, datetime.now().astimezone()
         known = steps_of(site)
         if others := [step for step in options.steps if step not in known]:
-            raise InputError(_NO_SUCH_STEP.about(site.path, others[0], " ".join(known)))
+            raise InputError(_NO_SUCH_STEP.format(site.path, others[0], " ".join(known)))
         posts.require_one_each(site, options.heights_mm)
         self._new_path()
         self.coverage = coverage or prove(site)
         if not self.coverage.covered:
-            raise InputError(BLIND_SITE.about(site.path))
+            raise InputError(BLIND_SITE.format(site.path))
 
     def run(self, source: Source, technician: Technician, language: Language) -> Result:
         """Raises InputError if the controller gives no view at all, or the record is lost."""
@@ -94,7 +89,7 @@ class Acceptance:
         # So that a script that knows nothing of heights still ends well.
         if not (site.scanners or options.steps or options.heights_mm or technician.typed):
             steps.remove("height")
-            technician.tell(Text("{}: {}", "{}: {}").about(posts.TITLE, posts.NOT_GIVEN))
+            technician.tell(verbatim("{}: {}").format(posts.TITLE, posts.NOT_GIVEN))
         sight, technician = (
             Sight(site, source.backgrounds),
             technician._replace(does=source.stand_in),
@@ -102,7 +97,7 @@ class Acceptance:
         try:
             watch = Watch(sight, source.views, technician, options.patience_s)
         except Interrupted as error:
-            raise InputError(Text("{}: {}", "{}: {}").about(source.address, error.cause)) from None
+            raise InputError(verbatim("{}: {}").format(source.address, error.cause)) from None
         procedure = Procedure(
             watch,
             self.coverage,
@@ -118,7 +113,7 @@ class Acceptance:
         result = Result(verdict(procedure, steps), heading, self._new_path(), procedure)
         write(result.record, record_page(language, site, heading, procedure, result.verdict))
         ending = _REHEARSED if source.is_simulated else _ENDED
-        technician.tell(ending.about(VERDICTS[result.verdict][0], str(result.record)))
+        technician.tell(ending.format(VERDICTS[result.verdict][0], str(result.record)))
         return result
 
     def _new_path(self) -> Path:
@@ -129,5 +124,5 @@ class Acceptance:
         path = next(name for name in names if not os.path.lexists(name))
         claim(path)
         if not os.access(folder, os.W_OK):
-            raise InputError(_READ_ONLY.about(str(folder)))
+            raise InputError(_READ_ONLY.format(str(folder)))
         return path

@@ -9,29 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kszp.language import Text, joined
-from kszp.paper.record import Check
+from kszp.messages.text import Text, joined, tr
+from kszp.reports.record import Check
 from kszp.site.model import Scanner, Site
 from kszp.upkeep.commission.sight import Thing, Things
 
 MOST_APART_M, FOR_SHARE, FEWEST_VIEWS = 0.5, 0.9, 20
 _FITS_WITHIN_M, _SAME_PLACE_M, _REFITS = 0.3, 0.4, 4
-_AGREE = Text('Scanners "{}" and "{}" agree', "Сканеры «{}» и «{}» согласуются")
-_APART = Text(
-    "they put the walker up to {:.2f} m apart, and {:g} m are allowed",
-    "место человека по ним расходится до {:.2f} м при допустимых {:g} м",
-)
-_NEVER_TOGETHER = Text(
-    "they hardly ever saw the walker together", "они почти не видели человека одновременно"
-)
-_IF = Text(
-    "{}. They would agree {}. Measure how it is mounted",
-    "{}. Они согласовались бы, {}. Обмерьте установку",
-)
-_POSE = Text(
-    'if "{}" had x_m = {}, y_m = {}, heading_deg = {}, upside_down = {}',
-    "будь у «{}» x_m = {}, y_m = {}, heading_deg = {}, upside_down = {}",
-)
+_AGREE = tr('Scanners "{}" and "{}" agree')
+_APART = tr("they put the walker up to {:.2f} m apart, and {:g} m are allowed")
+_NEVER_TOGETHER = tr("they hardly ever saw the walker together")
+_IF = tr("{}. They would agree {}. Measure how it is mounted")
+_POSE = tr('if "{}" had x_m = {}, y_m = {}, heading_deg = {}, upside_down = {}')
 
 Places = NDArray[np.complex128]
 
@@ -43,7 +32,7 @@ class _Pose(NamedTuple):
 
 def judge(site: Site, pair: tuple[int, int], views: Sequence[Things]) -> Check:
     scanners = [site.scanners[n] for n in pair]
-    what = _AGREE.about(*(scanner.name for scanner in scanners))
+    what = _AGREE.format(*(scanner.name for scanner in scanners))
     in_zone = (
         [[each.place for each in things[n] if each.is_in_zone] for n in pair] for things in views
     )
@@ -51,9 +40,9 @@ def judge(site: Site, pair: tuple[int, int], views: Sequence[Things]) -> Check:
     gap_m, seen = math.inf, _NEVER_TOGETHER
     if len(gaps_m) >= FEWEST_VIEWS:
         gap_m = float(np.quantile(gaps_m, FOR_SHARE))
-        seen = _APART.about(gap_m, MOST_APART_M)
+        seen = _APART.format(gap_m, MOST_APART_M)
     if gap_m > MOST_APART_M and (poses := _likely_poses(scanners, pair, views)):
-        seen = _IF.about(seen, Text(joined(poses, ", or ").en, joined(poses, " или ").ru))
+        seen = _IF.format(seen, joined(poses, tr(", or ")))
     return Check.of("walk", what, gap_m <= MOST_APART_M, seen)
 
 
@@ -86,7 +75,7 @@ def _poses(scanner: Scanner, track: Places, true_track: Places) -> Iterator[_Pos
         if off_m <= _FITS_WITHIN_M:
             keys = (f"{each:z.1f}" for each in (place.real, place.imag, math.degrees(heading_rad)))
             way_up = str(scanner.upside_down != is_flipped).lower()
-            yield _Pose(abs(place - origin), _POSE.about(scanner.name, *keys, way_up))
+            yield _Pose(abs(place - origin), _POSE.format(scanner.name, *keys, way_up))
 
 
 def _fit(track: Places, true_track: Places) -> tuple[float, complex, float]:

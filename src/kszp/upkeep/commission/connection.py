@@ -7,25 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from kszp.files.errors import InputError
-from kszp.language import Text, printable
-from kszp.paper.record import Check
+from kszp.messages.text import Text, printable, tr, verbatim
+from kszp.reports.record import Check
 from kszp.site.model import Site
 from kszp.upkeep.commission.acceptance import Source
 from kszp.upkeep.commission.link import Link
 from kszp.upkeep.commission.watch import Task
 
-_SAVED = Text("The levels are saved for /beams", "Уровни сохранены для страницы /beams")
-_OTHER_SITE = Text(
+_SAVED = tr("The levels are saved for /beams")
+_OTHER_SITE = tr(
     "{} has the checksum {}, but the controller's site has {}; give the file that it was started "
-    "with",
-    "у {} контрольная сумма {}, а у файла переезда в контроллере {}; укажите файл, с которым он "
-    "запущен",
+    "with"
 )
-_WRONG_LOGIN = Text("{}: wrong name or password", "{}: неверное имя или пароль")
-_NOT_TOLD = Text(
-    "The simulated technician may not have heard that: {}",
-    "Исполнитель в имитаторе мог не получить указание: {}",
-)
+_WRONG_LOGIN = tr("{}: wrong name or password")
+_NOT_TOLD = tr("The simulated technician may not have heard that: {}")
 
 
 @contextlib.contextmanager
@@ -41,9 +36,9 @@ def connected(
         running = link.site()
         if running["checksum"] != site.checksum:
             theirs = printable(str(running["checksum"]))
-            raise InputError(_OTHER_SITE.about(site.path, site.checksum, theirs))
+            raise InputError(_OTHER_SITE.format(site.path, site.checksum, theirs))
         if login and not link.user():
-            raise InputError(_WRONG_LOGIN.about(url))
+            raise InputError(_WRONG_LOGIN.format(url))
         tag, backgrounds = link.backgrounds() if site.scanners else (None, [])
         stand_in = _StandIn(link, warn)
         yield Source(
@@ -73,12 +68,12 @@ class _StandIn:
                 self._link.control({"do": "ask", "technician": task})
         except InputError as error:
             if task["task"] != "finish":  # the simulator may have been stopped first
-                self._warn(_NOT_TOLD.about(str(error)))
+                self._warn(_NOT_TOLD.format(str(error)))
 
 
 def _keep_levels(link: Link) -> Check:
     try:
         link.save_reference()
     except InputError as error:
-        return Check("levels", _SAVED, "failed", Text(str(error), str(error)))
-    return Check("levels", _SAVED, "passed", Text("yes", "да"))
+        return Check("levels", _SAVED, "failed", verbatim(str(error)))
+    return Check("levels", _SAVED, "passed", tr("yes"))

@@ -8,8 +8,8 @@ the scanners to the road, which their agreeing with each other does not.
 import math
 from collections.abc import Iterator
 
-from kszp.language import Text, joined
-from kszp.paper.record import Check
+from kszp.messages.text import joined, tr
+from kszp.reports.record import Check
 from kszp.site import geometry
 from kszp.site.model import Site
 from kszp.upkeep.commission.places import is_between, place_aside
@@ -20,29 +20,17 @@ WATCH_FOR_S, GONE_FOR_S = 3.0, 1.0
 # A far box meets only two or three rays, and those at its edges come and go.
 SEEN_SHARE, FLICKERS_FOR_S = 0.4, 0.8
 UNSEEN_FOR_S = 2.0  # legs from the side are narrower still. It must be under WATCH_FOR_S
-TITLE = Text("A low box at {}", "Низкая коробка в точке {}")
-_HOW = Text(
+TITLE = tr("A low box at {}")
+_HOW = tr(
     "Put a box {:g} m high and 0.4 m wide at {}: {:g} m inside the road's edge and the zone's end. "
-    "Then stand on the road 3 m or more from it, and not between it and a scanner: at {}, say.",
-    "Поставьте коробку высотой {:g} м и шириной 0,4 м в точку {}: в {:g} м от края дороги и от "
-    "конца зоны. Встаньте на дороге не ближе 3 м от неё, не заслоняя её от сканеров: например, "
-    "в точке {}.",
+    "Then stand on the road 3 m or more from it, and not between it and a scanner: at {}, say."
 )
-_WANTED = Text(
-    "a scanner to see the box at {}, and you 3 m from it, not between it and a scanner",
-    "видимые сканеру коробка в точке {} и человек в 3 м от неё, не заслоняющий её",
-)
-_NOT_TRIED = Text(
-    "The box is not tried at {}. No scanner is near enough to see both it and you.",
-    "Коробка в точке {} не проверяется: ни один сканер не видит так близко и её, и человека.",
-)
-GONE = Text("The box is taken away", "Коробка убрана")
-_AWAY = Text("Take the box away, and leave the road.", "Уберите коробку и покиньте дорогу.")
-_SEEN_BY = Text("seen by {}", "её видят: {}")
-_MISSED_BY = Text(
-    "not seen there by {}. Level the scanner, and check its height and its heading",
-    "её там не видят: {}. Выровняйте сканер, проверьте его высоту и направление",
-)
+_WANTED = tr("a scanner to see the box at {}, and you 3 m from it, not between it and a scanner")
+_NOT_TRIED = tr("The box is not tried at {}. No scanner is near enough to see both it and you.")
+GONE = tr("The box is taken away")
+_AWAY = tr("Take the box away, and leave the road.")
+_SEEN_BY = tr("seen by {}")
+_MISSED_BY = tr("not seen there by {}. Level the scanner, and check its height and its heading")
 
 
 def corners(site: Site) -> list[complex]:
@@ -61,7 +49,7 @@ def box_at(watch: Watch, place: complex) -> Iterator[Check]:
     scanners, watchers = watch.site.scanners, watch.sight.watchers(place)
     aside = place_aside(watch.sight, place) if watchers else None
     if aside is None:
-        watch.note(_NOT_TRIED.about(spelt(place)))
+        watch.note(_NOT_TRIED.format(spelt(place)))
         return
     box_at_s = carrier_at_s = -math.inf
 
@@ -80,14 +68,14 @@ def box_at(watch: Watch, place: complex) -> Iterator[Check]:
         return is_seen and not hides
 
     height_m = round(max(scanners[n].height_m for n in watchers) + ABOVE_PLANE_M, 1)
-    how = _HOW.about(height_m, spelt(place), INSIDE_M, spelt(aside))
+    how = _HOW.format(height_m, spelt(place), INSIDE_M, spelt(aside))
     figures = {"stand_x_m": aside.real, "stand_y_m": aside.imag}
     watch.ask(how, "place_box", x_m=place.real, y_m=place.imag, **figures)
-    frames = watch.until(_WANTED.about(spelt(place)), is_set_up, WATCH_FOR_S)
+    frames = watch.until(_WANTED.format(spelt(place)), is_set_up, WATCH_FOR_S)
     missed = [n for n in watchers if sum(sees(f, n) for f in frames) < SEEN_SHARE * len(frames)]
-    names = joined(Text('"{}"', "«{}»").about(scanners[n].name) for n in missed or watchers)
-    seen = (_MISSED_BY if missed else _SEEN_BY).about(names)
-    yield Check.of("height", TITLE.about(spelt(place)), not missed, seen)
+    names = joined(tr('"{}"').format(scanners[n].name) for n in missed or watchers)
+    seen = (_MISSED_BY if missed else _SEEN_BY).format(names)
+    yield Check.of("height", TITLE.format(spelt(place)), not missed, seen)
 
 
 def take_away(watch: Watch) -> Iterator[Check]:

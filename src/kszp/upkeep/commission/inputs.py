@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from kszp.language import Text, joined
-from kszp.paper.record import Check
+from kszp.messages.text import Text, joined, tr
+from kszp.reports.record import Check
 from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS
 from kszp.site.model import Site
 from kszp.upkeep.commission.watch import Watch
@@ -11,60 +11,52 @@ from kszp.upkeep.commission.watch import Watch
 # Each input's name, and what to do to it.
 INPUTS = {
     "notice": (
-        Text("Notice", "Извещение (ИП)"),
-        Text("Give a test notice, then end it.", "Подайте проверочное извещение и снимите его."),
+        tr("Notice"),
+        tr("Give a test notice, then end it."),
     ),
     "closed": (
-        Text("Closed", "Переезд закрыт (1ПВ)"),
-        Text("Close the crossing, then open it.", "Закройте переезд и откройте его."),
+        tr("Closed"),
+        tr("Close the crossing, then open it."),
     ),
     "track_occupied": (
-        Text("Track occupied", "Участок занят (ПП)"),
-        Text(
-            "Shunt the section on the crossing, then free it.",
-            "Наложите шунт на участок переезда и снимите его.",
-        ),
+        tr("Track occupied"),
+        tr("Shunt the section on the crossing, then free it."),
     ),
     "emergency_open": (
-        Text("Emergency opening", "Аварийное открытие (АО1)"),
-        Text("Give emergency opening, then cancel it.", "Включите и отмените аварийное открытие."),
+        tr("Emergency opening"),
+        tr("Give emergency opening, then cancel it."),
     ),
     "reset": (
-        Text("Reset button", "Кнопка СБ"),
-        Text("Hold the reset button for a second.", "Нажмите кнопку СБ на секунду."),
+        tr("Reset button"),
+        tr("Hold the reset button for a second."),
     ),
     "charger_failed": (
-        Text("Charger", "Зарядное устройство"),
-        Text("Switch the charger off, then on.", "Выключите и включите зарядное устройство."),
+        tr("Charger"),
+        tr("Switch the charger off, then on."),
     ),
     "main_feeder_failed": (
-        Text("Main feeder", "Основной фидер"),
-        Text("Switch the main feeder off, then on.", "Выключите и включите основной фидер."),
+        tr("Main feeder"),
+        tr("Switch the main feeder off, then on."),
     ),
     "reserve_feeder_failed": (
-        Text("Reserve feeder", "Резервный фидер"),
-        Text("Switch the reserve feeder off, then on.", "Выключите и включите резервный фидер."),
+        tr("Reserve feeder"),
+        tr("Switch the reserve feeder off, then on."),
     ),
     "surge_protector_failed": (
-        Text("Surge protectors", "Разрядники"),
-        Text("Take a surge protector out, and put it back.", "Извлеките и верните разрядник."),
+        tr("Surge protectors"),
+        tr("Take a surge protector out, and put it back."),
     ),
     **{
         name: (
-            Text("Section of track {}", "Участок пути {}").about(n),
-            Text(
-                "Shunt the section of track {} on the crossing, then free it.",
-                "Наложите шунт на участок пути {} на переезде и снимите его.",
-            ).about(n),
+            tr("Section of track {}").format(n),
+            tr("Shunt the section of track {} on the crossing, then free it.").format(n),
         )
         for n, name in enumerate(SECTIONS, 1)
     },
     **{
         name: (
-            Text("Surge protector {}", "Разрядник {}").about(n),
-            Text(
-                "Take surge protector {} out, and put it back.", "Извлеките и верните разрядник {}."
-            ).about(n),
+            tr("Surge protector {}").format(n),
+            tr("Take surge protector {} out, and put it back.").format(n),
         )
         for n, name in enumerate(SURGE_PROTECTORS, 1)
     },
@@ -74,14 +66,8 @@ _COMMON = dict.fromkeys(SECTIONS, "track_occupied") | dict.fromkeys(
     SURGE_PROTECTORS, "surge_protector_failed"
 )
 _FROM_SIGNALLING = ("notice", "closed", "track_occupied", "emergency_open")
-_CROSSED = Text(
-    "it stayed at rest while another changed: {}. Check for crossed wires",
-    "вход не изменился, а изменился другой: {}. Проверьте, не перепутаны ли провода",
-)
-_TOGETHER = Text(
-    "another changed with it: {}. Check that each has its own contact",
-    "вместе с ним изменился другой вход: {}. Проверьте, что у каждого свой контакт",
-)
+_CROSSED = tr("it stayed at rest while another changed: {}. Check for crossed wires")
+_TOGETHER = tr("another changed with it: {}. Check that each has its own contact")
 
 
 def wired(site: Site) -> list[str]:
@@ -96,30 +82,30 @@ def wired(site: Site) -> list[str]:
 def operate(watch: Watch, name: str) -> Iterator[Check]:
     """Others may change with it: a notice closes the crossing."""
     title, how = INPUTS[name]
-    at_rest = Text("“{}” to be at rest", "исходное состояние входа «{}»").about(title)
+    at_rest = tr("“{}” to be at rest").format(title)
     (before,) = watch.until(at_rest, lambda frame: not frame.inputs[name])
     watch.expects_notice = name in _FROM_SIGNALLING + SECTIONS
     watch.ask(how, "operate", input=name)
     others: set[str] = set()
-    for frame in watch.frames(lambda: Text("“{}” to change", "изменение входа «{}»").about(title)):
+    for frame in watch.frames(lambda: tr("“{}” to change").format(title)):
         if frame.inputs[name]:
             break
         changed = {each for each, on in frame.inputs.items() if on and not before.inputs[each]}
         changed -= {_COMMON[each] for each in changed if each in _COMMON}
         if others and not changed:
-            yield Check("inputs", title, "failed", _CROSSED.about(_titles(others)))
+            yield Check("inputs", title, "failed", _CROSSED.format(_titles(others)))
             return
         others |= changed
     kin = [each for each in frame.inputs if name in _COMMON and _COMMON.get(each) == _COMMON[name]]
     if together := {each for each in kin if frame.inputs[each] and not before.inputs[each]} - {
         name
     }:
-        yield Check("inputs", title, "failed", _TOGETHER.about(_titles(together)))
+        yield Check("inputs", title, "failed", _TOGETHER.format(_titles(together)))
         return
     watch.until(at_rest, lambda frame: not frame.inputs[name])
-    seen = Text("came and went", "появился и снят")
+    seen = tr("came and went")
     if others:
-        seen = Text("{}, after: {}", "{}, после входа: {}").about(seen, _titles(others))
+        seen = tr("{}, after: {}").format(seen, _titles(others))
     yield Check("inputs", title, "passed", seen)
 
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from statistics import fmean
 from typing import NamedTuple
 
-from kszp.language import Text
-from kszp.paper.record import Check
+from kszp.messages.text import tr
+from kszp.reports.record import Check
 from kszp.upkeep.commission.watch import Watch
 
 MEASURE_FOR_S = 5.0
 LEAST_MARGIN = 1.25  # times the level that opens the beam
 MOST_MISMATCH, NOISE = 0.25, 4  # between the channels: a share of the level, beyond a few counts
-TITLE = Text("Reference levels", "Эталонные уровни")
+TITLE = tr("Reference levels")
 
 
 class Level(NamedTuple):
@@ -23,7 +23,7 @@ class Level(NamedTuple):
 
 
 def measure(watch: Watch) -> list[Level]:
-    watch.tell(Text("Keep the road clear.", "Дорога должна быть свободна."))
+    watch.tell(tr("Keep the road clear."))
     frames, site = watch.clear_road(MEASURE_FOR_S), watch.site
     return [
         Level(
@@ -40,14 +40,14 @@ def measure(watch: Watch) -> list[Level]:
 
 def judge(watch: Watch, levels: list[Level]) -> Iterator[Check]:
     weak = [each.beam for each in levels if each.margin < LEAST_MARGIN]
-    seen = Text(
-        "the lowest is {:.2f} times what opens it", "наименьший — {:.2f} от порога открытия"
-    ).about(min(each.margin for each in levels))
+    seen = tr("the lowest is {:.2f} times what opens it").format(
+        min(each.margin for each in levels)
+    )
     if weak:
-        advice = Text("{}; clean and align {}", "{}; очистите и настройте лучи {}")
-        seen = advice.about(seen, watch.named(weak))
+        advice = tr("{}; clean and align {}")
+        seen = advice.format(seen, watch.named(weak))
     yield Check.of("levels", TITLE, not weak, seen)
     unlike = [beam for beam, a, b, _, _ in levels if abs(a - b) > MOST_MISMATCH * max(a, b) + NOISE]
-    differ = Text("beams that differ by over {:.0%}: {}", "лучи с расхождением более {:.0%}: {}")
-    agree = Text("The two channels agree", "Показания двух каналов совпадают")
-    yield Check.of("levels", agree, not unlike, differ.about(MOST_MISMATCH, watch.named(unlike)))
+    differ = tr("beams that differ by over {:.0%}: {}")
+    agree = tr("The two channels agree")
+    yield Check.of("levels", agree, not unlike, differ.format(MOST_MISMATCH, watch.named(unlike)))

@@ -10,30 +10,23 @@ import aiohttp
 from yarl import URL
 
 from kszp.files.errors import InputError, shown
-from kszp.language import Text, printable
+from kszp.messages.text import printable, tr
 from kszp.site.model import Background
 from kszp.upkeep.commission.watch import Interrupted
 
 ANSWER_WITHIN_S, FRESH_S = 10.0, 2.0
-_LOST = Text("the link to the terminal was lost", "связь с терминалом потеряна")
-_SILENT = Text("the controller has stopped scanning", "контроллер прекратил опрос")
-_RESTARTED = Text("the controller has restarted", "контроллер перезапустился")
-_TAUGHT = Text("the background was taught again", "фон снят заново")
-_NO_CERTIFICATE = Text("{}: not a certificate to trust: {}", "{}: сертификат не прочитан: {}")
-_STRANGER = Text("{} is not a kszp terminal", "{} — не терминал kszp")
-_UNTRUSTED = Text(
-    "{}: its certificate is not trusted; give --ca", "{}: нет доверия к сертификату; укажите --ca"
-)
-_NO_ANSWER = Text(
+_LOST = tr("the link to the terminal was lost")
+_SILENT = tr("the controller has stopped scanning")
+_RESTARTED = tr("the controller has restarted")
+_TAUGHT = tr("the background was taught again")
+_NO_CERTIFICATE = tr("{}: not a certificate to trust: {}")
+_STRANGER = tr("{} is not a kszp terminal")
+_UNTRUSTED = tr("{}: its certificate is not trusted; give --ca")
+_NO_ANSWER = tr(
     "{}: no terminal answers; start `kszp run`, or give its address with --url. To try the "
-    "procedure on simulated devices, add --rehearse",
-    "{}: терминал не отвечает; запустите `kszp run` или укажите его адрес в --url. Чтобы пройти "
-    "приёмку на имитаторе, добавьте --rehearse",
+    "procedure on simulated devices, add --rehearse"
 )
-_NO_ADDRESS = Text(
-    "--url: expected an address like http://127.0.0.1:8080, got {}",
-    "--url: ожидался адрес вида http://127.0.0.1:8080, получено {}",
-)
+_NO_ADDRESS = tr("--url: expected an address like http://127.0.0.1:8080, got {}")
 # The controller that is running may be of a version that knows no scanners.
 _NO_SCANNERS: dict[str, Any] = {"scans": [], "health": [], "taught": ""}
 Answer = TypeVar("Answer")
@@ -48,7 +41,7 @@ class Link:
                 {"Authorization": aiohttp.BasicAuth(*login, "utf-8").encode()} if login else {}
             )
         except OSError as error:
-            raise InputError(_NO_CERTIFICATE.about(str(ca), str(error.strerror))) from None
+            raise InputError(_NO_CERTIFICATE.format(str(ca), str(error.strerror))) from None
         except ValueError as error:
             raise InputError(f"--user: {error}") from None
 
@@ -65,7 +58,7 @@ class Link:
         """Raises InputError."""
         found = self._ask("GET", "site")
         if not isinstance(found, dict) or not {"checksum", "run", "simulated"} <= found.keys():
-            raise InputError(_STRANGER.about(str(self._url)))
+            raise InputError(_STRANGER.format(str(self._url)))
         return found
 
     def user(self) -> str | None:
@@ -112,10 +105,10 @@ class Link:
             status, found = self._soon(ask())
         except (aiohttp.ContentTypeError, ValueError) as error:
             if not isinstance(error, ssl.SSLError):
-                raise InputError(_STRANGER.about(str(self._url))) from None
-            raise InputError(_UNTRUSTED.about(str(self._url))) from None
+                raise InputError(_STRANGER.format(str(self._url))) from None
+            raise InputError(_UNTRUSTED.format(str(self._url))) from None
         except (aiohttp.ClientError, OSError):
-            raise InputError(_NO_ANSWER.about(str(self._url))) from None
+            raise InputError(_NO_ANSWER.format(str(self._url))) from None
         if status != 200:
             cause = printable(str(found.get("error", ""))) if isinstance(found, dict) else ""
             raise InputError(f"{self._url}: {status} {cause}" + " (--user)" * (status == 401))
@@ -132,4 +125,4 @@ def _checked(text: str) -> URL:
             return url.origin()
     except ValueError:
         pass
-    raise InputError(_NO_ADDRESS.about(shown(text)))
+    raise InputError(_NO_ADDRESS.format(shown(text)))

@@ -13,6 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kszp.planning.strength.traffic import CAR, CAR_LENGTH_M
+from kszp.planning.warnings.beams import BESIDE_M
 from kszp.site import geometry
 from kszp.site.bits import as_bits, as_flags
 from kszp.site.coverage import Coverage
@@ -20,8 +22,6 @@ from kszp.site.grid import Flags, Grid
 from kszp.site.model import Scanner
 from kszp.site.placements import cut_intervals
 from kszp.site.ray_proof import on_beams
-from kszp.site.review import BESIDE_M
-from kszp.site.traffic import CAR, CAR_LENGTH_M
 from kszp.upkeep.commission.sight import Sight
 
 STEP_M, LEEWAYS_M = 0.2, (0.8, 0.4)  # how exactly a driver is asked to stop

@@ -4,49 +4,38 @@ from collections.abc import Iterator, Sequence
 
 from kszp.files.errors import InputError
 from kszp.files.numbers import parse_number
-from kszp.language import Text
-from kszp.paper.record import Check
+from kszp.messages.text import Text, tr
+from kszp.reports.record import Check
 from kszp.site.model import Site
 from kszp.upkeep.commission.watch import Watch
 
 LOWEST_MM, HIGHEST_MM = 775, 825
 PLAUSIBLE_MM = 100, 3000  # anything else is in another unit
-TITLE = Text("The posts' height", "Высота стоек")
-_OF = Text("Height of {}", "Высота стойки {}")
-_HOW = Text(
-    "Measure the height of {} above the road's surface. Type it in millimetres, and press Enter.",
-    "Измерьте высоту стойки {} над покрытием дороги. Введите её в миллиметрах и нажмите Enter.",
+TITLE = tr("The posts' height")
+_OF = tr("Height of {}")
+_HOW = tr(
+    "Measure the height of {} above the road's surface. Type it in millimetres, and press Enter."
 )
-_AGAIN = Text(
-    "Type only the height in millimetres, such as 800.",
-    "Введите только высоту в миллиметрах, например 800.",
-)
-_SEEN = Text(
-    "{:g} mm as measured, and {}–{} mm are allowed", "по обмеру {:g} мм при норме {}–{} мм"
-)
-_ONE_EACH = Text(
+_AGAIN = tr("Type only the height in millimetres, such as 800.")
+_SEEN = tr("{:g} mm as measured, and {}–{} mm are allowed")
+_ONE_EACH = tr(
     "--heights: {} has {} transmitters and {} receivers. Give one height for each, in that order; "
-    "got {}",
-    "--heights: в {} передатчиков {}, приёмников {}. Укажите высоту каждого в этом порядке; "
-    "указано {}",
+    "got {}"
 )
-NOT_GIVEN = Text(
-    "there is no keyboard to ask at; give the measured heights with --heights",
-    "нет клавиатуры для ввода; укажите измеренные высоты в --heights",
-)
+NOT_GIVEN = tr("there is no keyboard to ask at; give the measured heights with --heights")
 
 
 def posts_of(site: Site) -> list[Text]:
     return [
-        *(Text("transmitter {}", "ПРД {}").about(each.address) for each in site.transmitters),
-        *(Text("receiver {}", "ПРМ {}").about(each.address) for each in site.receivers),
+        *(tr("transmitter {}").format(each.address) for each in site.transmitters),
+        *(tr("receiver {}").format(each.address) for each in site.receivers),
     ]
 
 
 def require_one_each(site: Site, heights_mm: Sequence[float]) -> None:
     if heights_mm and len(heights_mm) != len(posts_of(site)):
         counts = len(site.transmitters), len(site.receivers), len(heights_mm)
-        raise InputError(_ONE_EACH.about(site.path, *counts))
+        raise InputError(_ONE_EACH.format(site.path, *counts))
 
 
 def measure(watch: Watch, heights_mm: Sequence[float]) -> Iterator[Check]:
@@ -56,11 +45,11 @@ def measure(watch: Watch, heights_mm: Sequence[float]) -> Iterator[Check]:
         return
     for n, post in enumerate(posts_of(watch.site)):
         mm = float(heights_mm[n]) if heights_mm else _ask(watch, post)
-        seen = _SEEN.about(mm, LOWEST_MM, HIGHEST_MM)
-        yield Check.of("height", _OF.about(post), LOWEST_MM <= mm <= HIGHEST_MM, seen)
+        seen = _SEEN.format(mm, LOWEST_MM, HIGHEST_MM)
+        yield Check.of("height", _OF.format(post), LOWEST_MM <= mm <= HIGHEST_MM, seen)
 
 
 def _ask(watch: Watch, post: Text) -> float:
-    typed = watch.answers(_HOW.about(post), _AGAIN, _OF.about(post))
+    typed = watch.answers(_HOW.format(post), _AGAIN, _OF.format(post))
     figures = (text.lower().removesuffix("mm").removesuffix("мм").strip() for text in typed)
     return next(mm for mm in map(parse_number, figures) if PLAUSIBLE_MM[0] <= mm <= PLAUSIBLE_MM[1])

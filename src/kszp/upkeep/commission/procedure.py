@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 
-from kszp.language import Text
-from kszp.paper.record import Check
+from kszp.messages.text import Text, tr, verbatim
+from kszp.reports.record import Check
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
 from kszp.upkeep.commission import (
@@ -22,13 +22,10 @@ from kszp.upkeep.commission import (
 from kszp.upkeep.commission.watch import GaveUp, Interrupted, Watch, spelt
 
 STEPS = ("levels", "scanners", "walk", "height", "stalls", "cables", "inputs")
-_FAULTS = Text("No fault is shown", "Нет отказов")
-_WHOLE = Text("The procedure ran to its end", "Проверка доведена до конца")
-_BY_HAND = Text("stopped by the technician", "прервано исполнителем")
-_PUT_BACK = Text(
-    "Put back whatever was changed for this check, and clear the road.",
-    "Верните в исходное состояние всё, что меняли для этой проверки, и освободите дорогу.",
-)
+_FAULTS = tr("No fault is shown")
+_WHOLE = tr("The procedure ran to its end")
+_BY_HAND = tr("stopped by the technician")
+_PUT_BACK = tr("Put back whatever was changed for this check, and clear the road.")
 
 
 def steps_of(site: Site) -> list[str]:
@@ -70,7 +67,7 @@ class Procedure:
                 tried = relays.exercise(self._watch, self._start_proof_test)
                 self._try("relays", relays.TITLE, tried)
             faults = ", ".join(self._watch.now.faults)
-            self._add(Check.of("faults", _FAULTS, not faults, Text(faults or "—", faults or "—")))
+            self._add(Check.of("faults", _FAULTS, not faults, verbatim(faults or "—")))
             if self.has_passed and self.is_whole(steps):
                 self._try("switch", switch.ON, switch.switch_on(self._watch))
         except Interrupted as error:
@@ -97,13 +94,13 @@ class Procedure:
             yield "scanners", scanners.TITLE, self._scanners()
             yield "walk", round_walk.TITLE, round_walk.walk(watch)
             for place in height.corners(site):
-                yield "height", height.TITLE.about(spelt(place)), height.box_at(watch, place)
+                yield "height", height.TITLE.format(spelt(place)), height.box_at(watch, place)
             yield "height", height.GONE, height.take_away(watch)
         kinds = stalls.stalls_of(watch, self._coverage)
         for kind in kinds if "stalls" in steps else ():
             yield "stalls", kind.title, stalls.stall(watch, kind)
         for n, scanner in enumerate(site.scanners):
-            yield "cables", cables.TITLE.about(scanner.name), cables.pull(watch, n)
+            yield "cables", cables.TITLE.format(scanner.name), cables.pull(watch, n)
         for name in inputs.wired(site):
             yield "inputs", inputs.INPUTS[name][0], inputs.operate(watch, name)
 

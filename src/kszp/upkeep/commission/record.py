@@ -4,47 +4,40 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import NamedTuple
 
-from kszp.language import Language, Text, figure
-from kszp.paper.page import Content, page, paragraph, section, table
-from kszp.paper.plan import Plan
-from kszp.paper.record import checks_table, dated
+from kszp.messages.language import Language
+from kszp.messages.text import figure, tr, verbatim
+from kszp.planning.check.drawing import Plan
+from kszp.reports.page import Content, page, paragraph, section, table
+from kszp.reports.record import checks_table, dated
 from kszp.site.model import Site
 from kszp.upkeep.commission import scanners
 from kszp.upkeep.commission.levels import TITLE
 from kszp.upkeep.commission.procedure import Procedure
 
 VERDICTS = {
-    "accepted": (Text("Every check has passed.", "Все проверки пройдены."), "good"),
-    "incomplete": (Text("INCOMPLETE: not all was done.", "ПРОВЕРКА НЕПОЛНАЯ."), "warning"),
+    "accepted": (tr("Every check has passed."), "good"),
+    "incomplete": (tr("INCOMPLETE: not all was done."), "warning"),
     "failed": (
-        Text(
-            "NOT ACCEPTED. Leave the detector switched off.",
-            "НЕ ПРИНЯТО. Оставьте устройство выключенным.",
-        ),
+        tr("NOT ACCEPTED. Leave the detector switched off."),
         "bad",
     ),
 }
-_SIMULATED = Text(
+_SIMULATED = tr(
     "A REHEARSAL. The controller was on simulated devices. This record accepts no crossing, and "
-    "is no proof test of any relay.",
-    "РЕПЕТИЦИЯ. Контроллер работал на имитаторе. Этот протокол не является актом приёмки переезда "
-    "и не заменяет проверку реле.",
+    "is no proof test of any relay."
 )
-_REAL = Text("Acceptance record: {}", "Акт приёмки: {}")
-_REHEARSED = Text("Rehearsal on simulated devices: {}", "Репетиция приёмки на имитаторе: {}")
-_LEVELS = Text(
-    "Channel 1 / channel 2 (range), by transmitter and receiver.",
-    "Канал 1 / канал 2 (диапазон); строки — ПРД, столбцы — ПРМ.",
-)
+_REAL = tr("Acceptance record: {}")
+_REHEARSED = tr("Rehearsal on simulated devices: {}")
+_LEVELS = tr("Channel 1 / channel 2 (range), by transmitter and receiver.")
 _SCANNER_COLUMNS = (
-    Text("Name", "Имя"),
-    Text("Link", "Связь"),
-    Text("x; y, m", "x; y, м"),
-    Text("Heading", "Направление"),
-    Text("Height, m", "Высота, м"),
-    Text("Height as measured, m", "Высота по обмеру, м"),
+    tr("Name"),
+    tr("Link"),
+    tr("x; y, m"),
+    tr("Heading"),
+    tr("Height, m"),
+    tr("Height as measured, m"),
 )
-_WAY_UP = Text("", ""), Text(", upside down", ", перевёрнут")
+_WAY_UP = verbatim(""), tr(", upside down")
 
 
 class Heading(NamedTuple):
@@ -67,14 +60,14 @@ def record_page(
     word, style = VERDICTS[result]
     controller = ", ".join(filter(None, (f"kszp {heading.version}", heading.url)))
     facts = [
-        (Text("Site checksum", "Контрольная сумма"), site.checksum),
-        (Text("Controller", "Контроллер"), controller),
-        (Text("Technician", "Исполнитель"), heading.technician),
-        *([] if heading.is_simulated else [(Text("Signature", "Подпись"), "")]),
+        (tr("Site checksum"), site.checksum),
+        (tr("Controller"), controller),
+        (tr("Technician"), heading.technician),
+        *([] if heading.is_simulated else [(tr("Signature"), "")]),
     ]
     return page(
         language,
-        (_REHEARSED if heading.is_simulated else _REAL).about(site.name),
+        (_REHEARSED if heading.is_simulated else _REAL).format(site.name),
         dated(heading.began),
         paragraph(_SIMULATED, style="verdict warning") if heading.is_simulated else None,
         paragraph(word, style=f"verdict {style}"),
@@ -83,7 +76,7 @@ def record_page(
         [paragraph(note) for note in procedure.notes],
         section(TITLE, _levels(site, procedure)) if procedure.levels else None,
         section(scanners.TITLE, _scanners(site)) if site.scanners else None,
-        section(Text("Plan", "План"), Plan(site).with_beams()),
+        section(tr("Plan"), Plan(site).with_beams()),
     )
 
 

@@ -2,19 +2,15 @@
 
 from collections.abc import Callable, Iterator
 
-from kszp.language import Text
-from kszp.paper.record import Check
+from kszp.display.phrases import text_of
+from kszp.messages.text import tr
+from kszp.reports.record import Check
 from kszp.upkeep.commission.switch import is_wired
 from kszp.upkeep.commission.watch import Watch
-from kszp.words.events import with_relay_names
-from kszp.words.phrases import translate
 
-TITLE = Text("Each simulated relay follows", "Каждое имитируемое реле срабатывает")
-_HOW = Text("Run the relays' proof test.", "Запустите проверку реле.")
-_NOT_TRIED = Text(
-    "The relays' proof test is not tried: it runs only with switched_off wired.",
-    "Проверка реле не проводится: для неё нужен подключённый контакт switched_off.",
-)
+TITLE = tr("Each simulated relay follows")
+_HOW = tr("Run the relays' proof test.")
+_NOT_TRIED = tr("The relays' proof test is not tried: it runs only with switched_off wired.")
 
 
 def exercise(watch: Watch, start: Callable[[], None]) -> Iterator[Check]:
@@ -24,8 +20,8 @@ def exercise(watch: Watch, start: Callable[[], None]) -> Iterator[Check]:
         return
     watch.tell(_HOW)
     start()
-    began_s, ending = watch.now.t, Text("the proof test to end", "конец проверки реле")
+    began_s, ending = watch.now.t, tr("the proof test to end")
     (frame,) = watch.until(ending, lambda f: f.t > began_s and f.proof_result)
     result = frame.proof_result
-    seen = Text(result, with_relay_names("ru", translate("ru", result)))
+    seen = text_of(result)
     yield Check.of("relays", TITLE, result.startswith("passed"), seen)

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import combinations
 
-from kszp.language import Text, joined
-from kszp.paper.record import Check
+from kszp.messages.text import Text, joined, tr, verbatim
+from kszp.reports.record import Check
 from kszp.site import geometry
 from kszp.site.model import Crossing
 from kszp.upkeep.commission import agreement
@@ -18,28 +18,20 @@ from kszp.upkeep.commission.watch import Watch, spelt
 FROM_EDGE_M, LEG_M, LOST_AFTER_S, SLOW_M_S = 0.5, 2.0, 8.0, 0.8
 _SEEN_IN_VIEWS, _PLACES_NAMED = 3, 4
 _SHARED_LEGS = 3  # on fewer, two scanners have too little to compare
-TITLE = Text("The walk round the zone", "Обход зоны")
-_HOW = Text(
+TITLE = tr("The walk round the zone")
+_HOW = tr(
     "Stop the traffic. Walk slowly from one signal to the other, {:g} m inside one edge of the "
-    "road. Cross it there, and walk back along the other edge.",
-    "Остановите движение. Медленно пройдите от одного светофора до другого в {:g} м от края "
-    "дороги, перейдите её и вернитесь вдоль другого края.",
-).about(FROM_EDGE_M)
-_WHOLE = Text("The walker is seen all round the zone", "Человек виден по всему обходу зоны")
-_SEES = Text('Scanner "{}" sees the walker', "Сканер «{}» видит человека")
-_LEGS = Text("on {} of {} stretches", "на участках: {} из {}")
-_MISSED = Text(
-    "{}; not near {}. Walk there, or check the aim, the tilt and what is in the way",
-    "{}; не виден около {}. Пройдите там либо проверьте направление, наклон и обзор",
+    "road. Cross it there, and walk back along the other edge."
+).format(FROM_EDGE_M)
+_WHOLE = tr("The walker is seen all round the zone")
+_SEES = tr('Scanner "{}" sees the walker')
+_LEGS = tr("on {} of {} stretches")
+_MISSED = tr("{}; not near {}. Walk there, or check the aim, the tilt and what is in the way")
+_TOO_FAR = tr(
+    "{} of the {} stretches are not judged: no scanner is near enough to see a person there."
 )
-_TOO_FAR = Text(
-    "{} of the {} stretches are not judged: no scanner is near enough to see a person there.",
-    "Участков обхода без оценки: {} из {}. Ни один сканер не стоит так близко, чтобы видеть там "
-    "человека.",
-)
-_NOT_TRIED = Text(
-    'Scanner "{}" is not tried by the walk: it is too far from the way to see a person.',
-    "Сканер «{}» обходом не проверяется: он слишком далеко от маршрута, чтобы видеть человека.",
+_NOT_TRIED = tr(
+    'Scanner "{}" is not tried by the walk: it is too far from the way to see a person.'
 )
 
 Leg = tuple[int, int]
@@ -84,7 +76,7 @@ def walk(watch: Watch) -> Iterator[Check]:
     planned = [route.legs_where(partial(sight.is_planned_to_see, n)) for n in numbers]
     for n in numbers:
         if not planned[n]:
-            watch.note(_NOT_TRIED.about(site.scanners[n].name))
+            watch.note(_NOT_TRIED.format(site.scanners[n].name))
     if not any(planned):
         return
     ask = partial(watch.ask, _HOW, "walk_round", from_edge_m=FROM_EDGE_M)
@@ -97,11 +89,11 @@ def walk(watch: Watch) -> Iterator[Check]:
     # Beams may watch what the background hides from every scanner.
     wanted = sorted(set().union(*(expected if site.beams else planned)))
     if not site.beams and len(wanted) < len(route.legs):
-        watch.note(_TOO_FAR.about(len(route.legs) - len(wanted), len(route.legs)))
+        watch.note(_TOO_FAR.format(len(route.legs) - len(wanted), len(route.legs)))
     yield _all_seen(_WHOLE, route, wanted, set().union(*seen))
     for n, scanner in enumerate(site.scanners):
         if planned[n]:
-            yield _all_seen(_SEES.about(scanner.name), route, expected[n], seen[n])
+            yield _all_seen(_SEES.format(scanner.name), route, expected[n], seen[n])
     for pair in combinations(numbers, 2):
         if len(set(expected[pair[0]]) & set(expected[pair[1]])) >= _SHARED_LEGS:
             yield agreement.judge(site, pair, views)
@@ -111,9 +103,9 @@ def _views(watch: Watch, route: Route, in_view: set[Leg]) -> list[Things] | None
     """Until the walker has gone. None if it was no person."""
     views, left = [], set(in_view)
     lost_after_s = LOST_AFTER_S + route.unseen_m(in_view) / SLOW_M_S
-    (first,) = watch.until(Text("the walk to begin", "начало обхода"), lambda f: f.in_zone)
+    (first,) = watch.until(tr("the walk round the zone to begin"), lambda f: f.in_zone)
     last_seen_at = first.t
-    for frame in watch.frames(lambda: Text("the walk to end", "конец обхода")):
+    for frame in watch.frames(lambda: tr("the walk round the zone to end")):
         if any(thing.size_m > PERSON_UP_TO_M for thing in frame.in_zone):
             return None
         views.append(frame.things)
@@ -126,9 +118,9 @@ def _views(watch: Watch, route: Route, in_view: set[Leg]) -> list[Things] | None
 
 def _all_seen(what: Text, route: Route, wanted: Sequence[Leg], seen: set[Leg]) -> Check:
     missed = [leg for leg in wanted if leg not in seen]
-    said = _LEGS.about(len(wanted) - len(missed), len(wanted))
+    said = _LEGS.format(len(wanted) - len(missed), len(wanted))
     if missed:
         places = [spelt(route.place(leg)) for leg in missed[:_PLACES_NAMED]]
-        more = [Text("…", "…")] * (len(missed) > _PLACES_NAMED)
-        said = _MISSED.about(said, joined(places + more, "; "))
+        more = [verbatim("…")] * (len(missed) > _PLACES_NAMED)
+        said = _MISSED.format(said, joined(places + more, "; "))
     return Check.of("walk", what, bool(wanted) and not missed, said)

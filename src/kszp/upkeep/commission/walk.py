@@ -9,9 +9,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from kszp.language import Text, joined
-from kszp.paper.record import Check
-from kszp.site import advice
+from kszp.messages.text import Text, joined, tr
+from kszp.planning.warnings import beam_wording as advice
+from kszp.reports.record import Check
 from kszp.site.cells import Box, Floats
 from kszp.site.model import Site
 from kszp.site.placements import cut_intervals
@@ -20,59 +20,46 @@ from kszp.upkeep.commission.watch import GaveUp, Watch
 CLEAR_FOR_S, LOST_AFTER_S = 2.0, 10.0
 WALKER = Box(0.3, 0.4, 0.0)  # with room for straying from the axis
 ROOMY_WALKER = Box(0.9, 0.6, 0.0)  # and for beams that have not been taken as open again yet
-TITLE = Text("The walk", "Проход по оси дороги")
-_HOW = Text(
+TITLE = tr("The walk")
+_HOW = tr(
     "Stop the traffic. Walk slowly along the middle of the road, from one signal to the other, "
-    "with the transmitters on your {}.",
-    "Остановите движение. Медленно пройдите по оси дороги от одного светофора до другого так, "
-    "чтобы передатчики были {}.",
+    "with the transmitters on your {}."
 )
-_HANDS = Text("left", "слева"), Text("right", "справа")
-_FURTHER = Text(
-    "{} Begin and end {} m beyond the signals.", "{} Начните и закончите в {} м за светофорами."
-)
-_NEVER_ALONE = Text(
+_HANDS = tr("left"), tr("right")
+_FURTHER = tr("{} Begin and end {} m beyond the signals.")
+_NEVER_ALONE = tr(
     "each time something larger than a person was seen. If nothing crossed, check the sensors' "
-    "addresses and places",
-    "каждый раз было видно что-то крупнее человека. Если никто не проезжал, проверьте адреса и "
-    "места датчиков",
+    "addresses and places"
 )
-_AGAIN = Text(
-    "Something larger than a person has crossed. Leave the road, and walk again.",
-    "Проехало что-то крупнее человека. Покиньте дорогу и пройдите снова.",
+_AGAIN = tr("Something larger than a person has crossed. Leave the road, and walk again.")
+_BACKWARDS = tr(
+    "the order is reversed: the walk began at the other end, or both rows are numbered from it"
 )
-_BACKWARDS = Text(
-    "the order is reversed: the walk began at the other end, or both rows are numbered from it",
-    "порядок обратный: проход начат с другого конца, либо оба ряда пронумерованы с него",
-)
-_ELSEWHERE = Text("{} stands in the place of number {}", "{} стоит на месте номера {}")
-_JUMPERS = Text("{}. Check their address jumpers", "{}. Проверьте перемычки адреса")
-_MISPLACED = Text(
-    "out of order: {}. Measure where their posts stand",
-    "не в своём порядке: {}. Обмерьте положение их стоек",
-)
+_ELSEWHERE = tr("{} stands in the place of number {}")
+_JUMPERS = tr("{}. Check their address jumpers")
+_MISPLACED = tr("out of order: {}. Measure where their posts stand")
 Seen = TypeVar("Seen")
 
 
 def walk(watch: Watch) -> Iterator[Check]:
     site = watch.site
     used = [n for n, beam in enumerate(site.beams) if beam not in site.excluded_beams]
-    how = _HOW.about(_HANDS[site.transmitters[0].y_m < 0])
+    how = _HOW.format(_HANDS[site.transmitters[0].y_m < 0])
     if beyond_m := _beyond_signals_m(site, used):
-        how = _FURTHER.about(how, beyond_m)
+        how = _FURTHER.format(how, beyond_m)
     ask = partial(watch.ask, how, "walk", beyond_m=beyond_m)
     dark_at = until_alone(watch, ask, partial(_times, watch, len(used)))
     missed = [n for n in used if n not in dark_at]
-    seen = Text("{} of {}; never dark: {}", "{} из {}; не перекрывались: {}")
-    title = Text("A person cuts every beam", "Человек перекрывает каждый луч")
+    seen = tr("{} of {}; never dark: {}")
+    title = tr("A person cuts every beam")
     yield Check.of(
-        "walk", title, not missed, seen.about(len(dark_at), len(used), watch.named(missed))
+        "walk", title, not missed, seen.format(len(dark_at), len(used), watch.named(missed))
     )
     wrong = _wrong_addresses(site, dark_at)
     if not wrong and (beams := _out_of_order(site, dark_at)):
-        wrong = _MISPLACED.about(watch.named(beams))
-    title = Text("Beams go dark in the site's order", "Лучи перекрываются в расчётном порядке")
-    yield Check.of("walk", title, not wrong, wrong or Text("as predicted", "как в расчёте"))
+        wrong = _MISPLACED.format(watch.named(beams))
+    title = tr("Beams go dark in the site's order")
+    yield Check.of("walk", title, not wrong, wrong or tr("as predicted"))
 
 
 def until_alone(watch: Watch, ask: Callable[[], None], follow: Callable[[], Seen | None]) -> Seen:
@@ -99,9 +86,9 @@ def _times(watch: Watch, count: int) -> dict[int, float] | None:
     first, last = _spans(watch.site, ROOMY_WALKER)
     most = int(((first[:, None] <= first) & (first <= last[:, None]) & (first < last)).sum(0).max())
     spells: dict[int, list[float]] = {}
-    before = watch.until(Text("the walk to begin", "начало прохода"), lambda f: f.dark)[0]
+    before = watch.until(tr("the walk to begin"), lambda f: f.dark)[0]
     last_dark_at = before.t
-    for frame in watch.frames(lambda: Text("the walk to end", "конец прохода")):
+    for frame in watch.frames(lambda: tr("the walk to end")):
         if len(frame.dark) > most:
             return None
         for beam in frame.dark:
@@ -130,12 +117,12 @@ def _wrong_addresses(site: Site, dark_at: Mapping[int, float]) -> Text | None:
     if found != planned and found == [order[::-1] for order in planned]:
         return _BACKWARDS
     wrong = [
-        _ELSEWHERE.about(kind.about(address), instead)
+        _ELSEWHERE.format(kind.format(address), instead)
         for kind, *orders in zip(advice.SENSORS, found, planned, strict=True)
         for address, instead in zip(*orders, strict=True)
         if address != instead
     ]
-    return _JUMPERS.about(joined(wrong, "; ")) if wrong else None
+    return _JUMPERS.format(joined(wrong, "; ")) if wrong else None
 
 
 def _order(site: Site, side: int, values: Mapping[int, float]) -> list[int]:

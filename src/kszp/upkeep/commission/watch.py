@@ -3,27 +3,19 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from kszp.language import Text, joined
-from kszp.paper.record import Outcome
+from kszp.messages.text import Text, joined, tr, verbatim
+from kszp.reports.record import Outcome
 from kszp.upkeep.commission.sight import Sight, Thing, Things
 
 REMIND_EVERY_S, _BEAMS_NAMED = 20.0, 8
-_SWITCHED_ON = Text(
-    "the detector was switched on, and a test would now stop trains",
-    "устройство включено в зависимости, и проверка остановила бы поезда",
-)
-_TRAIN = Text(
-    "NOTICE: A TRAIN MAY BE COMING. CLEAR THE CROSSING.",
-    "ИЗВЕЩЕНИЕ: ВОЗМОЖНО, ИДЁТ ПОЕЗД. ОСВОБОДИТЕ ПЕРЕЕЗД.",
-)
-_DARK = Text("a clear road (not open: {})", "свободная дорога (не открыты: {})")
-_STANDS = Text("a clear road (something is at {})", "свободная дорога (что-то есть в точке {})")
+_SWITCHED_ON = tr("the detector was switched on, and a test would now stop trains")
+_TRAIN = tr("NOTICE: A TRAIN MAY BE COMING. CLEAR THE CROSSING.")
+_DARK = tr("a clear road (not open: {})")
+_STANDS = tr("a clear road (something is at {})")
 
 
 def spelt(place: complex) -> Text:
-    return Text("x = {:z.1f} m, y = {:z.1f} m", "x = {:z.1f} м, y = {:z.1f} м").about(
-        place.real, place.imag
-    )
+    return tr("x = {:z.1f} m, y = {:z.1f} m").format(place.real, place.imag)
 
 
 class Frame(NamedTuple):
@@ -137,13 +129,13 @@ class Watch:
         while True:
             yield self.now
             if self._technician.skips():
-                raise GaveUp("skipped", Text("skipped by the technician", "пропущено исполнителем"))
+                raise GaveUp("skipped", tr("skipped by the technician"))
             if self.now.t - began > self.patience_s:
-                gave_up = Text("waited {:g} s for {}", "за {:g} с не дождались: {}")
-                raise GaveUp("failed", gave_up.about(float(self.patience_s), waiting_for()))
+                gave_up = tr("waited {:g} s for {}")
+                raise GaveUp("failed", gave_up.format(float(self.patience_s), waiting_for()))
             if self.now.t - reminded > REMIND_EVERY_S:
                 reminded = self.now.t
-                self.tell(Text("  Waiting for {}", "  Ожидается: {}").about(waiting_for()))
+                self.tell(tr("  Waiting for {}").format(waiting_for()))
             self._advance()
 
     def until(
@@ -154,14 +146,14 @@ class Watch:
     def clear_road(self, for_s: float) -> list[Frame]:
         def wanted() -> Text:
             if things := self.now.in_zone:
-                return _STANDS.about(spelt(things[0].place))
-            return _DARK.about(self.named(sorted(self.now.dark)))
+                return _STANDS.format(spelt(things[0].place))
+            return _DARK.format(self.named(sorted(self.now.dark)))
 
         return self._held(wanted, lambda frame: frame.is_clear, for_s)
 
     def named(self, beams: list[int]) -> Text:
         names = ["{}-{}".format(*self.site.beams[n]) for n in beams[:_BEAMS_NAMED]] or ["—"]
-        return joined(Text(name, name) for name in names + ["…"] * (len(beams) > _BEAMS_NAMED))
+        return joined(verbatim(name) for name in names + ["…"] * (len(beams) > _BEAMS_NAMED))
 
     def _held(
         self, what: Callable[[], Text], holds: Callable[[Frame], object], for_s: float

@@ -4,8 +4,7 @@ import asyncio
 from typing import NamedTuple
 
 from kszp.field.scanners.listen import listen
-from kszp.field.survey import LineSurvey, survey
-from kszp.language import Text
+from kszp.messages.text import tr
 from kszp.site.model import Site
 from kszp.upkeep.doctor.findings import Finding
 from kszp.upkeep.doctor.lines import diagnose
@@ -15,11 +14,9 @@ from kszp.upkeep.doctor.scanners import (
     diagnose_scanners,
     survey_scanners,
 )
+from kszp.upkeep.doctor.survey import LineSurvey, survey
 
-_UNNAMED = Text(
-    "The site names no port for this line. Add lines.{} before `kszp run`.",
-    "В файле переезда не указан порт этой линии. Добавьте lines.{} до запуска `kszp run`.",
-)
+_UNNAMED = tr("The site names no port for this line. Add lines.{} before `kszp run`.")
 
 
 class Examination(NamedTuple):
@@ -37,7 +34,7 @@ async def examine(site: Site, ports: dict[str, str], *, sweep: bool) -> Examinat
     )
     scanners = survey_scanners(site, heard)
     findings = [
-        Finding(key, "port", None, _UNNAMED.about(key))
+        Finding(key, "port", None, _UNNAMED.format(key))
         for key in site.line_keys
         if key not in ports
     ]

@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from kszp.core.scan import RECEIVERS
-from kszp.language import Text, joined
+from kszp.messages.text import Text, joined, tr, verbatim
 from kszp.site.hardware import Setting
 from kszp.site.model import Site
 
 _SENSORS = {
-    "receiver": Text("receiver {} (jumpers {})", "ПРМ {} (перемычки {})"),
-    "transmitter": Text("transmitter {} (jumpers {})", "ПРД {} (перемычки {})"),
+    "receiver": tr("receiver {} (jumpers {})"),
+    "transmitter": tr("transmitter {} (jumpers {})"),
 }
 
-_TABLES = {"register": Text("register {}", "регистр {}"), "coil": Text("coil {}", "флаг {}")}
+_TABLES = {"register": tr("register {}"), "coil": tr("coil {}")}
 
 
 class Finding(NamedTuple):
@@ -40,11 +40,11 @@ def sensor_at(site: Site, device: int) -> tuple[str, int] | None:
 
 def name_of(site: Site, key: str, device: int) -> Text:
     if key == "modules":
-        return Text("module {}", "модуль {}").about(device)
+        return tr("module {}").format(device)
     if sensor := sensor_at(site, device):
         kind, address = sensor
-        return _SENSORS[kind].about(address, f"АДР3-АДР0 = {address:04b}")
-    return Text("device {}", "устройство {}").about(device)
+        return _SENSORS[kind].format(address, f"АДР3-АДР0 = {address:04b}")
+    return tr("device {}").format(device)
 
 
 def named(settings: Iterable[Setting]) -> Text:
@@ -60,11 +60,9 @@ def named(settings: Iterable[Setting]) -> Text:
         table: ", ".join(f"{a}-{b}" if b > a else str(a) for a, b in each)
         for table, each in spans.items()
     }
-    return joined((_TABLES[table].about(each) for table, each in listed.items()), "; ")
+    return joined((_TABLES[table].format(each) for table, each in listed.items()), "; ")
 
 
 def about_device(site: Site, key: str, device: int, kind: str, text: Text) -> Finding:
     """`text` goes on from the device's name."""
-    return Finding(
-        key, kind, device, Text("{} {}", "{} {}").about(name_of(site, key, device), text)
-    )
+    return Finding(key, kind, device, verbatim("{} {}").format(name_of(site, key, device), text))

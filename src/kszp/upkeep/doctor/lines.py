@@ -6,107 +6,55 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from kszp.field import pace
-from kszp.field.exceptions import explained
-from kszp.field.registers import sensor_maps
-from kszp.field.survey import LineSurvey, Tally
-from kszp.language import Text, joined
+from kszp.field.modbus import cycle_time as pace
+from kszp.field.modbus.exceptions import explained
+from kszp.field.modbus.sensor_registers import sensor_maps
+from kszp.messages.text import Text, joined, tr
 from kszp.site.model import LINE_KEYS, Site
 from kszp.upkeep.doctor.findings import Finding, about_device, name_of, named, sensor_at
 from kszp.upkeep.doctor.sensors import CHANNELS, of_sensors
+from kszp.upkeep.doctor.survey import LineSurvey, Tally
 
-_IN_USE = Text(
-    "{0}. Stop the controller first.",
-    "Порт {1} занят другой программой. Сначала остановите контроллер.",
-)
-_NO_PORT = Text("{0}. Check the port's name.", "Порт не открывается ({0}). Проверьте его имя.")
-_NOISE = Text(
+_IN_USE = tr("{0}. Stop the controller first.")
+_NO_PORT = tr("{0}. Check the port's name.")
+_NOISE = tr(
     "Bytes come unasked, so nothing was sent. It is noise or another master: check the shield, the "
-    "bias resistors and the termination.",
-    "Байты приходят без запроса, поэтому ничего не передавалось. Это помеха или второе ведущее "
-    "устройство: проверьте экран, резисторы смещения и согласование.",
+    "bias resistors and the termination."
 )
-_ECHO = Text(
-    "The adapter hears its own echo. Set echo = true for this line.",
-    "Адаптер слышит своё эхо. Задайте для этой линии echo = true.",
-)
-_NO_ECHO = Text(
-    "The site says echo = true, but there is none. Set it to false.",
-    "В файле переезда задано echo = true, но эха нет. Задайте false.",
-)
-_LATENCY = Text(
-    "The adapter's latency timer is {} ms. Set it to 1.",
-    "Таймер задержки адаптера равен {} мс. Задайте 1.",
-)
-_DEAD = Text(
+_ECHO = tr("The adapter hears its own echo. Set echo = true for this line.")
+_NO_ECHO = tr("The site says echo = true, but there is none. Set it to false.")
+_LATENCY = tr("The adapter's latency timer is {} ms. Set it to 1.")
+_DEAD = tr(
     "Nothing answers: all {} devices are missing. Check the power, A and B, and that the devices "
-    "are set to {} baud, parity {}.",
-    "Не отвечает ни одно из устройств (всего {}). Проверьте питание, провода A и B и настройку "
-    "устройств: {} бод, чётность {}.",
+    "are set to {} baud, parity {}."
 )
-_DIRECTION = Text(
+_DIRECTION = tr(
     'This is an on-board port, with direction = "{}". It may need another: auto, rts or '
-    "rts-inverted.",
-    'Это встроенный порт, для него задано direction = "{}". Возможно, нужно другое значение: auto, '
-    "rts или rts-inverted.",
+    "rts-inverted."
 )
-_UNEXPECTED = Text(
-    "Unexpected: {} answers, and is not in the site. {}",
-    "Отвечает {}, но в файле переезда такого нет. {}",
-)
-_SLOW = Text(
+_UNEXPECTED = tr("Unexpected: {} answers, and is not in the site. {}")
+_SLOW = tr(
     "A round takes {:.0f} ms, which is too slow for rule F1 although the baud rate is not. Check "
-    "the adapter's latency timer and the devices' reply delay.",
-    "Опрос занимает {:.0f} мс: для правила F1 это долго, хотя скорость линии достаточна. Проверьте "
-    "таймер задержки адаптера и задержку ответа устройств.",
+    "the adapter's latency timer and the devices' reply delay."
 )
-_MODULES_HERE = Text(
-    "The modules answer here. Swap the ports, so that this one is lines.modules.",
-    "Здесь отвечают модули. Поменяйте порты так, чтобы этот стал lines.modules.",
-)
-_SENSORS_HERE = Text(
-    "The sensors answer here. Swap the ports, so that this one is a channel.",
-    "Здесь отвечают датчики. Поменяйте порты так, чтобы этот стал каналом.",
-)
-_MISSING = Text(
-    "is missing. Check its power, its wires and its {}.",
-    "не отвечает. Проверьте его питание, провода и {}.",
-)
-_DOUBLED = Text(
-    "is doubled: two devices answer on this address. Change one of them.",
-    "задвоен: по этому адресу отвечают два устройства. Смените адрес одного из них.",
-)
-_NO_SETTING = Text("{} It has refused {}.", "{} Отклонено чтение: {}.")
-_PAUSE = Text(
+_MODULES_HERE = tr("The modules answer here. Swap the ports, so that this one is lines.modules.")
+_SENSORS_HERE = tr("The sensors answer here. Swap the ports, so that this one is a channel.")
+_MISSING = tr("is missing. Check its power, its wires and its {}.")
+_DOUBLED = tr("is doubled: two devices answer on this address. Change one of them.")
+_NO_SETTING = tr("{} It has refused {}.")
+_PAUSE = tr(
     "A device answers only after a pause: it needs {:g} ms of silence before each request. The "
     "wires are not the cause. `run` finds this by itself in some seconds; to spare it that, set "
-    "gap_s = {} for this line.",
-    "Устройство отвечает только после паузы: ему нужно {:g} мс тишины перед каждым запросом. "
-    "Провода ни при чём. `run` сам находит паузу за несколько секунд; чтобы не ждать, задайте "
-    "для этой линии gap_s = {}.",
+    "gap_s = {} for this line."
 )
-_SLOW_PAUSE = Text(
+_SLOW_PAUSE = tr(
     "With its pauses a round takes {:.0f} ms, which is too slow for rule F1. Raise the baud rate, "
-    "or use devices that need a shorter pause.",
-    "С паузами опрос занимает {:.0f} мс: для правила F1 это долго. Увеличьте скорость линии или "
-    "поставьте устройства, которым нужна меньшая пауза.",
+    "or use devices that need a shorter pause."
 )
-_GARBLED = Text(
-    "sends only garbled replies. Look for a second device on its address, or noise.",
-    "даёт только искажённые ответы. Ищите второе устройство с тем же адресом или помеху.",
-)
-_ERRORS = Text(
-    "failed {0} of {1} requests ({2}). Check its wires.",
-    "дал сбой на {0} из {1} запросов. Проверьте его провода.",
-)
-_HELD = Text(
-    "has {} energised, with no controller. Check the relay and the watchdog.",
-    "держит реле {} под током без контроллера. Проверьте реле и сторожевой таймер.",
-)
-_EQUAL_HALVES = Text(
-    "reads both halves of the contact {} alike. Check its wires.",
-    "читает обе половины контакта {} одинаково. Проверьте его провода.",
-)
+_GARBLED = tr("sends only garbled replies. Look for a second device on its address, or noise.")
+_ERRORS = tr("failed {0} of {1} requests ({2}). Check its wires.")
+_HELD = tr("has {} energised, with no controller. Check the relay and the watchdog.")
+_EQUAL_HALVES = tr("reads both halves of the contact {} alike. Check its wires.")
 
 
 def diagnose(site: Site, surveys: list[LineSurvey], *, swept: bool) -> list[Finding]:
@@ -122,7 +70,7 @@ def _of_line(site: Site, survey: LineSurvey, swept: bool) -> Iterator[Finding]:
 
     if survey.error:
         advice = _IN_USE if "in use" in survey.error else _NO_PORT
-        yield finding("port", advice.about(survey.error, survey.port))
+        yield finding("port", advice.format(survey.error, survey.port))
         return
     if survey.busy:
         yield finding("noise", _NOISE)
@@ -131,18 +79,18 @@ def _of_line(site: Site, survey: LineSurvey, swept: bool) -> Iterator[Finding]:
     if survey.echo != settings.echo:
         yield finding("echo", _ECHO if survey.echo else _NO_ECHO)
     if latency_ms := _latency_timer_ms(survey.port):
-        yield finding("latency", _LATENCY.about(latency_ms))
+        yield finding("latency", _LATENCY.format(latency_ms))
     if all(tally.is_silent for tally in survey.expected.values()):
         if mix_up := _mix_up(site, survey):
             yield finding("swapped", mix_up)
             return
         if survey.expected and not survey.others:
-            dead = _DEAD.about(len(survey.expected), settings.baud, settings.parity)
-            hints = [_DIRECTION.about(settings.direction)] * _is_on_board(survey.port)
+            dead = _DEAD.format(len(survey.expected), settings.baud, settings.parity)
+            hints = [_DIRECTION.format(settings.direction)] * _is_on_board(survey.port)
             yield finding("dead", joined([dead, *hints], " "))
             return
     if survey.gap_s:
-        yield finding("pause", _PAUSE.about(1000 * survey.gap_s, str(survey.gap_s)))
+        yield finding("pause", _PAUSE.format(1000 * survey.gap_s, str(survey.gap_s)))
     if survey.key in CHANNELS:
         yield from of_sensors(site, survey, swept)
     for device, tally in survey.expected.items():
@@ -150,10 +98,10 @@ def _of_line(site: Site, survey: LineSurvey, swept: bool) -> Iterator[Finding]:
             yield about_device(site, survey.key, device, kind, text)
     for device in survey.others:
         name, advice = name_of(site, survey.key, device), _whose_place(site, survey, device)
-        yield Finding(survey.key, "unexpected", device, _UNEXPECTED.about(name, advice))
+        yield Finding(survey.key, "unexpected", device, _UNEXPECTED.format(name, advice))
     round_s = _round_s(site, survey)
     if pace.is_too_slow(round_s, settings) and survey.key not in pace.slow_lines(site):
-        yield finding("slow", (_SLOW_PAUSE if survey.gap_s else _SLOW).about(round_s * 1000))
+        yield finding("slow", (_SLOW_PAUSE if survey.gap_s else _SLOW).format(round_s * 1000))
 
 
 def _mix_up(site: Site, survey: LineSurvey) -> Text | None:
@@ -168,22 +116,22 @@ def _mix_up(site: Site, survey: LineSurvey) -> Text | None:
 def _of_device(tally: Tally, is_module: bool) -> Iterator[tuple[str, Text]]:
     failures = tally.failures
     if tally.is_silent:
-        setting = Text("id", "адрес") if is_module else Text("jumpers", "перемычки")
-        yield "missing", _MISSING.about(setting)
+        setting = tr("id") if is_module else tr("jumpers")
+        yield "missing", _MISSING.format(setting)
     elif failures["doubled"]:
         yield "doubled", _DOUBLED
     elif not (tally.replies or tally.exceptions):
         yield "doubled", _GARBLED
     elif spoilt := failures - Counter(refused=failures["refused"]):
         causes = ", ".join(f"{count} {cause}" for cause, count in spoilt.items())
-        yield "errors", _ERRORS.about(spoilt.total(), tally.asked, causes)
+        yield "errors", _ERRORS.format(spoilt.total(), tally.asked, causes)
     for exception in tally.exceptions:
         text = explained(exception)
-        yield "refused", _NO_SETTING.about(text, named([tally.refused])) if tally.refused else text
+        yield "refused", _NO_SETTING.format(text, named([tally.refused])) if tally.refused else text
     for name in tally.held:
-        yield "relay", _HELD.about(name)
+        yield "relay", _HELD.format(name)
     for name in tally.equal_halves:
-        yield "contact", _EQUAL_HALVES.about(name)
+        yield "contact", _EQUAL_HALVES.format(name)
 
 
 def _whose_place(site: Site, survey: LineSurvey, device: int) -> Text:
@@ -196,11 +144,9 @@ def _whose_place(site: Site, survey: LineSurvey, device: int) -> Text:
         if tally.is_silent and kind(each) == kind(device)
     ]
     if missing:
-        either = Text(joined(missing, " or ").en, joined(missing, " или ").ru)
-        return Text("It may be meant as {}.", "Возможно, это {}.").about(either)
-    return Text(
-        "Add it to the site, or take it off the line.", "Добавьте его в файл или снимите с линии."
-    )
+        either = joined(missing, tr(" or "))
+        return tr("It may be meant as {}.").format(either)
+    return tr("Add it to the site, or take it off the line.")
 
 
 def _round_s(site: Site, survey: LineSurvey) -> float:

@@ -4,30 +4,25 @@ from collections.abc import Iterator
 from statistics import median
 from typing import Any
 
-from kszp.field.survey import LineSurvey, Tally
 from kszp.files.times import with_local_time
-from kszp.language import Text, joined
+from kszp.messages.text import Text, joined, tr, verbatim
 from kszp.site.model import LINE_KEYS, Site
 from kszp.upkeep.doctor.examination import Examination
 from kszp.upkeep.doctor.findings import Finding, name_of, named, sensor_at
 from kszp.upkeep.doctor.scanners import ScannerSurvey
+from kszp.upkeep.doctor.survey import LineSurvey, Tally
 from kszp.upkeep.settings import STATUSES, identity
 
-_LINE = Text("Line {}, {}: {}, {} baud", "Линия {}, {}: {}, {} бод")
-_DEVICE = Text("  id {:3}  {:42} {:2} of {:2} bad", "  адрес {:3}  {:42} сбоев {:2} из {:2}")
-_TIMES = Text("{:5.1f} ms, longest {:5.1f}", "{:5.1f} мс, наибольшее {:5.1f}")
-_WATCHDOG = Text("`run` will set its watchdog", "`run` настроит его сторожевой таймер")
-_TO_SET = Text("          `run` will set: {}", "             `run` запишет: {}")
-_LACKING = Text(
-    "          its firmware does without: {}", "             в его прошивке нет (это допустимо): {}"
-)
-_NO_SWEEP = Text(
-    "  No sweep was started. Add --sweep to see that the sensors hear this line.",
-    "  Цикл не запускался. Добавьте --sweep, чтобы проверить, слышат ли датчики эту линию.",
-)
-_SCANNER = Text('Scanner "{}": {}, {}', "Сканер «{}»: {}, {}")
-_SHARE = Text("it meets {:.0%} of its background", "видно {:.0%} фона")
-_TAUGHT = Text("The background was taught: {}", "Фон снят: {}")
+_LINE = tr("Line {}, {}: {}, {} baud")
+_DEVICE = tr("  id {:3}  {:42} {:2} of {:2} bad")
+_TIMES = tr("{:5.1f} ms, longest {:5.1f}")
+_WATCHDOG = tr("`run` will set its watchdog")
+_TO_SET = tr("          `run` will set: {}")
+_LACKING = tr("          its firmware does without: {}")
+_NO_SWEEP = tr("  No sweep was started. Add --sweep to see that the sensors hear this line.")
+_SCANNER = tr('Scanner "{}": {}, {}')
+_SHARE = tr("it meets {:.0%} of its background")
+_TAUGHT = tr("The background was taught: {}")
 
 
 def for_programs(found: Examination) -> dict[str, Any]:
@@ -45,15 +40,15 @@ def for_people(found: Examination) -> Iterator[Text]:
         if line.key == "sweep" and not found.swept:
             yield _NO_SWEEP
     for survey in found.scanners:
-        yield _SCANNER.about(survey.scanner.name, survey.scanner.address, survey.scanner.protocol)
-        yield from (Text("  {}", "  {}").about(row) for row in _scanner_rows(survey))
+        yield _SCANNER.format(survey.scanner.name, survey.scanner.address, survey.scanner.protocol)
+        yield from (verbatim("  {}").format(row) for row in _scanner_rows(survey))
     if site.taught:
-        yield _TAUGHT.about(with_local_time(site.taught))
-    yield Text("", "")
+        yield _TAUGHT.format(with_local_time(site.taught))
+    yield verbatim("")
     if not findings:
-        yield Text("Nothing to fix.", "Исправлять нечего.")
+        yield tr("Nothing to fix.")
         return
-    yield Text("To fix: {}", "Нужно исправить: {}").about(len(findings))
+    yield tr("To fix: {}").format(len(findings))
     yield from map(_finding_row, findings)
 
 
@@ -102,26 +97,28 @@ def _scanner(survey: ScannerSurvey) -> dict[str, Any]:
 
 def _line_rows(site: Site, line: LineSurvey) -> Iterator[Text]:
     baud = site.lines.of(line.key).baud
-    yield _LINE.about(LINE_KEYS.index(line.key) + 1, line.key, line.port, baud)
+    yield _LINE.format(LINE_KEYS.index(line.key) + 1, line.key, line.port, baud)
     for device, tally in line.expected.items():
         said = _device(site, line.key, device, tally)
-        parts = [_DEVICE.about(device, name_of(site, line.key, device), said["bad"], said["asked"])]
+        parts = [
+            _DEVICE.format(device, name_of(site, line.key, device), said["bad"], said["asked"])
+        ]
         if tally.times_s:
-            parts.append(_TIMES.about(said["median_ms"], said["longest_ms"]))
+            parts.append(_TIMES.format(said["median_ms"], said["longest_ms"]))
         yield joined(parts + [_WATCHDOG] * (tally.watchdog_set is False), "  ")
         for text, settings in ((_TO_SET, tally.to_set), (_LACKING, tally.lacking)):
             if settings:
-                yield text.about(named(settings))
+                yield text.format(named(settings))
 
 
 def _scanner_rows(survey: ScannerSurvey) -> Iterator[Text]:
     facts, settings = survey.heard.facts, survey.settings
     if facts.model or settings:
         yield identity(facts.model, facts.serial, facts.firmware)
-    yield settings.described() if settings else Text("no scans", "сканов нет")
+    yield settings.described() if settings else tr("no scans")
     health = [STATUSES[survey.status]] if survey.status else []
     if survey.background_share is not None:
-        health.append(_SHARE.about(survey.background_share))
+        health.append(_SHARE.format(survey.background_share))
     if health:
         yield joined(health, "; ")
 
@@ -129,6 +126,6 @@ def _scanner_rows(survey: ScannerSurvey) -> Iterator[Text]:
 def _finding_row(finding: Finding) -> Text:
     where: Text | str = finding.line
     if isinstance(finding.device, str):
-        where = Text('scanner "{}"', "сканер «{}»").about(finding.device)
-    text = Text(*(each[0].upper() + each[1:] for each in finding.text))
-    return Text("- {}: {}", "- {}: {}").about(where, text)
+        where = tr('scanner "{}"').format(finding.device)
+    text = finding.text.capitalised()
+    return verbatim("- {}: {}").format(where, text)

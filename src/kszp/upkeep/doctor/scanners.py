@@ -12,7 +12,7 @@ from kszp.core.scan import Scan
 from kszp.field.scanners.inbox import HAND_OVER_EVERY_S
 from kszp.field.scanners.listen import Heard
 from kszp.field.scanners.problems import FLAWS
-from kszp.language import Text, joined
+from kszp.messages.text import Text, joined, tr, verbatim
 from kszp.site.model import Background, Scanner, Site
 from kszp.site.proof import prove
 from kszp.upkeep.doctor.findings import Finding
@@ -21,51 +21,32 @@ from kszp.upkeep.settings import LEAST_BACKGROUND_SHARE, Settings, shortfalls
 LISTEN_S = 11.0  # rule L6 gives the core 10 s to find that a scanner has been knocked round
 MOST_ERROR_VALUES = 0.25
 
-_UNTAUGHT = Text(
-    "{0}. With the crossing empty, run `kszp teach {1}`.",
-    "Нет годного фона ({0}). Освободите переезд и выполните `kszp teach {1}`.",
+_UNTAUGHT = tr("{0}. With the crossing empty, run `kszp teach {1}`.")
+_SAME_DEVICE = tr(
+    'It has the serial number of "{}", so both addresses reach one scanner. Correct the addresses.'
 )
-_SAME_DEVICE = Text(
-    'It has the serial number of "{}", so both addresses reach one scanner. Correct the addresses.',
-    "У него заводской номер сканера «{}»: оба адреса ведут к одному сканеру. Исправьте адреса.",
-)
-_BAD_TELEGRAMS = Text(
-    "Telegrams were not taken: {}. Check the cable, its shield and its plugs.",
-    "Есть непринятые телеграммы: {}. Проверьте кабель, его экран и разъёмы.",
-)
+_BAD_TELEGRAMS = tr("Telegrams were not taken: {}. Check the cable, its shield and its plugs.")
 _STATUSES: dict[Status, Text] = {
-    "error": Text(
+    "error": tr(
         "It reports an error of its own. Clean its window and switch it off and on. If the error "
-        "stays, replace it.",
-        "Он сообщает о собственной ошибке. Очистите окно, выключите и включите сканер. Если ошибка "
-        "осталась, замените его.",
+        "stays, replace it."
     ),
-    "dirty": Text(
-        "It reports a dirty window. Wipe the window with a soft, damp cloth.",
-        "Он сообщает о загрязнении окна. Протрите окно мягкой влажной тканью.",
-    ),
+    "dirty": tr("It reports a dirty window. Wipe the window with a soft, damp cloth."),
 }
-_ERROR_VALUES = Text(
-    "{:.0%} of its rays give error values. Clean its window, and shade it from the sun.",
-    "Ошибку даёт {:.0%} его лучей. Очистите окно и закройте его от солнца.",
+_ERROR_VALUES = tr(
+    "{:.0%} of its rays give error values. Clean its window, and shade it from the sun."
 )
-_CHANGED = Text(
+_CHANGED = tr(
     "Its background was taught with {} rays from {:z.1f}°, {:.3g}° apart, and it now sends others. "
-    "Restore its settings, or run `kszp teach`.",
-    "Фон снят при других настройках: лучей {}, от {:z.1f}° с шагом {:.3g}°. Верните настройки "
-    "сканера или выполните `kszp teach`.",
+    "Restore its settings, or run `kszp teach`."
 )
-_TURNED = Text(
+_TURNED = tr(
     "It has been knocked round by {:+.1f}° (anticlockwise from above is +). Turn it back, and "
-    "tighten its bracket.",
-    "Он повёрнут на {:+.1f}° (плюс — против часовой стрелки, вид сверху). Верните его на место и "
-    "затяните кронштейн.",
+    "tighten its bracket."
 )
-_LOST = Text(
+_LOST = tr(
     "It meets only {:.0%} of its background. Clean its window, clear what stands in front of it, "
-    "and check its aim and its address. If the surroundings have changed, run `kszp teach`.",
-    "Он видит только {:.0%} своего фона. Очистите окно, уберите то, что его заслоняет, проверьте "
-    "направление и адрес. Если изменилось окружение, выполните `kszp teach`.",
+    "and check its aim and its address. If the surroundings have changed, run `kszp teach`."
 )
 
 
@@ -122,11 +103,11 @@ def diagnose_scanners(site: Site, surveys: Sequence[ScannerSurvey]) -> list[Find
         name, serial = survey.scanner.name, survey.heard.facts.serial
         wrong = list(_of_scanner(survey))
         if serial.strip("0") and serials.setdefault(serial, name) != name:
-            wrong.append(("doubled", _SAME_DEVICE.about(serials[serial])))
+            wrong.append(("doubled", _SAME_DEVICE.format(serials[serial])))
         found += [Finding("scanners", kind, name, text) for kind, text in wrong]
     if site.scanners and not site.backgrounds:
         found.append(
-            Finding("scanners", "untaught", None, _UNTAUGHT.about(site.untaught, site.path))
+            Finding("scanners", "untaught", None, _UNTAUGHT.format(site.untaught, site.path))
         )
     return found
 
@@ -145,11 +126,11 @@ def _of_scanner(survey: ScannerSurvey) -> Iterator[tuple[str, Text]]:
         yield "dialect" if heard.speaks else heard.trouble or "silent", heard.problem
     elif heard.bad:
         counts = joined(
-            Text("{} ({})", "{} ({})").about(text, heard.bad[flaw])
+            verbatim("{} ({})").format(text, heard.bad[flaw])
             for flaw, text in FLAWS.items()
             if flaw in heard.bad
         )
-        yield "errors", _BAD_TELEGRAMS.about(counts)
+        yield "errors", _BAD_TELEGRAMS.format(counts)
     if status in _STATUSES and not (heard.problem and status == heard.trouble):
         yield status, _STATUSES[status]
     if not (settings := survey.settings):
@@ -157,7 +138,7 @@ def _of_scanner(survey: ScannerSurvey) -> Iterator[tuple[str, Text]]:
     yield from shortfalls(survey.scanner, settings)
     share = sum(float((echoes.mm == ERROR).mean()) for echoes in scans) / len(scans)
     if share > MOST_ERROR_VALUES:
-        yield "error_values", _ERROR_VALUES.about(share)
+        yield "error_values", _ERROR_VALUES.format(share)
     if survey.background:
         yield from _of_background(survey, survey.background)
 
@@ -165,8 +146,8 @@ def _of_scanner(survey: ScannerSurvey) -> Iterator[tuple[str, Text]]:
 def _of_background(survey: ScannerSurvey, taught: Background) -> Iterator[tuple[str, Text]]:
     share = survey.background_share
     if not fits(survey.scans[-1], taught):
-        yield "changed", _CHANGED.about(len(taught.mm), taught.start_deg, taught.step_deg)
+        yield "changed", _CHANGED.format(len(taught.mm), taught.start_deg, taught.step_deg)
     elif survey.turned_deg:
-        yield "turned", _TURNED.about(survey.turned_deg)
+        yield "turned", _TURNED.format(survey.turned_deg)
     elif share is not None and share < LEAST_BACKGROUND_SHARE:
-        yield "background", _LOST.about(share)
+        yield "background", _LOST.format(share)

@@ -3,45 +3,23 @@
 from collections.abc import Iterator
 
 from kszp.core.beams.ranges import BLOCKED_UP_TO
-from kszp.field.registers import Report, SensorMap, sensor_maps
-from kszp.field.survey import LineSurvey
-from kszp.language import Text
+from kszp.field.modbus.sensor_registers import Report, SensorMap, sensor_maps
+from kszp.messages.text import tr
 from kszp.site.model import LINE_KEYS, Site
 from kszp.upkeep.doctor.findings import Finding, about_device
+from kszp.upkeep.doctor.survey import LineSurvey
 
 CHANNELS = LINE_KEYS[:2]
-_PAST_SCALE = Text(
-    "gives levels past the full scale. Check the profile.",
-    "даёт уровни выше предела шкалы. Проверьте профиль.",
+_PAST_SCALE = tr("gives levels past the full scale. Check the profile.")
+_ALL_CROSSED = tr(
+    "The channels are swapped: this port reaches channel {}. Exchange channel_a and channel_b."
 )
-_ALL_CROSSED = Text(
-    "The channels are swapped: this port reaches channel {}. Exchange channel_a and channel_b.",
-    "Каналы перепутаны: этот порт ведёт к каналу {}. Поменяйте местами channel_a и channel_b.",
-)
-_ALL_DEAF = Text(
-    "No sensor hears the sweeps. Check line 3.",
-    "Ни один датчик не слышит запуск цикла. Проверьте линию 3.",
-)
-_CROSSED = Text(
-    "has its channels swapped. Exchange lines 1 and 2 at the sensor.",
-    "подключён с перепутанными каналами. Поменяйте у датчика линии 1 и 2.",
-)
-_IDENTITY = Text(
-    "gives the wrong identity: id {}, channel {}. Check its jumpers.",
-    "называет себя неверно: адрес {}, канал {}. Проверьте перемычки.",
-)
-_ERROR = Text(
-    "reports an error of its own. See `kszp explain {}`.",
-    "сообщает о собственной ошибке. См. `kszp explain {}`.",
-)
-_QUIET = Text(
-    "hears a signal in the quiet slot. Find the transmitter that is stuck on.",
-    "слышит сигнал в паузе. Найдите передатчик, который излучает постоянно.",
-)
-_DEAF = Text(
-    "hears no sweeps. Check line 3 at the sensor.",
-    "не слышит запуск цикла. Проверьте линию 3 у датчика.",
-)
+_ALL_DEAF = tr("No sensor hears the sweeps. Check line 3.")
+_CROSSED = tr("has its channels swapped. Exchange lines 1 and 2 at the sensor.")
+_IDENTITY = tr("gives the wrong identity: id {}, channel {}. Check its jumpers.")
+_ERROR = tr("reports an error of its own. See `kszp explain {}`.")
+_QUIET = tr("hears a signal in the quiet slot. Find the transmitter that is stuck on.")
+_DEAF = tr("hears no sweeps. Check line 3 at the sensor.")
 
 
 def of_sensors(site: Site, survey: LineSurvey, swept: bool) -> Iterator[Finding]:
@@ -54,7 +32,7 @@ def of_sensors(site: Site, survey: LineSurvey, swept: bool) -> Iterator[Finding]
     crossed = [s for s, reports in heard.items() if reports[-1].identity == (s.device, 3 - channel)]
     all_crossed = bool(heard) and len(crossed) == len(heard)
     if all_crossed:
-        yield Finding(survey.key, "swapped", None, _ALL_CROSSED.about(3 - channel))
+        yield Finding(survey.key, "swapped", None, _ALL_CROSSED.format(3 - channel))
     deaf = [
         s
         for s, reports in heard.items()
@@ -68,9 +46,9 @@ def of_sensors(site: Site, survey: LineSurvey, swept: bool) -> Iterator[Finding]
         if sensor in crossed and not all_crossed:
             wrong["swapped"] = _CROSSED
         elif sensor not in crossed and last.identity and last.identity != (sensor.device, channel):
-            wrong["identity"] = _IDENTITY.about(*last.identity)
+            wrong["identity"] = _IDENTITY.format(*last.identity)
         if last.error:
-            wrong["error"] = _ERROR.about(f"L{last.error >> 8:02X}{sensor.source:02X}")
+            wrong["error"] = _ERROR.format(f"L{last.error >> 8:02X}{sensor.source:02X}")
         if all(max(report.levels[:1], default=0) > BLOCKED_UP_TO[0] for report in reports):
             wrong["quiet"] = _QUIET
         if sensor in deaf and not all_deaf:

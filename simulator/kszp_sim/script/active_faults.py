@@ -1,0 +1,51 @@
+"""Which of a script's faults hold now."""
+
+import math
+from collections.abc import Sequence
+from typing import Generic, TypeVar
+
+from kszp_sim.script.model import FIRST_RECEIVER, MODULE_LINE, Fault
+from kszp_sim.script.spans import Span
+
+Each = TypeVar("Each", bound=Span)
+
+
+class Current(Generic[Each]):
+    def __init__(self, faults: Sequence[Each]) -> None:
+        self._coming = sorted(faults, key=lambda fault: fault.at_s, reverse=True)
+        self._next_change_s = -math.inf
+        self.now: list[Each] = []
+
+    def advance(self, t: float) -> Sequence[Each]:
+        """Gives those that have begun since the last call, even if they have ended too."""
+        if t < self._next_change_s:
+            return ()
+        begun = []
+        while self._coming and self._coming[-1].at_s <= t:
+            begun.append(self._coming.pop())
+        self.now = [fault for fault in self.now + begun if fault.holds(t)]
+        next_start_s = self._coming[-1].at_s if self._coming else math.inf
+        self._next_change_s = min([next_start_s, *(fault.until_s for fault in self.now)])
+        return begun
+
+    def add(self, fault: Each) -> None:
+        """One that begins now."""
+        self._coming.append(fault)
+        self._next_change_s = -math.inf
+
+
+class Faults(Current[Fault]):
+    """Of the detector's devices."""
+
+    def find(self, kind: str, line: int, device: int | None = None) -> Fault | None:
+        """One that names no device is the whole line's."""
+        for fault in self.now:
+            if fault.kind == kind and fault.device in (None, device) and _is_on(fault, line):
+                return fault
+        return None
+
+
+def _is_on(fault: Fault, line: int) -> bool:
+    if fault.line is not None or fault.device is None:
+        return fault.line in (None, line)
+    return (line == MODULE_LINE) == (fault.device >= 2 * FIRST_RECEIVER)

@@ -1,0 +1,123 @@
+"""The command, and what it prints."""
+
+import argparse
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+
+from kszp.cli import FAILED, OK
+from kszp.field.modbus.sensor_registers import wire_time_s
+from kszp.files.writing import claim, write
+from kszp.messages.language import locale_language
+from kszp.messages.text import Text, joined, printable, tr, verbatim
+from kszp.planning.check import scanner_summary as summary
+from kszp.planning.check.facts import NOT_PROVED, Facts
+from kszp.planning.check.report import report_page
+from kszp.planning.check.under_train import SIDES
+from kszp.planning.strength import maps
+from kszp.planning.strength.beams import Loss, fewest_beams
+from kszp.planning.strength.scanners import Strength
+from kszp.reports.page import MARK
+from kszp.site import geometry
+from kszp.site.file import load_site
+from kszp.site.proof import prove
+from kszp.site.seal import broken_seal
+
+_BLIND_SPOTS_SHOWN = 8
+_KINDS = "transmitters", "receivers"
+_ROW, _BLANK = tr("{:12} {}"), verbatim("")
+
+
+def main(arguments: argparse.Namespace) -> int:
+    site, language = load_site(arguments.site), locale_language()
+    if arguments.report:
+        claim(arguments.report, MARK)
+    facts = Facts(site, prove(site))
+    if arguments.report:
+        write(arguments.report, report_page(language, facts), MARK)
+    if arguments.json:
+        print(json.dumps(_for_programs(facts)))
+    else:
+        print(printable(f"{site.name} ({site.path})"))
+        print(*(line.to(language) for line in _for_people(facts)), sep="\n")
+        if arguments.report:
+            print(tr("Report: {}").format(str(arguments.report)).to(language))
+    return OK if facts.coverage.covered and not broken_seal(site) else FAILED
+
+
+def _for_programs(facts: Facts) -> dict[str, object]:
+    site, coverage = facts.site, facts.coverage
+    walkers = facts.walkers
+    return {
+        "name": site.name,
+        "checksum": site.checksum,
+        "sealed": site.seal == site.checksum,
+        "covered": coverage.covered,
+        "blind_spots": [asdict(spot) for spot in coverage.blind_spots],
+        "alarm_time_s": round(geometry.alarm_time_s(site), 3),
+        "warnings": [warning.en for warning in facts.warnings],
+        "road_width_m": site.crossing.road_width_m,
+        "deck_width_m": site.crossing.deck_width_m,
+        "angle_deg": site.crossing.angle_deg,
+        "tracks_m": site.crossing.tracks_m,
+        "track_spacing_m": geometry.track_spacings_m(site.crossing),
+        "zone_m": [round(u, 3) for u in site.crossing.zone_m],
+        "clearance_m": [round(u, 3) for u in geometry.clearance_m(site.crossing)],
+        "spots": len(coverage.spots),
+        "wire_time_s": round(wire_time_s(site), 4),
+        "fewest_beams": fewest_beams(coverage) if coverage.covered and facts.by_beams else 0,
+        "alarm_reach_m": facts.reach_m and [round(each, 3) for each in facts.reach_m],
+        "design_vehicle_covers_s": facts.covers_s and round(facts.covers_s, 2),
+        "needed_sensors": _addresses(list(filter(facts.cost_of, facts.losses))),
+        "spare_sensors": _addresses(facts.spare),
+        "losses_under_train": {
+            kind: [
+                {
+                    "address": loss.address,
+                    "unwatched_tracks_m": [site.crossing.tracks_m[n] for n in cost.unwatched],
+                    "unwatched_outside": cost.outside,
+                    "alarm_sides": [SIDES[each] for each in cost.alarm_sides],
+                }
+                for loss, cost in facts.under_train.items()
+                if loss.side == side
+            ]
+            for side, kind in enumerate(_KINDS)
+        },
+        "pedestrian": walkers
+        and {
+            "lines": walkers.lines,
+            "lines_with_spot": walkers.with_spot,
+            "longest_s": round(walkers.longest_s, 2),
+        },
+        "scanners": summary.for_programs(facts.strength) if facts.strength else None,
+    }
+
+
+def _addresses(losses: Sequence[Loss]) -> dict[str, list[int]]:
+    return {
+        kind: [loss.address for loss in losses if loss.side == side]
+        for side, kind in enumerate(_KINDS)
+    }
+
+
+def _for_people(facts: Facts) -> Iterator[Text]:
+    blind = facts.blind_places()
+    yield from (_ROW.format(*each) for each in facts.rows())
+    if facts.strength:
+        yield from _of_scanners(facts.strength)
+    verdict = joined([NOT_PROVED, facts.blind_at], ". ") if blind else facts.proved
+    yield _ROW.format(tr("Coverage"), verdict)
+    yield from map(verbatim("  {}").format, blind[:_BLIND_SPOTS_SHOWN])
+    if len(blind) > _BLIND_SPOTS_SHOWN:
+        yield tr("  and in more places, which --json lists")
+    if blind:
+        yield facts.blind_advice
+    yield from map(tr("Warning: {}").format, facts.warnings)
+
+
+def _of_scanners(strength: Strength) -> Iterator[Text]:
+    rows = (*summary.loss_rows(strength), *summary.train_rows(strength))
+    yield from (_ROW.format(*each) for each in rows)
+    yield from (_BLANK, *maps.in_characters(strength, maps.smallest_things(strength)), _BLANK)
+    if strength.site.backgrounds:
+        yield from (*maps.in_characters(strength, maps.backgrounds(strength)), _BLANK)

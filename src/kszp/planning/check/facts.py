@@ -1,0 +1,173 @@
+"""All that is said about a site, on the console and on paper alike."""
+
+from functools import cached_property
+
+from kszp.field.modbus import cycle_time as pace
+from kszp.field.modbus.sensor_registers import wire_time_s
+from kszp.messages.text import Text, joined, tr, verbatim
+from kszp.planning import dimensions
+from kszp.planning.check import scanner_summary as summary
+from kszp.planning.check import under_train as train_words
+from kszp.planning.strength.beams import Loss, losses
+from kszp.planning.strength.scanners import Cost, Strength
+from kszp.planning.strength.traffic import Walkers
+from kszp.planning.strength.train_losses import UnderTrain, under_train
+from kszp.planning.warnings import beam_wording as advice
+from kszp.planning.warnings import scanners as scanner_review
+from kszp.planning.warnings.beams import Review
+from kszp.site import geometry
+from kszp.site.coverage import Coverage
+from kszp.site.crossing import close_tracks
+from kszp.site.geometry import MOVES_ON_WITHIN_S
+from kszp.site.model import Site
+from kszp.site.seal import seal_trouble
+from kszp.site.wiring import without_real_readback
+
+_PROVED = tr("proved: a 3.2 x 1.42 m obstacle cuts a beam wherever it lies")
+_PROVED_WITH_RAYS = tr("proved: a 3.2 x 1.42 m obstacle is in a sensor's sight wherever it lies")
+NOT_PROVED = tr("NOT proved: there are blind spots")
+_BLIND_AT = tr("An obstacle may cut no beam at")
+_UNSEEN_AT = tr("An obstacle may be out of every sensor's sight at")
+_BLIND_SPOT = tr("x = {:6.2f} m, y = {:5.2f} m, heading {:.0f} degrees")
+_UNSEEN_SPOT = tr("x = {:6.2f} m, y = {:5.2f} m")
+_UNSEEN_ADVICE = tr(
+    "Turn or move a scanner toward these places, add one, or let `kszp design --scanner MODEL` "
+    "place them."
+)
+_BLIND_ADVICE = tr("Add sensors near these places, or let `kszp design` place them.")
+_READ_BACK = tr(
+    "The read-back of {} is not a real contact, so a welded relay would go unnoticed. Wire a "
+    "contact of each to a spare input, and name it under readback."
+)
+_SEAL = tr("`run` will refuse it: {}.")
+_NO_WALKER = tr("makes a spot in the clearance on none of {} walking lines")
+_WALKERS = tr(
+    "makes a spot in the clearance on {} of {} walking lines, for up to {:.1f} s at 3 km/h "
+    "(the limit is {:g} s)"
+)
+_SPAN = tr("{:.2f} to {:.2f} m")
+
+
+class Facts:
+    def __init__(self, site: Site, coverage: Coverage) -> None:
+        self.site, self.coverage, self._layout = site, coverage, Review(site, coverage)
+        self.strength = Strength(site, coverage) if site.scanners else None
+        self.by_beams = bool(site.beams) and coverage.beams_suffice
+        """Whether the beams' own figures hold. They don't where scanners fill their gaps."""
+        self.losses: list[Loss] = list(losses(site, coverage))
+        self.reach_m = self._layout.alarm_reach_m() if self.by_beams else None
+        self.allowed_s = self._layout.allowed_s
+        covers_s = (each for each, _ in self._layout.longest_covered())
+        self.covers_s = max(covers_s, default=0.0) if self.by_beams else None
+        self.walkers = self._layout.walkers() if self.by_beams and coverage.covered else None
+        self.proved = _PROVED_WITH_RAYS if site.scanners else _PROVED
+        self.blind_at = _UNSEEN_AT if site.scanners else _BLIND_AT
+        self.blind_advice = _UNSEEN_ADVICE if site.scanners else _BLIND_ADVICE
+
+    def blind_places(self) -> list[Text]:
+        place = _UNSEEN_SPOT if self.site.scanners else _BLIND_SPOT
+        return [place.format(at.x_m, at.y_m, at.heading_deg) for at in self.coverage.blind_spots]
+
+    def cost_of(self, loss: Loss) -> Cost:
+        if self.strength:
+            return self.strength.cost_of(loss)
+        return Cost.of(loss.spots, self.coverage.in_clearance)
+
+    @cached_property
+    def under_train(self) -> dict[Loss, UnderTrain]:
+        """The sensors whose loss costs something while a train passes."""
+        site, coverage, strength = self.site, self.coverage, self.strength
+        costs = {
+            loss: strength.under_train(loss) if strength else under_train(site, coverage, loss)
+            for loss in self.losses
+        }
+        return {loss: cost for loss, cost in costs.items() if cost.costs and coverage.covered}
+
+    @cached_property
+    def spare(self) -> list[Loss]:
+        """The sensors whose loss costs nothing, with a train or without."""
+        free = (loss for loss in self.losses if not self.cost_of(loss))
+        return [loss for loss in free if self.coverage.covered and loss not in self.under_train]
+
+    @cached_property
+    def warnings(self) -> list[Text]:
+        site, strength = self.site, self.strength
+        found = self._layout.misplaced_posts()
+        watched = strength.watched if strength else ()
+        if self.by_beams:
+            found = self._layout.warnings(watched) if self.coverage.covered else []
+        elif site.beams and self.coverage.covered:
+            found += [each.text for each in self._layout.narrow_tracks(watched)][:1]
+        found += scanner_review.warnings(strength) if strength else []
+        found += close_tracks(site.crossing)
+        found += pace.slow_lines(site).values()
+        if unseen := without_real_readback(site.modules):
+            found.append(_READ_BACK.format(", ".join(unseen)))
+        if cause := seal_trouble(site):
+            found.append(_SEAL.format(cause))
+        return found
+
+    def rows(self) -> list[tuple[Text, Text]]:
+        site, used = self.site, geometry.used_beams(self.site).bit_count()
+        sensors = tr("{} x {}, {} beams in use")
+        scan = tr("at least {:.1f} ms at {} baud")
+        sealed = tr("{}, sealed") if site.seal == site.checksum else verbatim("{}")
+        beams = sensors.format(len(site.transmitters), len(site.receivers), used)
+        scan = scan.format(wire_time_s(site) * 1000, site.lines.of("channel_a").baud)
+        return [
+            *[(tr("Sensors"), beams)] * bool(site.beams),
+            *summary.scanner_rows(site),
+            *dimensions.rows(site.crossing),
+            (tr("Zone"), _SPAN.format(*site.crossing.zone_m)),
+            (tr("Clearance"), _SPAN.format(*geometry.clearance_m(site.crossing))),
+            (tr("Alarm time"), self._alarm_time()),
+            *[(tr("Scan"), scan)] * bool(site.beams),
+            (tr("Checksum"), sealed.format(site.checksum)),
+            *(self._of_beams() if site.beams and self.coverage.covered else []),
+            *(summary.rows(self.strength) if self.strength else []),
+        ]
+
+    def _alarm_time(self) -> Text:
+        crossing, given_s = self.site.crossing, self.site.timing.alarm_time_s
+        clearing_s = geometry.clearing_time_s(crossing)
+        arithmetic = tr("({:.2f} m from the signal + 24 m) at 8 km/h").format(
+            max(geometry.ways_out_m(crossing))
+        )
+        if given_s is None:
+            return tr("{:.1f} s: {}").format(clearing_s, arithmetic)
+        return tr("{:.1f} s: set in the file; {} is {:.1f} s").format(
+            given_s, arithmetic, clearing_s
+        )
+
+    def _of_beams(self) -> list[tuple[Text, Text]]:
+        reach = tr("up to {:.2f} m before the clearance, and {:.2f} m after it")
+        passes = tr("passes as moving: it covers a spot for {:.1f} s, and {:g} s are allowed")
+        fails = tr("is TAKEN AS STATIONARY: it covers a spot for {:.1f} s, and {:g} s are allowed")
+        needed = [
+            advice.SENSORS[loss.side].format(loss.address)
+            for loss in self.losses
+            if self.cost_of(loss)
+        ]
+        spare = tr("still covered, whichever it is")
+        if needed:
+            spare = tr("never proved clear without: {}")
+        costs = {loss: cost for loss, cost in self.under_train.items() if not self.cost_of(loss)}
+        out = [
+            (tr("A sensor out"), spare.format(joined(needed))),
+            *train_words.rows(self.site, costs),
+        ]
+        if self.reach_m is None or self.covers_s is None or self.walkers is None:
+            return out
+        moving = passes if self.covers_s < self.allowed_s else fails
+        return [
+            (tr("Alarm reach"), reach.format(*self.reach_m)),
+            (tr("24 m vehicle"), moving.format(self.covers_s, self.allowed_s)),
+            (tr("Pedestrian"), _walking(self.walkers)),
+            *out,
+        ]
+
+
+def _walking(walkers: Walkers) -> Text:
+    if not walkers.with_spot:
+        return _NO_WALKER.format(walkers.lines)
+    return _WALKERS.format(walkers.with_spot, walkers.lines, walkers.longest_s, MOVES_ON_WITHIN_S)

@@ -1,0 +1,116 @@
+"""The log of `kszp run`: one line an event, and a count in place of a fault that repeats."""
+
+from dataclasses import dataclass
+
+from kszp.core.state import Event, State
+from kszp.core.timers import LONG_AGO
+from kszp.display.events import event_line, timed_line
+from kszp.display.phrases import text_of
+from kszp.messages.text import Text, printable, tr
+from kszp.service.console import Console
+from kszp.service.streams import Streams
+
+LOGGED_IN_FULL, COUNT_EVERY_S = 3, 600.0
+_AFTERMATH_S = 2.0  # the relays follow a fault's end within this
+_ERROR, _WARNING, _NOTICE, _INFO = 3, 4, 5, 6  # the journal's priorities
+
+
+@dataclass
+class _Repeats:
+    since_s: float
+    count: int = 0
+    unlogged: int = 0
+    is_on: bool = False
+    is_muted: bool = False
+
+
+class Log(Console):
+    def __init__(self, streams: Streams, *, to_journal: bool) -> None:
+        super().__init__(streams)
+        self._to_journal = to_journal
+        self._repeats: dict[str, _Repeats] = {}
+        self._t, self._muted_at = 0.0, LONG_AGO
+
+    def show(self, state: State) -> None:
+        self._t = state.t
+        for event in state.events:
+            if self._is_news(event, bool(state.faults)):
+                self._line(_priority(event), event_line(self.language, state.t, event))
+        for subject, seen in list(self._repeats.items()):
+            if seen.is_muted and seen.is_on and subject in state.faults:
+                self._muted_at = state.t
+            if state.t - seen.since_s >= COUNT_EVERY_S:
+                self._sum_up(subject, seen)
+
+    def say(self, text: str) -> None:
+        self._line(_NOTICE, text)
+
+    def warn(self, message: str) -> None:
+        if self._to_journal:
+            self._line(_WARNING, f"warning: {message}")
+        else:
+            super().warn(message)
+
+    def close(self) -> None:
+        for subject, seen in list(self._repeats.items()):
+            self._sum_up(subject, seen)
+        self._repeats.clear()
+
+    def _is_news(self, event: Event, in_fault: bool) -> bool:
+        is_supply = event.subject.endswith("_failed") or event.subject == "KF"
+        # During a fault an input may only be falling back on its restrictive value.
+        may_repeat = is_supply or (event.kind == "input" and in_fault)
+        if event.kind in ("fault", "apps") or may_repeat:
+            is_on = event.what not in ("cleared", "off", "up", "at rest")
+            is_news = self._count(event.subject, is_on=is_on)
+            if in_fault and not is_news:
+                self._muted_at = self._t
+            return is_news
+        follows_faults = event.kind in ("mode", "relay")
+        is_muted = self._t - self._muted_at <= _AFTERMATH_S
+        return event.subject == "T" or not (follows_faults and is_muted)
+
+    def _count(self, subject: str, *, is_on: bool) -> bool:
+        seen = self._repeats.setdefault(subject, _Repeats(self._t))
+        seen.is_on, seen.count = is_on, seen.count + is_on
+        if seen.count > LOGGED_IN_FULL and not seen.is_muted:
+            seen.is_muted = True
+            self._remark(
+                tr("{}: this keeps coming back, so from now on it is only counted").format(
+                    text_of(subject)
+                )
+            )
+        if seen.is_muted:
+            seen.unlogged += is_on
+        return not seen.is_muted
+
+    def _sum_up(self, subject: str, seen: _Repeats) -> None:
+        """It stays muted for as long as it keeps coming."""
+        if seen.is_muted:
+            self._remark(
+                tr("{}: this came {} more times in {} s, and is now {}").format(
+                    text_of(subject),
+                    seen.unlogged,
+                    f"{self._t - seen.since_s:.0f}",
+                    tr("there") if seen.is_on else tr("gone"),
+                )
+            )
+        if seen.unlogged:
+            self._repeats[subject] = _Repeats(self._t, is_on=seen.is_on, is_muted=True)
+        else:
+            del self._repeats[subject]
+
+    def _remark(self, text: Text) -> None:
+        self._line(_WARNING, timed_line(self.language, self._t, text.to(self.language)))
+
+    def _line(self, priority: int, text: str) -> None:
+        text = printable(text)
+        super().say(f"<{priority}>{text.lstrip()}" if self._to_journal else text)
+
+
+def _priority(event: Event) -> int:
+    if event.kind == "fault" and event.what != "cleared":
+        return _WARNING if event.subject.startswith("P") else _ERROR
+    if event.kind == "relay" and event.reason and event.subject in ("T", "PT"):
+        return _ERROR if event.subject == "T" else _WARNING
+    return _WARNING if event.what.startswith(("failed", "hidden for too long")) else _INFO

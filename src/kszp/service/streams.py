@@ -1,0 +1,59 @@
+"""Standard output and standard error: written at once, or from threads while relays are driven."""
+
+import os
+import sys
+from collections.abc import Callable
+from typing import TextIO
+
+from kszp.archive.background_worker import Spool
+
+_MOST_WAITING = 10_000
+
+
+class Streams:
+    def out(self, text: str) -> None:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+
+    def err(self, text: str) -> None:
+        sys.stderr.write(text)
+        sys.stderr.flush()
+
+    def warn(self, message: str) -> None:
+        self.err(f"kszp: warning: {message}\n")
+
+    def close(self) -> None:
+        """Nothing is left unwritten."""
+
+
+class SpooledStreams(Streams):
+    """A reader that stops reading loses lines, and is told how many. It never stops a scan."""
+
+    def __init__(self) -> None:
+        self.on_reader_gone: Callable[[], object] = lambda: None
+        self._out = Spool[str](lambda text: self._write(sys.stdout, text), _MOST_WAITING)
+        self._err = Spool[str](lambda text: self._write(sys.stderr, text), _MOST_WAITING)
+        self._lost = 0
+
+    def out(self, text: str) -> None:
+        if not self._out.offer(text):
+            self._lost += 1
+        elif self._lost:
+            self.warn(f"standard output was blocked, and {self._lost} lines were lost")
+            self._lost = 0
+
+    def err(self, text: str) -> None:
+        self._err.offer(text)
+
+    def close(self) -> None:
+        self._out.close()
+        self._err.close()
+
+    def _write(self, stream: TextIO, text: str) -> None:
+        # Past Python's buffer: a thread that blocked while holding its lock would hang the exit.
+        data = text.encode(stream.encoding, "replace")
+        try:
+            while data:
+                data = data[os.write(stream.fileno(), data) :]
+        except OSError:
+            self.on_reader_gone()
