@@ -1,10 +1,9 @@
 """`kszp apps decode`."""
 
-import argparse
-import json
 import re
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 from kszp.core.scan import Refusal
 from kszp.core.signalling import FLAG_NAMES
@@ -57,32 +56,43 @@ def apps_of(name: str) -> Apps:
     return site.apps
 
 
-def main(arguments: argparse.Namespace) -> bool:
-    data = _from_hex(_piped() if arguments.hex == ["-"] else " ".join(arguments.hex))
-    apps = apps_of(arguments.site) if arguments.site else None
-    key_file = arguments.key or (Path(apps.key_file) if apps else None)
+class Decoded(NamedTuple):
+    data: bytes
+    telegram: Telegram | None
+    refused: Refusal | None
+    is_authentic: bool | None  # None if the signature was not checked
+
+    def for_programs(self) -> dict[str, object]:
+        report = {"refused": self.refused, "why": self._why(), "authentic": self.is_authentic}
+        if not (telegram := self.telegram):
+            return dict(report)
+        # Boot ids are text, since many JSON readers round 64-bit numbers.
+        boots = {name: f"{getattr(telegram, name):016x}" for name in ("boot_id", "echoed_boot_id")}
+        return telegram._asdict() | boots | {"named": _flags(telegram)} | report
+
+    def for_people(self) -> list[str]:
+        signature = {True: "right", False: "WRONG", None: "not checked: give --site or --key"}
+        end = f"Refused: {self._why()}." if self.refused else f"Nothing wrong found. {_NOT_JUDGED}"
+        if not self.telegram:
+            return [end]
+        return [*_fields(self.telegram), f"Signature  {signature[self.is_authentic]}", end]
+
+    def _why(self) -> str | None:
+        version = self.data[4] if self.data[4:] else 0
+        return self.refused and _CAUSES[self.refused].format(length=len(self.data), version=version)
+
+
+def decode(hexadecimal: str, site: str | None, key_file: Path | None) -> Decoded:
+    """With a site or a key, the signature is checked too. "-" reads standard input."""
+    data = _from_hex(_piped() if hexadecimal == "-" else hexadecimal)
+    apps = apps_of(site) if site else None
+    key_file = key_file or (Path(apps.key_file) if apps else None)
     key = Key(read_secret(key_file)) if key_file else None
     parsed = parse(data)
-    telegram = parsed if isinstance(parsed, Telegram) else None
-    cause = _judge(parsed, data, key, apps) if isinstance(parsed, Telegram) else parsed
-    why = cause and _CAUSES[cause].format(length=len(data), version=data[4] if data[4:] else 0)
-    authentic = cause != "signature" if key and telegram else None
-    if arguments.json:
-        report = {"refused": cause, "why": why, "authentic": authentic}
-        if telegram:  # boot ids are text, since many JSON readers round 64-bit numbers
-            boots = {
-                name: f"{getattr(telegram, name):016x}" for name in ("boot_id", "echoed_boot_id")
-            }
-            print(json.dumps(telegram._asdict() | boots | {"named": _flags(telegram)} | report))
-        else:
-            print(json.dumps(report))
-    else:
-        signature = {True: "right", False: "WRONG", None: "not checked: give --site or --key"}
-        rows = [*_fields(telegram), f"Signature  {signature[authentic]}"] if telegram else []
-        print(
-            *rows, f"Refused: {why}." if cause else f"Nothing wrong found. {_NOT_JUDGED}", sep="\n"
-        )
-    return not cause
+    if not isinstance(parsed, Telegram):
+        return Decoded(data, None, parsed, None)
+    cause = _judge(parsed, data, key, apps)
+    return Decoded(data, parsed, cause, cause != "signature" if key else None)
 
 
 def _judge(telegram: Telegram, data: bytes, key: Key | None, apps: Apps | None) -> Refusal | None:
