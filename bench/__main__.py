@@ -9,6 +9,7 @@ from pathlib import Path
 
 from bench import (
     apps,
+    archive_size,
     day,
     decoding,
     fuzz,
@@ -22,7 +23,6 @@ from bench import (
     soak,
     terminal,
 )
-from bench import archive_size as years
 from bench.figure import Figure
 
 PARTS: dict[str, Callable[[Path], Iterator[Figure]]] = {
@@ -35,7 +35,7 @@ PARTS: dict[str, Callable[[Path], Iterator[Figure]]] = {
     "decoding": lambda _: decoding.figures(),
     "apps": apps.figures,
     "terminal": terminal.figures,
-    "archive": years.figures,
+    "archive": archive_size.figures,
     "scanners-live": scanners.live,
     "scanners-replay": scanners.replay,
     "scanners-archive": scanners.archive,

@@ -13,9 +13,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
+from bench.apps_link_rig import Pair
 from bench.figure import Figure, memory_mb
 from bench.lines import SETTLE_S, Watch, notices
-from bench.pair import Pair
 from bench.rig import Rig
 from kszp.field import loop
 from kszp.field.modbus.sensor_registers import wire_time_s

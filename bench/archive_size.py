@@ -15,7 +15,7 @@ import aiohttp
 
 from bench.figure import Figure
 from bench.rig import Rig
-from kszp.archive import database, wordings
+from kszp.archive import database, search_index
 from kszp.archive.entries import Entry
 from kszp.archive.feed import CHECKPOINT_EVERY_S
 from kszp.archive.store import Run, Store
@@ -70,7 +70,7 @@ def fill(folder: Path, events: int = EVENTS) -> None:
                 [Entry(FIRST_UTC + t, t, *each) for t, each in zip(times, said, strict=False)]
             )
         store.close_run()
-        while wordings.catch_up(connection):
+        while search_index.catch_up(connection):
             pass
 
 

@@ -92,7 +92,7 @@ async def controller(size: str, folder: Path) -> list[Figure]:
 async def plain_loop(size: str, folder: Path) -> list[Figure]:
     async with Rig.of(SITES[size], Script(), folder) as rig:
         watch = Watch(rig)
-        await rig.start(program=(sys.executable, "-m", "bench.plain"))
+        await rig.start(program=(sys.executable, "-m", "bench.plain_pymodbus"))
         share = await watch.cpu_share(PLAIN_S)
     short_gaps = sum(wire.short_gaps for wire in rig.wires.each)
     return [

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from bench.figure import SITES, Figure
 from bench.rig import KSZP, Rig
-from kszp.archive.recording import Recording, as_matrix
+from kszp.archive.traces.writer import Recording, as_matrix
 from kszp.controller import Controller
 from kszp.core.controller import Controller as Core
 from kszp.core.scan import Memory, Scan

@@ -18,13 +18,13 @@ from bench.figure import Figure, cpu_s, memory_mb
 from bench.logic import TRAFFIC, peak_mb
 from bench.rig import Rig
 from kszp.archive import database, journal, stretches
-from kszp.archive.archivist import Archivist
-from kszp.archive.checkpoint import resume
-from kszp.archive.echo_rows import as_row
 from kszp.archive.feed import Feed
 from kszp.archive.store import Run
 from kszp.archive.stretches import Stretch
-from kszp.archive.trace import Trace
+from kszp.archive.traces.checkpoint import resume
+from kszp.archive.traces.echoes_json import as_row
+from kszp.archive.traces.reader import Trace
+from kszp.archive.writer import ArchiveWriter
 from kszp.controller import Controller
 from kszp.core.echoes import Echoes
 from kszp.core.scan import Inputs, Scan
@@ -194,7 +194,7 @@ def archived(world: World, scans: Iterator[Scan], data: Path) -> dict[float, int
     coverage, states = _proved(world.site), {}
     controller, archivist = (
         Controller(world.site, coverage),
-        Archivist(data, Run("1", world.site), print),
+        ArchiveWriter(data, Run("1", world.site), print),
     )
     feed = Feed(controller, coverage, archivist.add)
     for scan in scans:

@@ -17,7 +17,7 @@ from urllib.parse import urlsplit
 import aiohttp
 from playwright.async_api import Browser, Playwright, async_playwright
 
-from bench import archive_size as years
+from bench import archive_size
 from bench.figure import Figure, memory_mb
 from bench.lines import Watch, notices
 from bench.rig import Rig
@@ -109,11 +109,11 @@ async def crowd(url: str) -> None:
 async def under_load(folder: Path) -> list[Figure]:
     """In each phase a car appears under notice. The crowd stays until its export has ended."""
     async with Rig.of("large", Script(), folder) as rig:
-        await asyncio.to_thread(years.fill, rig.data)
+        await asyncio.to_thread(archive_size.fill, rig.data)
         watch, world, _ = Watch(rig), rig.devices.world, await rig.start()
         url, found, usual_ms = await rig.terminal_url(), list[Figure](), 0.0
         await asyncio.sleep(3)
-        found.append(await years.pages(url))
+        found.append(await archive_size.pages(url))
         for phase in PHASES:
             before_mb, first, began = (
                 memory_mb(rig.terminal_pid(), "VmHWM"),
@@ -148,7 +148,7 @@ async def under_load(folder: Path) -> list[Figure]:
                         "Export beside 50 browsers",
                         export,
                         "streams",
-                        grown_mb < 50 and int(rows) >= years.EVENTS,
+                        grown_mb < 50 and int(rows) >= archive_size.EVENTS,
                     )
                 )
             scan_ms = statistics.mean(watch.scans_ms[first:])

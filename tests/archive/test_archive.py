@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bench import archive_size as years
+from bench import archive_size
 from kszp.api import InputError
 from kszp.archive import chunks, database, journal, pruning, stretches
-from kszp.archive.archivist import Archivist
 from kszp.archive.entries import Entry, Scanned
 from kszp.archive.feed import Feed
 from kszp.archive.store import Run
+from kszp.archive.writer import ArchiveWriter
 from kszp.core.scan import Memory
 from kszp.display import journal_rows as tables
 from kszp.display.journal_search import parse_filter
@@ -36,7 +36,7 @@ class Kept(Crossing):
         self.site = replace(self.site, terminal=Terminal(limit_mb))
         self.folder, self.warnings, self.dropping = folder, [], False
         self.utc_offset = utc_offset
-        self.archivist = Archivist(folder, Run(token, self.site), self.warnings.append)
+        self.archivist = ArchiveWriter(folder, Run(token, self.site), self.warnings.append)
         self.noise, self.scans, self.given = np.random.default_rng(1), [], []
         self.feed = Feed(self.controller, self.coverage, self.take, lambda t: t + self.utc_offset)
 
@@ -311,9 +311,9 @@ def test_from_the_shell_the_sample_archives_alarm_is_found_exported_and_replayed
 
 def test_no_filter_reads_more_than_it_must(tmp_path):
     """Counted in SQLite's own steps: a scan of every event would take over 200 of these."""
-    years.fill(tmp_path, 60_000)
+    archive_size.fill(tmp_path, 60_000)
     with database.open_to_read(tmp_path) as connection:
-        for given in years.FILTERS:
+        for given in archive_size.FILTERS:
             steps = []
             connection.set_progress_handler(lambda steps=steps: steps.append(1), 1000)
             journal.page(connection, parse_filter(given))
@@ -321,7 +321,7 @@ def test_no_filter_reads_more_than_it_must(tmp_path):
 
 
 def test_scans_before_the_first_checkpoint_are_not_stored(kept):
-    archivist = Archivist(kept.folder / "other", Run("x", kept.site), pytest.fail)
+    archivist = ArchiveWriter(kept.folder / "other", Run("x", kept.site), pytest.fail)
     archivist.add(Scanned(7, NOW, kept.scans[7], None))
     archivist.close()
     with database.open_to_read(kept.folder / "other") as connection:

@@ -6,7 +6,7 @@ from itertools import islice
 import pytest
 
 from kszp.api import Command, Controller
-from kszp.archive.checkpoint import Checkpoints, resume
+from kszp.archive.traces.checkpoint import Checkpoints, resume
 from kszp.core.scan import Memory
 from kszp.studies.virtual import VirtualRuntime
 from kszp_sim.devices.cabinet import Devices

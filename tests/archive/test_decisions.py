@@ -8,10 +8,10 @@ import pytest
 
 from kszp.api import Controller, InputError, Relays
 from kszp.archive import database, journal, stretches
-from kszp.archive.decisions import Decision
 from kszp.archive.entries import Entry
 from kszp.archive.history import History
 from kszp.archive.proof_tests import DAY_S, ProofTests
+from kszp.archive.traces.decisions import Decision
 from kszp.core.scan import Memory
 from kszp.files.table import Table
 from kszp.terminal.messages import Crossing

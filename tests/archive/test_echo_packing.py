@@ -10,7 +10,7 @@ import pytest
 
 from kszp.archive import chunks
 from kszp.archive.entries import Scanned
-from kszp.archive.trace import Trace
+from kszp.archive.traces.reader import Trace
 from kszp.core.echoes import Echoes
 from kszp.core.rays.rounding import fits, rounded
 from kszp.core.scan import Memory, Scan

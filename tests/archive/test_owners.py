@@ -10,8 +10,8 @@ import pytest
 
 from kszp.api import InputError, load_site
 from kszp.archive import database
-from kszp.archive.keepers import MemoryKeeper
-from kszp.archive.saved import SavedState
+from kszp.archive.saved_state import SavedState
+from kszp.archive.state_saver import StateSaver
 from kszp.core import codes
 from kszp.files.owners import hand_over
 from kszp.messages.language import speaking
@@ -54,7 +54,7 @@ def run(folder, user, token):
     kept, users = Kept(folder, token), Users(folder)  # as root, who can read the program's files
     with acting_as(user), contextlib.closing(SavedState(folder, kept.site)) as saved:
         kept.latched = saved.load(kept.warnings.append).latched_faults
-        keeper = MemoryKeeper(saved, kept.warnings.append)
+        keeper = StateSaver(saved, kept.warnings.append)
         keeper.keep(0, kept.controller.memory)
         keeper.close(kept.controller.memory, clean=True)
         kept.archivist.close()

@@ -7,9 +7,10 @@ from pathlib import Path
 import pytest
 
 from kszp.api import InputError, Scan, load_site
-from kszp.archive.keepers import MemoryKeeper, Recorder
-from kszp.archive.recording import Recording
-from kszp.archive.saved import SavedState
+from kszp.archive.saved_state import SavedState
+from kszp.archive.state_saver import StateSaver
+from kszp.archive.traces.recorder import Recorder
+from kszp.archive.traces.writer import Recording
 from kszp.core.scan import Memory
 from tests.helpers import SAMPLES
 
@@ -91,7 +92,7 @@ def test_one_controller_to_a_folder(saved, tmp_path):
 def test_a_failed_save_is_reported_once_and_stops_nothing(saved):
     saved.path.with_suffix(".new").mkdir()
     warnings = []
-    keeper = MemoryKeeper(saved, warnings.append)
+    keeper = StateSaver(saved, warnings.append)
     keeper.keep(0, OLD)
     keeper.close(NEW, clean=True)
     assert len(warnings) == 1

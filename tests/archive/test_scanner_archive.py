@@ -14,9 +14,9 @@ import pytest
 from bench import scanners as bench
 from kszp.api import load_site
 from kszp.archive import database, feed, journal, stretches
-from kszp.archive.archivist import Archivist
-from kszp.archive.background_worker import Spool
+from kszp.archive.background_worker import BackgroundWorker
 from kszp.archive.store import Run
+from kszp.archive.writer import ArchiveWriter
 from kszp.site.background import save_background
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World, taught
@@ -128,7 +128,7 @@ def test_an_old_archive_stays_old_until_a_run_writes_and_then_opens_whole(tmp_pa
     before = kszp(*export).stdout
     assert version_of(tmp_path) == 1
     for site in (load_site("single-track"), SITE):
-        Archivist(tmp_path, Run(site.name, site), pytest.fail).close()
+        ArchiveWriter(tmp_path, Run(site.name, site), pytest.fail).close()
         assert version_of(tmp_path) == 3
     assert before.count("\n") > 100 and kszp(*export).stdout == before
 
@@ -149,7 +149,7 @@ def test_the_samples_alarm_replays_with_its_own_background_whatever_the_file_hol
 
 def test_a_spool_is_bounded_by_its_items_sizes():
     started, stuck, done = threading.Event(), threading.Event(), []
-    spool = Spool(lambda item: (started.set(), stuck.wait(), done.append(item)), 100)
+    spool = BackgroundWorker(lambda item: (started.set(), stuck.wait(), done.append(item)), 100)
     assert spool.offer("first", 100) and started.wait(30)
     assert [spool.offer(n, 60) for n in range(3)] == [True, True, False]
     stuck.set()

@@ -4,7 +4,7 @@ from io import BufferedReader, BytesIO
 import pytest
 
 from kszp.api import Command, Controller, InputError
-from kszp.archive.trace import MAX_LINE_CHARS, Trace
+from kszp.archive.traces.reader import MAX_LINE_CHARS, Trace
 from tests.helpers import SAMPLES, proved
 
 LEVELS = [[800] * 6 for _ in range(6)]

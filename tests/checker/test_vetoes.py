@@ -6,7 +6,7 @@ from itertools import islice
 import pytest
 
 from kszp.api import Command, Controller, Echoes
-from kszp.archive.recording import Recording
+from kszp.archive.traces.writer import Recording
 from kszp.cli.main import main
 from kszp.core.beams.ranging import Ranging
 from kszp.core.codes import VETOED

@@ -3,7 +3,7 @@
 import pytest
 
 from kszp.api import Scan
-from kszp.archive.checkpoint import Checkpoints, resume
+from kszp.archive.traces.checkpoint import Checkpoints, resume
 from kszp.core.scan import Memory
 from kszp.core.state import AT_REST, Relays
 from tests.helpers import Crossing

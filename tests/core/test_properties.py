@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from kszp.api import Controller
-from kszp.archive.recording import Recording
-from kszp.archive.trace import Trace
+from kszp.archive.traces.reader import Trace
+from kszp.archive.traces.writer import Recording
 from kszp.core.scan import Memory, Trouble
 from tests.helpers import BUS, CAR, LANE, SMALLEST, Crossing
 

@@ -7,7 +7,7 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
-from kszp.archive.checkpoint import Checkpoints, resume
+from kszp.archive.traces.checkpoint import Checkpoints, resume
 from kszp.core.parts import STATE_FORMAT, Part
 from kszp.core.rays.things import Things
 from kszp.core.scan import Memory

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from kszp.api import InputError, Inputs
-from kszp.archive import database, journal, wordings
+from kszp.archive import database, journal, search_index
 from kszp.archive.entries import CLASSES, Entry
 from kszp.cli.main import main
 from kszp.display import journal_rows as tables
@@ -31,7 +31,7 @@ def kept(tmp_path_factory):
     kept.archivist.add(Entry(NOW + 59.9996, 20, "user", "login", "failed", None, "Пётр", "100%_"))
     kept.archivist.add(Entry(NOW + 20, 20, "command", "setup", "ended: 30 minutes are over"))
     kept.archivist.flush()
-    kept.archivist.attempt(lambda store: wordings.catch_up(store.database))
+    kept.archivist.attempt(lambda store: search_index.catch_up(store.database))
     seen = Entry(NOW + 30, 22, "user", "acknowledgement", "event 9", None, "Ivanov", "трактор")
     alarm = kept.rows(subject="T")[-1]
     kept.archivist.attempt(lambda store: store.acknowledge(alarm["id"], seen))
@@ -99,7 +99,7 @@ def test_an_earlier_releases_archive_is_searched_alike_before_and_after_it_is_sa
     for _ in range(2):
         with database.open_to_read(tmp_path) as connection:
             found.append(journal.page(connection, parse_filter({"subject": "в габарите"})))
-            sampled_to_id = wordings.sampled_to_id(connection)
+            sampled_to_id = search_index.sampled_to_id(connection)
         Kept(tmp_path).archivist.close()
     assert found[0] == found[1] != [] and sampled_to_id >= found[0][0]["id"]
 

@@ -19,9 +19,9 @@ import pytest
 from bench.rig import Rig
 from kszp import __version__
 from kszp.api import load_site
-from kszp.archive.keepers import Recorder
-from kszp.archive.recording import Recording
-from kszp.archive.saved import SavedState
+from kszp.archive.saved_state import SavedState
+from kszp.archive.traces.recorder import Recorder
+from kszp.archive.traces.writer import Recording
 from kszp.core.scan import Memory
 from kszp.service.log import COUNT_EVERY_S, Log
 from kszp.service.streams import Streams

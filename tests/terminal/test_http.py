@@ -17,7 +17,7 @@ import aiohttp
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from bench import archive_size as years
+from bench import archive_size
 from bench.rig import Rig
 from kszp.terminal.server import MOST_CONNECTIONS
 from kszp.terminal.users import Users
@@ -253,7 +253,7 @@ async def test_a_killed_terminal_comes_back_and_nothing_is_lost(tmp_path):
 
 
 async def test_every_event_that_was_shown_outlives_kill_9(tmp_path):
-    assert (await years.kills(tmp_path, 5)).met
+    assert (await archive_size.kills(tmp_path, 5)).met
 
 
 async def test_a_port_in_use_stops_no_controller_and_is_taken_when_it_is_free(tmp_path):

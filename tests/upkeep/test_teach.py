@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import pytest
 
-from kszp.archive.echo_rows import changed_rows
-from kszp.archive.in_use import in_use
+from kszp.archive.site_lock import in_use
+from kszp.archive.traces.echoes_json import changed_rows
 from kszp.cli.main import main
 from kszp.site.file import load_site
 from kszp.upkeep import teaching

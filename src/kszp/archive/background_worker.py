@@ -9,7 +9,7 @@ Item = TypeVar("Item")
 CLOSE_WITHIN_S = 3.0
 
 
-class Spool(Generic[Item]):
+class BackgroundWorker(Generic[Item]):
     """Hands items to `work` in order. `work` deals with its own errors."""
 
     def __init__(self, work: Callable[[Item], None], most_waiting: int) -> None:

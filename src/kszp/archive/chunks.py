@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.archive import echo_packing
-from kszp.archive.recording import Recording
-from kszp.archive.trace import Trace
+from kszp.archive.traces.reader import Trace
+from kszp.archive.traces.writer import Recording
 from kszp.core.scan import Memory, Scan
 from kszp.site.model import Site
 

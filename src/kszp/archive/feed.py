@@ -4,9 +4,9 @@ from collections.abc import Callable
 from itertools import count
 
 from kszp import __version__
-from kszp.archive.checkpoint import Checkpoints
 from kszp.archive.clock import computers_clock, step_phrase, virtual_clock
 from kszp.archive.entries import Entry, Scanned
+from kszp.archive.traces.checkpoint import Checkpoints
 from kszp.controller import Controller
 from kszp.core.phrase import Phrase
 from kszp.core.scan import Memory, Scan

@@ -9,9 +9,9 @@ from bisect import bisect_left
 from collections import deque
 from collections.abc import Sequence
 
-from kszp.archive.decisions import Decision
 from kszp.archive.entries import CLASSES, Entry
 from kszp.archive.journal import as_entry
+from kszp.archive.traces.decisions import Decision
 from kszp.core.proof_test import without_test
 from kszp.core.state import AT_REST, Reason, Relays, State
 

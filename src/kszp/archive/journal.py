@@ -13,8 +13,8 @@ from itertools import islice, product
 from pathlib import Path
 from typing import Any, Protocol
 
-from kszp.archive import wordings
-from kszp.archive.corrections import Corrections, Span
+from kszp.archive import search_index
+from kszp.archive.clock_corrections import Corrections, Span
 from kszp.archive.database import open_to_read
 from kszp.archive.entries import CLASSES, Entry
 from kszp.core.state import Reason
@@ -148,8 +148,8 @@ def _dated(row: sqlite3.Row, corrections: Corrections) -> Event:
 def _parts(database: sqlite3.Connection, wanted: Filter) -> Iterator[Filter]:
     """Filters of one class and at most one subject, which together find all that is wanted."""
     classes = wanted.classes or CLASSES
-    if wanted.words and not wanted.subjects and (to_id := wordings.sampled_to_id(database)):
-        samples = filter(wanted.words.may_be_in, wordings.samples(database))
+    if wanted.words and not wanted.subjects and (to_id := search_index.sampled_to_id(database)):
+        samples = filter(wanted.words.may_be_in, search_index.samples(database))
         sampled = replace(wanted, before_id=min(wanted.before_id, to_id + 1))
         for grade, subject in {(each["class"], each["subject"]) for each in samples}:
             if grade in classes:

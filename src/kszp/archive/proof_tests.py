@@ -3,7 +3,7 @@
 import sqlite3
 from typing import NamedTuple
 
-from kszp.archive.corrections import Corrections
+from kszp.archive.clock_corrections import Corrections
 from kszp.archive.entries import Entry
 from kszp.archive.journal import as_entry
 from kszp.core.proof_test import SUBJECT

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kszp import __version__
-from kszp.archive import chunks, wordings
+from kszp.archive import chunks, search_index
 from kszp.archive.chunks import Chunk
 from kszp.archive.clock import Reading, length_phrase, step_phrase
-from kszp.archive.corrections import Corrections, readings
+from kszp.archive.clock_corrections import Corrections, readings
 from kszp.archive.database import FORMAT
 from kszp.archive.entries import TO_ACKNOWLEDGE, Entry
 from kszp.core.phrase import Phrase
@@ -114,7 +114,7 @@ class Store:
             if found:
                 self._insert(entry)
                 changed = self.database.execute("SELECT * FROM events WHERE id = ?", [event_id])
-                wordings.add(self.database, changed)
+                search_index.add(self.database, changed)
         return bool(found)
 
     def close_run(self) -> None:

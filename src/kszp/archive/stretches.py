@@ -9,10 +9,10 @@ import numpy as np
 
 from kszp.archive import chunks
 from kszp.archive.chunks import Chunk
-from kszp.archive.corrections import Corrections
+from kszp.archive.clock_corrections import Corrections
 from kszp.archive.entries import Entry
 from kszp.archive.history import History, read_history
-from kszp.archive.recording import Recording
+from kszp.archive.traces.writer import Recording
 from kszp.core.scan import Scan
 from kszp.files.errors import InputError
 from kszp.files.times import spelt_local

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from kszp.archive.database import FILE_NAME
-from kszp.archive.saved import default_folder
+from kszp.archive.saved_state import default_folder
 from kszp.files.errors import InputError
 from kszp.site.file import load_site
 

@@ -4,9 +4,9 @@ import argparse
 import os
 from contextlib import closing
 
-from kszp.archive.checkpoint import proof_for, resume
-from kszp.archive.decisions import Comparison
-from kszp.archive.trace import Trace, open_trace
+from kszp.archive.traces.checkpoint import proof_for, resume
+from kszp.archive.traces.decisions import Comparison
+from kszp.archive.traces.reader import Trace, open_trace
 from kszp.cli import OK
 from kszp.files.kinds import mix_up
 from kszp.messages.text import tr

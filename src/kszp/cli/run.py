@@ -5,8 +5,8 @@ import contextlib
 import sys
 
 from kszp import __version__
-from kszp.archive.in_use import in_use
-from kszp.archive.saved import default_folder
+from kszp.archive.saved_state import default_folder
+from kszp.archive.site_lock import in_use
 from kszp.cli import FAILED, OK
 from kszp.core.scan import Scan
 from kszp.core.state import State

@@ -9,8 +9,8 @@ from typing import Any
 
 import orjson
 
-from kszp.archive.echo_rows import as_row
-from kszp.archive.keepers import set_aside
+from kszp.archive.traces.echoes_json import as_row
+from kszp.archive.traces.recorder import set_aside
 from kszp.cli import FAILED, OK
 from kszp.core.echoes import Echoes
 from kszp.field import loop

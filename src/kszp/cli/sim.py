@@ -12,9 +12,9 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from kszp.archive.archivist import Archivist
 from kszp.archive.feed import Feed
 from kszp.archive.store import Run
+from kszp.archive.writer import ArchiveWriter
 from kszp.cli import FAILED, OK
 from kszp.cli.recorded import trajectories_entry
 from kszp.core.scan import Scan
@@ -142,7 +142,7 @@ class _Play:
         orders = Orders(world.script.orders, runtime.commands)
         with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
             if data:
-                archivist = Archivist(
+                archivist = ArchiveWriter(
                     data, Run(secrets.token_hex(8), session.site), session.console.warn
                 )
                 feed = Feed(

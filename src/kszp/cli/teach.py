@@ -5,8 +5,8 @@ import json
 import sys
 from pathlib import Path
 
-from kszp.archive.in_use import in_use
-from kszp.archive.trace import Trace, open_trace
+from kszp.archive.site_lock import in_use
+from kszp.archive.traces.reader import Trace, open_trace
 from kszp.cli import FAILED, OK
 from kszp.core.rays.teaching import Timed, learn
 from kszp.display import teaching as said

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from kszp.archive.decisions import Change, Difference
+from kszp.archive.traces.decisions import Change, Difference
 from kszp.display.relays import RELAY_NAMES
 from kszp.messages.text import Text, joined, tr, verbatim
 

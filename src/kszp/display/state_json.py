@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from kszp.archive.apps_rows import as_rows
-from kszp.archive.recording import as_matrix
+from kszp.archive.traces.apps_json import as_rows
+from kszp.archive.traces.writer import as_matrix
 from kszp.core.signalling import FLAGS_GOOD_S
 from kszp.core.state import AppsState, Reason, State
 from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS

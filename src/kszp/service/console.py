@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 
-from kszp.archive.decisions import Difference
+from kszp.archive.traces.decisions import Difference
 from kszp.core.state import State
 from kszp.display.differences import MORE, difference_text
 from kszp.display.events import event_line

@@ -9,10 +9,11 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from kszp.archive.decisions import Decision
-from kszp.archive.keepers import MemoryKeeper, Recorder
-from kszp.archive.recording import Recording
-from kszp.archive.saved import SavedState
+from kszp.archive.saved_state import SavedState
+from kszp.archive.state_saver import StateSaver
+from kszp.archive.traces.decisions import Decision
+from kszp.archive.traces.recorder import Recorder
+from kszp.archive.traces.writer import Recording
 from kszp.controller import Controller
 from kszp.core import codes
 from kszp.core.scan import Memory, Scan
@@ -44,7 +45,7 @@ class Session:
     console: Console
     streams: Streams
     recorder: Recorder | None
-    keeper: MemoryKeeper | None
+    keeper: StateSaver | None
     tallies: Tallies
     stop: asyncio.Event = field(default_factory=asyncio.Event)
 
@@ -133,7 +134,7 @@ def open_session(
         controller = Controller(site, coverage, memory)
         if isinstance(console, LiveView):
             console.insight = controller.insight
-        keeper = MemoryKeeper(saved, console.warn) if saved else None
+        keeper = StateSaver(saved, console.warn) if saved else None
         if keeper:
             stack.push(lambda error, *_: keeper.close(controller.memory, clean=error is None))
         yield Session(

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from typing import TextIO
 
-from kszp.archive.background_worker import Spool
+from kszp.archive.background_worker import BackgroundWorker
 
 _MOST_WAITING = 10_000
 
@@ -31,8 +31,8 @@ class SpooledStreams(Streams):
 
     def __init__(self) -> None:
         self.on_reader_gone: Callable[[], object] = lambda: None
-        self._out = Spool[str](lambda text: self._write(sys.stdout, text), _MOST_WAITING)
-        self._err = Spool[str](lambda text: self._write(sys.stderr, text), _MOST_WAITING)
+        self._out = BackgroundWorker[str](lambda text: self._write(sys.stdout, text), _MOST_WAITING)
+        self._err = BackgroundWorker[str](lambda text: self._write(sys.stderr, text), _MOST_WAITING)
         self._lost = 0
 
     def out(self, text: str) -> None:

@@ -13,10 +13,10 @@ from typing import Any, TypeVar
 from aiohttp import web
 
 from kszp.archive import database
-from kszp.archive.archivist import Archivist
 from kszp.archive.entries import Entry, Scanned
 from kszp.archive.proof_tests import ProofTests
 from kszp.archive.store import Run
+from kszp.archive.writer import ArchiveWriter
 from kszp.core.scan import Scan
 from kszp.files.errors import InputError
 from kszp.terminal.messages import (
@@ -54,7 +54,7 @@ class Desk:
         self.viewer = Viewer(crossing.site, crossing.coverage)
         self._loop = asyncio.get_running_loop()
         run = Run(crossing.run_token, crossing.site)
-        self.scribe = Scribe(Archivist(crossing.folder, run, self._warn_from_thread))
+        self.scribe = Scribe(ArchiveWriter(crossing.folder, run, self._warn_from_thread))
         self.live: Live | None = None
         self.on_live: Callable[[], None] = lambda: None
         self.on_scan: Callable[[Scan], None] = lambda _: None

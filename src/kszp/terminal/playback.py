@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from kszp.archive.checkpoint import proof_for, resume
-from kszp.archive.decisions import Comparison
 from kszp.archive.history import History
 from kszp.archive.stretches import Stretch
+from kszp.archive.traces.checkpoint import proof_for, resume
+from kszp.archive.traces.decisions import Comparison
 from kszp.core.state import State
 from kszp.display.differences import JOURNAL_HAS_GAP, changes_text
 from kszp.messages.language import Language

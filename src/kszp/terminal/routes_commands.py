@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from aiohttp import web
 
-from kszp.archive.trace import parse_command
+from kszp.archive.traces.reader import parse_command
 from kszp.files.errors import InputError
 from kszp.files.owners import cause_of, hand_over
 from kszp.files.table import Table

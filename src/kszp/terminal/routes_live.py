@@ -8,7 +8,7 @@ import time
 from aiohttp import web
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 
-from kszp.archive.recording import as_matrix
+from kszp.archive.traces.writer import as_matrix
 from kszp.display.state_json import inputs_object, state_object, tracks_object
 from kszp.messages.language import Language
 from kszp.terminal.desk import DESK, Desk

@@ -8,19 +8,19 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 
-from kszp.archive.archivist import Archivist
 from kszp.archive.entries import Entry, Scanned
+from kszp.archive.writer import ArchiveWriter
 
 _MOST_WAITING, _IN_ONE_BATCH = 20_000, 1000
 _MOST_WAITING_WITH_ECHOES = 4000  # more than the controller sends again, and tens of megabytes
 _RETRY_EVERY_S = 2.0
 _ANSWER_WITHIN_S = 10.0
 
-Job = Callable[[Archivist], object]
+Job = Callable[[ArchiveWriter], object]
 
 
 class Scribe:
-    def __init__(self, archivist: Archivist) -> None:
+    def __init__(self, archivist: ArchiveWriter) -> None:
         self.archivist = archivist
         self._queue: queue.Queue[Entry | Scanned | tuple[Job, Future[object]] | None]
         self._queue = queue.Queue(_MOST_WAITING)

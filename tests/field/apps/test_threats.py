@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bench.apps import lossy
-from bench.pair import APPS, Pair
+from bench.apps_link_rig import APPS, Pair
 from kszp.core.signalling import IP
 from kszp.field.apps.key import Key
 from kszp.field.apps.telegram import parse

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
-from kszp.archive import database, pruning, wordings
+from kszp.archive import database, pruning, search_index
 from kszp.archive.chunks import Chunk
 from kszp.archive.entries import Entry, Scanned
 from kszp.archive.store import Run, Store
@@ -23,7 +23,7 @@ _UNWRITABLE = tr("{}: can't write the archive: {}")
 _WRITTEN_AGAIN = tr("the archive is being written again")
 
 
-class Archivist:
+class ArchiveWriter:
     """Use it from one thread. What can't be written waits, and what can't wait leaves a gap."""
 
     def __init__(self, folder: Path, run: Run, warn: Callable[[str], None]) -> None:
@@ -137,7 +137,7 @@ class Archivist:
             early = pruning.prune(store.database, store.age_clock_s, limit_bytes, free_bytes)
             self._pruned_at = self._t
             self._dropped_early(early)
-            wordings.catch_up(store.database)
+            search_index.catch_up(store.database)
 
     def _write_with_room(self, store: Store, whole: bool) -> None:
         """On a full disk, old scans give way to what is new."""

@@ -11,8 +11,8 @@ from typing import Any, get_args
 
 import orjson
 
-from kszp.archive import apps_rows, echo_rows
-from kszp.archive.decisions import Decision
+from kszp.archive.traces import apps_json, echoes_json
+from kszp.archive.traces.decisions import Decision
 from kszp.core.scan import (
     MAX_LEVEL,
     SCANNER_LINE,
@@ -199,9 +199,9 @@ class Trace:
             case "troubles":
                 return _troubles(table)
             case "apps":
-                return apps_rows.from_rows(table, key)
+                return apps_json.from_rows(table, key)
             case "echoes":
-                return echo_rows.from_rows(table, key, self._site, last.echoes)
+                return echoes_json.from_rows(table, key, self._site, last.echoes)
             case "background":
                 return from_object(table, key, self._site)
             case "sections":

@@ -4,10 +4,10 @@ import json
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from kszp.archive.apps_rows import as_rows
-from kszp.archive.decisions import Decision
-from kszp.archive.echo_rows import changed_rows
-from kszp.archive.trace import FORMAT
+from kszp.archive.traces.apps_json import as_rows
+from kszp.archive.traces.decisions import Decision
+from kszp.archive.traces.echoes_json import changed_rows
+from kszp.archive.traces.reader import FORMAT
 from kszp.core.scan import Memory, Scan
 from kszp.core.state import Relays
 from kszp.site.background import as_object

@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from kszp.archive.old_checkpoints import bring_up_to_date, migrate, old_fit
+from kszp.archive.traces.old_checkpoints import bring_up_to_date, migrate, old_fit
 from kszp.controller import Controller
 from kszp.core.parts import STATE_FORMAT
 from kszp.core.phrase import Phrase
