@@ -18,7 +18,6 @@ from kszp.files.numbers import parse_number
 from kszp.files.slips import slip
 from kszp.files.table import Table
 from kszp.files.text import parse_toml
-from kszp.messages.language import speaking
 from kszp.site.file import load_site
 from kszp_sim.scenario.file import Scenario
 from tests.helpers import SAMPLES
@@ -34,9 +33,9 @@ def table(text):
 
 
 def refusal(read, *arguments, language="en"):
-    with speaking(language), pytest.raises(InputError) as error:
+    with pytest.raises(InputError) as error:
         read(*arguments)
-    return str(error.value)
+    return error.value.text.to(language)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import re
 import tomllib
 from typing import Any
 
-from kszp.files.errors import NOTHING, shown, worded
+from kszp.files.errors import NOTHING, shown
 from kszp.files.slips import STRING_OR_COMMENT
 from kszp.messages.text import Text, tr, verbatim
 
@@ -40,13 +40,13 @@ def comma_hint(key: str, value: object) -> Text:
     return verbatim("; {}").format(_read_as(key, value))
 
 
-def warn_of_commas(origin: str, key: str, value: object, least: int) -> None:
+def warn_of_commas(origin: str | Text, key: str, value: object, least: int) -> None:
     """Where both readings are allowed, no error will follow, and the file must still open."""
     if isinstance(value, Doubtful) and len(value.with_decimals) >= least and not value.is_told:
         value.is_told = True
         warning = tr("kszp: warning: {}: {}{}")
         said = warning.format(origin, _read_as(key, value), _OR_SPACE)
-        logging.getLogger("kszp").warning("%s", worded(said))
+        logging.getLogger("kszp").warning("%s", str(said))
 
 
 def _read_as(key: str, value: Doubtful) -> Text:

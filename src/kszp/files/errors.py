@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterable
 
+from kszp.files.os_errors import os_cause
 from kszp.messages.language import locale_language
 from kszp.messages.text import Text, joined, printable, tr, verbatim
 
@@ -20,10 +21,18 @@ _BACKSLASHES = tr("; if this is a Windows path, write it with / in place of \\")
 
 
 class InputError(Exception):
-    """Something the user gave is wrong. The message names the file, the place and the cause."""
+    """Something the user gave is wrong. The message names the file, the place and the cause.
+
+    `text` is the message in every language, and `str(error)` follows the locale. Only programs
+    that use `kszp.api` give a plain string, which reads the same in every language.
+    """
 
     def __init__(self, message: str | Text) -> None:
-        super().__init__(worded(message))
+        self.text = verbatim(message) if isinstance(message, str) else message
+        super().__init__(str(message))
+
+    def __str__(self) -> str:
+        return str(self.text)
 
 
 def worded(message: str | Text) -> str:
@@ -37,12 +46,11 @@ def at_line(path: object, line: int, cause: str | Text) -> InputError:
 
 
 def in_file(path: object, cause: str | Text) -> InputError:
-    return InputError(f"{path}: {worded(cause)}")
+    return InputError(verbatim("{}: {}").format(str(path), cause))
 
 
 def unreadable(path: object, error: Exception) -> InputError:
-    cause = getattr(error, "strerror", None) or error
-    return in_file(printable(str(path)), f"{cause}{worded(path_slip(str(path)))}")
+    return in_file(printable(str(path)), joined((os_cause(error), path_slip(str(path))), ""))
 
 
 def path_slip(path: str) -> Text:

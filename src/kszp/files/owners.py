@@ -7,6 +7,7 @@ import shlex
 import stat
 from pathlib import Path
 
+from kszp.files.os_errors import os_cause
 from kszp.messages.text import Text, tr
 
 _GROUP, _OTHERS = stat.S_IRGRP | stat.S_IWGRP, stat.S_IROTH | stat.S_IWOTH
@@ -59,11 +60,11 @@ def why_denied(folder: Path, *names: str, to_write: bool = True) -> Text | None:
     return None
 
 
-def cause_of(error: OSError, path: Path, *, to_write: bool = True) -> Text | str:
+def cause_of(error: OSError, path: Path, *, to_write: bool = True) -> Text:
     """Why a file could not be used: by its owner where that explains it."""
     is_denied = isinstance(error, PermissionError)
     denied = why_denied(path.parent, path.name, to_write=to_write) if is_denied else None
-    return denied or str(error.strerror)
+    return denied or os_cause(error)
 
 
 def _share(path: Path, own: os.stat_result, folder: os.stat_result, is_secret: bool) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import Any, TypeVar
 
 from kszp.files.commas import comma_hint, warn_of_commas
-from kszp.files.errors import NOTHING, InputError, disguise, path_slip, shown, suggested, worded
+from kszp.files.errors import NOTHING, InputError, disguise, path_slip, shown, suggested
 from kszp.messages.text import Text, joined, tr, verbatim
 
 Choice = TypeVar("Choice")
@@ -32,7 +32,9 @@ class Table:
 
     _measured: tuple[str, ...] = ()  # the keys that were read as lists of measurements
 
-    def __init__(self, data: object, keys: Collection[str], origin: str, prefix: str = "") -> None:
+    def __init__(
+        self, data: object, keys: Collection[str], origin: str | Text, prefix: str = ""
+    ) -> None:
         self._origin, self._prefix = origin, prefix
         if not isinstance(data, dict):
             raise InputError(self._placed("", _EXPECTED.format(_TABLE, shown(data), "")))
@@ -49,15 +51,16 @@ class Table:
 
     def error(self, key: str, cause: str | Text) -> InputError:
         """It hints at a decimal comma in this key's list, or in a list that the cause names."""
-        cause = worded(cause)
-        lists = [each for each in self._measured if each == key or each in cause]
-        is_said = re.search(r"\bcomma\b|запят", cause)
+        cause = verbatim(cause) if isinstance(cause, str) else cause
+        english = cause.en
+        lists = [each for each in self._measured if each == key or each in english]
+        is_said = re.search(r"\bcomma\b", english)
         hints = [comma_hint(each, self._data.get(each)) for each in lists if not is_said]
         value = self._data.get(key)
-        if isinstance(value, str) and ("/" in cause or value in cause):  # about a file
+        if isinstance(value, str) and ("/" in english or value in english):  # about a file
             hints.append(path_slip(value))
-        said = dict.fromkeys(hint for hint in map(worded, hints) if hint not in cause)
-        return InputError(self._placed(key, cause + "".join(said)))
+        unsaid = dict.fromkeys(hint for hint in hints if hint.en not in english)
+        return InputError(self._placed(key, joined((cause, *unsaid), "")))
 
     def only(self, keys: Collection[str]) -> "Table":
         """The same table, where fewer keys are allowed."""
@@ -146,8 +149,9 @@ class Table:
     def _unexpected(self, key: str, wanted: Text, got: object, hint: Text = NOTHING) -> InputError:
         return self.error(key, _EXPECTED.format(wanted, shown(got), hint))
 
-    def _placed(self, key: str, cause: str | Text) -> str:
-        return ": ".join(filter(None, (self._origin, self._name(key), worded(cause))))
+    def _placed(self, key: str, cause: Text) -> Text:
+        places = filter(None, (self._origin, self._name(key)))
+        return joined((*(verbatim("{}").format(place) for place in places), cause), ": ")
 
     def _name(self, key: str) -> str:
         return ".".join(filter(None, (self._prefix, key)))
