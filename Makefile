@@ -3,8 +3,11 @@ WHEELS ?= wheels
 ARM_PYTHON ?= 3.11
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+# The page on installing goes beside the wheels, since the manual in them can't be read until then.
+COPY_CABINET_FILES = cp packaging/* "$(WHEELS)" && cp docs/how-to/install.md "$(WHEELS)/INSTALL.md" \
+  && cp docs/ru/how-to/install.md "$(WHEELS)/INSTALL.ru.md"
 
-.PHONY: demo test lint bench rates soak mutants checker-mutants wheels wheels-arm32
+.PHONY: demo setup test lint messages manual walk-through bench rates soak mutants checker-mutants wheels wheels-arm32
 
 demo: .venv/.runtime
 	$(BIN)/kszp sim
@@ -20,6 +23,21 @@ lint: .venv/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m tools.catalogues check
+	$(BIN)/python -m tools.reference --check
+
+# After a change to a sentence for people: brings the gettext catalogues into step with the code.
+messages: .venv/.lint
+	$(BIN)/python -m tools.catalogues update
+
+# Fails on a broken link or anchor, and on a page that is not in the menu. The terminal of this
+# checkout then serves the result.
+manual: .venv/.docs
+	$(BIN)/mkdocs build --strict
+
+# Runs the commands of the manual's walk-through, and checks the output that it quotes.
+walk-through: .venv/.runtime
+	$(BIN)/python -m tools.manual.walk_through --bin $(BIN) docs/walk-through.md docs/ru/walk-through.md
 
 bench: .venv/.test
 	$(BIN)/python -m bench
@@ -42,7 +60,7 @@ checker-mutants: .venv/.mutants
 # All that a cabinet with no internet needs. Make it on the same kind of PC, with the same Python.
 wheels: | $(BIN)/python
 	$(BIN)/python -m pip wheel --quiet --constraint constraints.txt --wheel-dir "$(WHEELS)" .
-	cp packaging/* "$(WHEELS)"
+	$(COPY_CABINET_FILES)
 
 # The same for 32-bit ARM, made on any PC. The cabinet takes numpy from its distribution.
 wheels-arm32: | $(BIN)/python
@@ -50,7 +68,7 @@ wheels-arm32: | $(BIN)/python
 	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' \
 	  | grep -v ^numpy | $(BIN)/python -m pip download --quiet --constraint constraints.txt --dest "$(WHEELS)" \
 	  --only-binary :all: --platform manylinux2014_armv7l --python-version $(ARM_PYTHON) --requirement /dev/stdin
-	cp packaging/* "$(WHEELS)"
+	$(COPY_CABINET_FILES)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "kszp needs Python 3.11 or later: try make PYTHON=python3.11")'
@@ -60,6 +78,11 @@ $(BIN)/python:
 	$(PIP) --editable .
 	@touch $@
 
-.venv/.test .venv/.lint .venv/.mutants .venv/.sumo: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
+.venv/.test .venv/.lint .venv/.docs .venv/.mutants .venv/.sumo: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable '.[$*]'
 	@touch $@ .venv/.runtime
+
+# All that the checks need, in one run of pip and not three.
+setup: | $(BIN)/python
+	$(PIP) --editable '.[docs,lint,test]'
+	@touch .venv/.docs .venv/.lint .venv/.test .venv/.runtime
