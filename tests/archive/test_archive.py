@@ -21,7 +21,7 @@ from kszp.display import journal_rows as tables
 from kszp.display.journal_search import parse_filter
 from kszp.files.times import spelt_utc
 from kszp.site.model import Terminal
-from kszp.terminal.routes_archive import _by_sensor
+from kszp.terminal.web_side.routes_archive import _by_sensor
 from tests.archive.shell import kszp
 from tests.helpers import SAMPLES, Crossing
 

@@ -14,8 +14,8 @@ from kszp.archive.proof_tests import DAY_S, ProofTests
 from kszp.archive.traces.decisions import Decision
 from kszp.core.scan import Memory
 from kszp.files.table import Table
-from kszp.terminal.messages import Crossing
-from kszp.terminal.playback import play
+from kszp.terminal.protocol import RunInfo
+from kszp.terminal.views.playback import play
 from tests.archive.shell import kszp
 from tests.archive.test_archive import Kept
 from tests.helpers import SAMPLES
@@ -30,7 +30,7 @@ class ReadBack(Kept):
 
 
 def played(kept, stretch, language="en"):
-    return play(language, Crossing(kept.site, kept.coverage, "", kept.folder, False), stretch, 0)
+    return play(language, RunInfo(kept.site, kept.coverage, "", kept.folder, False), stretch, 0)
 
 
 def test_the_journal_gives_every_scans_decision_from_wherever_it_is_read(tmp_path):

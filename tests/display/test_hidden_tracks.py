@@ -9,9 +9,9 @@ from kszp.archive.proof_tests import ProofTests
 from kszp.display.state_json import tracks_object
 from kszp.service.live_view import LiveView
 from kszp.service.streams import Streams
-from kszp.terminal.messages import Live
-from kszp.terminal.metrics import Metrics
-from kszp.terminal.views import Viewer
+from kszp.terminal.protocol import Live
+from kszp.terminal.views.crossing import Viewer
+from kszp.terminal.web_side.metrics import Metrics
 from tests.helpers import Crossing
 
 
@@ -42,15 +42,17 @@ def test_there_is_no_green_tick_and_no_phantom_train(monkeypatch, capsys, tracks
     view.show(state._replace(inputs=state.inputs._replace(switched_off=True)))
     assert re.search(f"Switched off.*{title}", capsys.readouterr().out, re.S)
 
-    desk = SimpleNamespace(
+    backend = SimpleNamespace(
         site=crossing.site,
         viewer=viewer,
         live=Live(0, state, insight, (), (), 0, {}, (), None, ()),
-        scribe=SimpleNamespace(archivist=SimpleNamespace(trouble="")),
+        archive=SimpleNamespace(writer=SimpleNamespace(trouble="")),
         has_relays=True,
         proof_tests=ProofTests(),
     )
-    samples = [each for family in Metrics(desk).collect() for each in family.samples if each.value]
+    samples = [
+        each for family in Metrics(backend).collect() for each in family.samples if each.value
+    ]
     assert tracks_object(state) == {
         key: [int(each.labels["track"]) for each in samples if each.name == f"kszp_track_{name}"]
         for key, name in (

@@ -16,7 +16,7 @@ from kszp.cli.main import main
 from kszp.display import journal_rows as tables
 from kszp.display.journal_search import parse_filter, subjects_named
 from kszp.files.times import parse_time, spelt_local, spelt_utc, with_local_time, zone_named
-from kszp.terminal.server import STATIC
+from kszp.terminal.web_side.server import STATIC
 from tests.archive.test_archive import NOW, Kept
 from tests.helpers import SAMPLES
 

@@ -9,11 +9,11 @@ from base64 import b64encode
 import aiohttp
 import pytest
 
-from kszp.terminal import guard, server
-from kszp.terminal.desk import Desk
-from kszp.terminal.logins import SESSION_S, Logins, TooSoon
-from kszp.terminal.messages import Crossing
+from kszp.terminal.protocol import RunInfo
 from kszp.terminal.users import Users, matches
+from kszp.terminal.web_side import access, server
+from kszp.terminal.web_side.backend import Backend
+from kszp.terminal.web_side.logins import SESSION_S, Logins, TooSoon
 from tests.archive.shell import kszp
 from tests.helpers import SAMPLES, proved
 from tests.terminal.test_http import status
@@ -72,17 +72,17 @@ async def test_guessing_gets_slower_and_a_session_ends(tmp_path):
     ],
 )
 def test_which_addresses_are_loopback(host, wanted):
-    assert guard.is_loopback(host) == wanted
+    assert access.is_loopback(host) == wanted
 
 
 async def test_on_any_other_address_reading_needs_a_login(tmp_path, monkeypatch):
     """It does listen on loopback, and is only told otherwise."""
-    monkeypatch.setattr(guard, "Policy", lambda _, *rest, made=guard.Policy: made(False, *rest))
+    monkeypatch.setattr(access, "Policy", lambda _, *rest, made=access.Policy: made(False, *rest))
     shutil.copy(SAMPLES / "v1" / "users.json", tmp_path)
     ours, theirs = socket.socketpair()
     (told, other), (_, writer) = [await asyncio.open_connection(sock=end) for end in (ours, theirs)]
-    desk = Desk(Crossing(*proved("single-track"), "token", tmp_path, True), writer)
-    serving = asyncio.create_task(server.serve(desk, ("127.0.0.1", 0)))
+    backend = Backend(RunInfo(*proved("single-track"), "token", tmp_path, True), writer)
+    serving = asyncio.create_task(server.serve(backend, ("127.0.0.1", 0)))
     async with aiohttp.ClientSession(json.loads(await told.readline())["url"]) as client:
         private = (
             "state site live events events.csv playback trace.jsonl site.toml trends reference"
@@ -102,6 +102,6 @@ async def test_on_any_other_address_reading_needs_a_login(tmp_path, monkeypatch)
             len(await (await client.get("/api/events?subject=login", headers=header)).json()) == 2
         )
     serving.cancel()
-    desk.scribe.close()
+    backend.archive.close()
     for each in (other, writer):
         each.close()

@@ -14,8 +14,8 @@ from kszp.files.table import Table
 from kszp.site import background
 from kszp.site.background import as_object, save_background
 from kszp.site.seal import broken_seal, seal
-from kszp.terminal.background_swap import BackgroundSwap
-from kszp.terminal.messages import Order
+from kszp.terminal.controller_side.background_swap import BackgroundSwap
+from kszp.terminal.protocol import Order
 from kszp_sim.world import taught
 from tests.helpers import proved, site_text
 

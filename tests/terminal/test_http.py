@@ -19,8 +19,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from bench import archive_size
 from bench.rig import Rig
-from kszp.terminal.server import MOST_CONNECTIONS
 from kszp.terminal.users import Users
+from kszp.terminal.web_side.server import MOST_CONNECTIONS
 from kszp_sim.script.model import Fault, Script
 from tests.helpers import SAMPLES, kszp
 from tests.service.test_run import at_rest

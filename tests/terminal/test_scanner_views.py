@@ -10,7 +10,7 @@ from kszp.core.echoes import Echoes
 from kszp.core.insight import ScannerInsight
 from kszp.site.bits import as_bits
 from kszp.site.model import Background
-from kszp.terminal.scanner_views import boxes, scan_object
+from kszp.terminal.views.scanners import boxes, scan_object
 from tests.helpers import proved
 
 DISTANCES = st.lists(st.sampled_from([-1, 0, 4000, 4000, 5200]), min_size=12, max_size=12)

@@ -21,7 +21,7 @@ from kszp.site.file import load_site
 from kszp.site.model import Site
 from kszp.site.proof import prove
 from kszp.site.seal import broken_seal
-from kszp.terminal.handoff import Handoff
+from kszp.terminal.controller_side.link import TerminalLink
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -45,7 +45,7 @@ def main(arguments: argparse.Namespace) -> int:
         )
         for warning in pace.slow_lines(site).values():
             session.console.warn(str(warning))
-        loop.run(_control(session, session.handoff(arguments.http, data)))
+        loop.run(_control(session, session.terminal_link(arguments.http, data)))
     return OK
 
 
@@ -54,11 +54,11 @@ def _refuse(site: Site, cause: str) -> int:
     return FAILED
 
 
-async def _control(session: Session, handoff: Handoff) -> None:
+async def _control(session: Session, terminal_link: TerminalLink) -> None:
     with contextlib.closing(Notifier()) as service:
 
         def observe(scan: Scan, state: State) -> None:
             session.observe(scan, state)
             service.scan_completed(state)
 
-        await session.drive(Runtime(session.site, session.controller), observe, handoff)
+        await session.drive(Runtime(session.site, session.controller), observe, terminal_link)

@@ -34,7 +34,7 @@ from kszp.site.proof import prove
 from kszp.studies.direct import DirectRuntime, Orders
 from kszp.studies.notice import approach_warnings
 from kszp.studies.virtual import VirtualRuntime
-from kszp.terminal.handoff import Simulator
+from kszp.terminal.controller_side.link import Simulator
 from kszp.terminal.users import Users
 from kszp_sim.controls import Controls
 from kszp_sim.devices.cabinet import Devices
@@ -166,14 +166,16 @@ class _Play:
         epoch = asyncio.get_running_loop().time()
         with contextlib.closing(Wires(self._devices, epoch)) as wires:
             session.site = wires.site
-            handoff = session.handoff(address, folder, Simulator(controls.scene, controls.obey))
+            terminal_link = session.terminal_link(
+                address, folder, Simulator(controls.scene, controls.obey)
+            )
             runtime = Runtime(wires.site, session.controller, epoch)
             if ports := ", ".join(str(wire.port.resolve()) for wire in wires.each):
                 session.console.say(f"Modbus RTU at {site.lines.baud} baud on {ports}")
             for each in wires.site.scanners:
                 session.console.say(printable(f"{each.name}: {each.protocol}, {each.address}"))
             orders = Orders(self._world.script.orders, runtime.cabinet.commands)
-            await session.drive(runtime, partial(self._observe, orders), handoff, keep=keep)
+            await session.drive(runtime, partial(self._observe, orders), terminal_link, keep=keep)
 
     def _end_now(self) -> None:
         self._end_s, self.waits_for_technician = 0.0, False

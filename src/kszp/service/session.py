@@ -30,8 +30,8 @@ from kszp.service.streams import SpooledStreams, Streams
 from kszp.service.systemd import output_is_journal
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
-from kszp.terminal.handoff import Handoff, Simulator
-from kszp.terminal.messages import Crossing
+from kszp.terminal.controller_side.link import Simulator, TerminalLink
+from kszp.terminal.protocol import RunInfo
 from kszp.terminal.tls import tls_context
 
 FINISH_ARCHIVE_WITHIN_S = 8.0
@@ -57,38 +57,41 @@ class Session:
         self.console.show(state)
         self.tallies.observe(scan)
 
-    def handoff(
+    def terminal_link(
         self, address: Address, folder: Path, simulator: Simulator | None = None
-    ) -> Handoff:
+    ) -> TerminalLink:
         """To the terminal, which `drive` starts."""
         tls_context(self.site)
-        crossing = Crossing(self.site, self.coverage, secrets.token_hex(8), folder, bool(simulator))
-        return Handoff(crossing, address, self.controller, self._tell, simulator)
+        crossing = RunInfo(self.site, self.coverage, secrets.token_hex(8), folder, bool(simulator))
+        return TerminalLink(crossing, address, self.controller, self._tell, simulator)
 
     async def drive(
-        self, runtime: Runtime, observe: Observer, handoff: Handoff, *, keep: bool = True
+        self, runtime: Runtime, observe: Observer, terminal_link: TerminalLink, *, keep: bool = True
     ) -> None:
         """Until `stop` is set, or SIGINT, SIGTERM or SIGHUP. `keep`: finish the archive."""
         loop, cabinet, console = asyncio.get_running_loop(), runtime.cabinet, self.console
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
                 loop.add_signal_handler(number, self.stop.set)
-        self.tallies.bad_replies, cabinet.next_command = cabinet.bad_replies, handoff.next_command
-        cabinet.next_background = handoff.next_background
+        self.tallies.bad_replies, cabinet.next_command = (
+            cabinet.bad_replies,
+            terminal_link.next_command,
+        )
+        cabinet.next_background = terminal_link.next_background
         runtime.warn = lambda text: console.warn(text.to(console.language))
         if isinstance(console, LiveView):
             console.bad_replies = cabinet.bad_replies
 
         def observe_all(scan: Scan, state: State) -> None:
             observe(scan, state)
-            handoff.observe(scan, state, cabinet)
+            terminal_link.observe(scan, state, cabinet)
 
         clean = False
         try:
-            await runtime.run(observe_all, self.stop, handoff.keep_running)
+            await runtime.run(observe_all, self.stop, terminal_link.keep_running)
             clean = True
         finally:
-            handoff.close(clean=clean, within_s=FINISH_ARCHIVE_WITHIN_S * keep)
+            terminal_link.close(clean=clean, within_s=FINISH_ARCHIVE_WITHIN_S * keep)
         console.close()
         self.tallies.report()
         if unreleased := cabinet.modules.unreleased:

@@ -22,10 +22,10 @@ from kszp.site.model import Site
 from kszp.studies.direct import DirectRuntime, Orders
 from kszp.studies.showing import shown_live
 from kszp.studies.virtual import VirtualRuntime
-from kszp.terminal.handoff import Simulator
-from kszp.terminal.messages import Live
-from kszp.terminal.scanner_views import Rates, health_objects
-from kszp.terminal.views import Viewer
+from kszp.terminal.controller_side.link import Simulator
+from kszp.terminal.protocol import Live
+from kszp.terminal.views.crossing import Viewer
+from kszp.terminal.views.scanners import Rates, health_objects
 from kszp.upkeep.commission.acceptance import Options, Source
 from kszp.upkeep.commission.posts import HIGHEST_MM, LOWEST_MM, posts_of
 from kszp_sim.controls import Controls

@@ -17,8 +17,8 @@ from kszp.site.coverage import Coverage
 from kszp.site.model import Site, Terminal
 from kszp.studies.direct import SCAN_EVERY_S
 from kszp.studies.virtual import VirtualRuntime
-from kszp.terminal.handoff import Handoff, Simulator
-from kszp.terminal.messages import Crossing
+from kszp.terminal.controller_side.link import Simulator, TerminalLink
+from kszp.terminal.protocol import RunInfo
 
 FREE_PORT = "127.0.0.1", 0  # the usual one may be a real controller's
 LISTENS_WITHIN_S = 60.0
@@ -44,7 +44,7 @@ def shown_live(
     def paced() -> Iterator[tuple[Scan, State]]:
         due_s = time.monotonic()
         for scan, state in runtime.scans():
-            handoff.observe(scan, state, runtime.cabinet)
+            terminal_link.observe(scan, state, runtime.cabinet)
             yield scan, state
             due_s = max(due_s + SCAN_EVERY_S, time.monotonic())
             runner.run(asyncio.sleep(due_s - time.monotonic()))
@@ -53,11 +53,11 @@ def shown_live(
         scratch = tempfile.TemporaryDirectory(prefix="kszp-", ignore_cleanup_errors=True)
         folder = Path(stack.enter_context(scratch))
         plain = replace(site, terminal=Terminal())  # with none of the real one's certificates
-        crossing = Crossing(plain, coverage, secrets.token_hex(8), folder, is_simulated=True)
-        handoff = Handoff(crossing, FREE_PORT, controller, hear, simulator)
-        stack.callback(handoff.close, clean=True, within_s=0)
+        crossing = RunInfo(plain, coverage, secrets.token_hex(8), folder, is_simulated=True)
+        terminal_link = TerminalLink(crossing, FREE_PORT, controller, hear, simulator)
+        stack.callback(terminal_link.close, clean=True, within_s=0)
         runner = stack.enter_context(asyncio.Runner())
-        stack.callback(runner.get_loop().create_task(handoff.keep_running()).cancel)
+        stack.callback(runner.get_loop().create_task(terminal_link.keep_running()).cancel)
         scans = paced()
         next(state for _, state in scans if heard or state.t > LISTENS_WITHIN_S)
         yield scans

@@ -14,25 +14,25 @@ with contextlib.suppress(OSError):
     os.setpriority(os.PRIO_PROCESS, 0, NICENESS)
     Path("/proc/self/oom_score_adj").write_text("500")
 
-from kszp.terminal.desk import Desk, read_message  # noqa: E402
-from kszp.terminal.messages import Crossing, Listen  # noqa: E402
-from kszp.terminal.server import serve  # noqa: E402
-from kszp.terminal.teaching import watch_seal  # noqa: E402
+from kszp.terminal.protocol import Listen, RunInfo  # noqa: E402
+from kszp.terminal.web_side.backend import Backend, read_message  # noqa: E402
+from kszp.terminal.web_side.server import serve  # noqa: E402
+from kszp.terminal.web_side.teaching import watch_seal  # noqa: E402
 
 
 async def main() -> None:
     reader, writer = await asyncio.open_connection(sock=socket.socket(fileno=sys.stdin.fileno()))
-    crossing, listen = await read_message(reader), await read_message(reader)
-    if not (isinstance(crossing, Crossing) and isinstance(listen, Listen)):
+    run, listen = await read_message(reader), await read_message(reader)
+    if not (isinstance(run, RunInfo) and isinstance(listen, Listen)):
         return
-    desk = Desk(crossing, writer)
+    backend = Backend(run, writer)
     async with asyncio.TaskGroup() as group:
-        jobs = serve(desk, listen.address), desk.report_progress(), watch_seal(desk)
-        tasks = [group.create_task(job) for job in (desk.recall_proof_tests(), *jobs)]
-        await desk.listen(reader)
+        jobs = serve(backend, listen.address), backend.report_progress(), watch_seal(backend)
+        tasks = [group.create_task(job) for job in (backend.recall_proof_tests(), *jobs)]
+        await backend.listen(reader)
         for task in tasks:
             task.cancel()
-    desk.scribe.close()
+    backend.archive.close()
     os._exit(0)  # no browser, and no export, may keep the port from the next controller
 
 

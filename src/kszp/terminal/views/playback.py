@@ -17,24 +17,22 @@ from kszp.site.coverage import Coverage
 from kszp.site.file import geometry_digest
 from kszp.site.model import Site
 from kszp.site.proof import prove
-from kszp.terminal.messages import Crossing
-from kszp.terminal.scanner_views import backgrounds_object
-from kszp.terminal.views import Viewer
+from kszp.terminal.protocol import RunInfo
+from kszp.terminal.views.crossing import Viewer
+from kszp.terminal.views.scanners import backgrounds_object
 
 FRAME_EVERY_S = 0.2
 
 
-def play(
-    language: Language, crossing: Crossing, stretch: Stretch, start_t: float
-) -> dict[str, Any]:
+def play(language: Language, run: RunInfo, stretch: Stretch, start_t: float) -> dict[str, Any]:
     """The journal gives the verdicts. The rest comes from the scans, by today's rules."""
     site, first = stretch.site, stretch.first
     proof = proof_for(first.checkpoint)
-    is_same = proof is prove and geometry_digest(site) == geometry_digest(crossing.site)
-    coverage = crossing.coverage if is_same else _proved(site, proof)
+    is_same = proof is prove and geometry_digest(site) == geometry_digest(run.site)
+    coverage = run.coverage if is_same else _proved(site, proof)
     doubts: list[str] = []
     controller = resume(site, coverage, first.memory, first.checkpoint, doubts.append)
-    wiring = crossing.site.modules if stretch.checksum == crossing.site.checksum else ()
+    wiring = run.site.modules if stretch.checksum == run.site.checksum else ()
     viewer, frames, shown_at = Viewer(replace(site, modules=wiring), coverage), [], -math.inf
     backgrounds: dict[str, Any] = {}  # each that was in force, by its tag
 

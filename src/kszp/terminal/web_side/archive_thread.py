@@ -1,4 +1,4 @@
-"""The archivist on a thread of its own, so that a slow disk holds up no page."""
+"""The writer on a thread of its own, so that a slow disk holds up no page."""
 
 import asyncio
 import contextlib
@@ -19,9 +19,9 @@ _ANSWER_WITHIN_S = 10.0
 Job = Callable[[ArchiveWriter], object]
 
 
-class Scribe:
-    def __init__(self, archivist: ArchiveWriter) -> None:
-        self.archivist = archivist
+class ArchiveThread:
+    def __init__(self, writer: ArchiveWriter) -> None:
+        self.writer = writer
         self._queue: queue.Queue[Entry | Scanned | tuple[Job, Future[object]] | None]
         self._queue = queue.Queue(_MOST_WAITING)
         self._thread = threading.Thread(target=self._work, daemon=True)
@@ -53,20 +53,20 @@ class Scribe:
             self._thread.join(_ANSWER_WITHIN_S)
 
     def _work(self) -> None:
-        archivist, tried_at = self.archivist, 0.0
-        archivist.flush()
+        writer, tried_at = self.writer, 0.0
+        writer.flush()
         while True:
             batch = [self._queue.get()]
             while len(batch) < _IN_ONE_BATCH and not self._queue.empty():
                 batch.append(self._queue.get())
             for item in batch:
                 if item is None:
-                    archivist.close()
+                    writer.close()
                     return
                 if isinstance(item, Entry | Scanned):
-                    archivist.add(item)
+                    writer.add(item)
                 elif item[1].set_running_or_notify_cancel():
-                    item[1].set_result(item[0](archivist))
-            if not archivist.trouble or time.monotonic() - tried_at >= _RETRY_EVERY_S:
+                    item[1].set_result(item[0](writer))
+            if not writer.trouble or time.monotonic() - tried_at >= _RETRY_EVERY_S:
                 tried_at = time.monotonic()
-                archivist.flush()
+                writer.flush()

@@ -1,4 +1,4 @@
-"""The terminal's routes and its desk, with a controller that is played by the test."""
+"""The terminal's routes and its backend, with a controller that is played by the test."""
 
 import asyncio
 import socket
@@ -8,10 +8,10 @@ from types import SimpleNamespace
 import pytest
 
 from kszp.archive.feed import Feed
-from kszp.terminal import routes_commands
-from kszp.terminal.desk import Desk
-from kszp.terminal.guard import Refused
-from kszp.terminal.messages import Crossing, framed
+from kszp.terminal.protocol import RunInfo, framed
+from kszp.terminal.web_side import routes_commands
+from kszp.terminal.web_side.access import Refused
+from kszp.terminal.web_side.backend import Backend
 from tests import helpers
 from tests.terminal.test_http import until
 
@@ -47,9 +47,9 @@ async def test_a_proof_test_under_a_wrong_clock_gets_its_true_date_when_it_is_se
 ):
     crossing, (ours, theirs) = helpers.Crossing(started=False), socket.socketpair()
     reader, writer = await asyncio.open_connection(sock=theirs)
-    desk = Desk(Crossing(crossing.site, crossing.coverage, "one", tmp_path, False), writer)
+    backend = Backend(RunInfo(crossing.site, crossing.coverage, "one", tmp_path, False), writer)
     listening, recalling = map(
-        asyncio.create_task, (desk.listen(reader), desk.recall_proof_tests())
+        asyncio.create_task, (backend.listen(reader), backend.recall_proof_tests())
     )
     real, slow_s = time.time, WEEK_S
     monkeypatch.setattr(time, "time", lambda: real() - slow_s)
@@ -57,15 +57,17 @@ async def test_a_proof_test_under_a_wrong_clock_gets_its_true_date_when_it_is_se
     passed = feed.note("command", "proof test", "passed")
 
     async def dated():
-        return desk.proof_tests.last_pass and round(desk.proof_tests.last_pass.utc - passed.utc)
+        return backend.proof_tests.last_pass and round(
+            backend.proof_tests.last_pass.utc - passed.utc
+        )
 
     await until(dated, lambda correction_s: correction_s == 0)
     slow_s = 0
     feed.note("run", "controller", "stopped")
     await until(dated, lambda correction_s: correction_s == WEEK_S)
-    assert not desk.proof_tests.is_overdue(time.time(), 5)
+    assert not backend.proof_tests.is_overdue(time.time(), 5)
     ours.close()
     await listening
     recalling.cancel()
     writer.close()
-    desk.scribe.close()
+    backend.archive.close()

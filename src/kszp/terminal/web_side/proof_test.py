@@ -9,14 +9,14 @@ from kszp.display.events import event_text
 from kszp.files.times import spelt_utc
 from kszp.messages.language import Language
 from kszp.site.wiring import coil_readbacks
-from kszp.terminal.desk import Desk
+from kszp.terminal.web_side.backend import Backend
 
 
-def proof_test_object(language: Language, desk: Desk, state: State) -> dict[str, Any] | None:
+def proof_test_object(language: Language, backend: Backend, state: State) -> dict[str, Any] | None:
     """None for a site that has no relay of its own."""
-    if not desk.has_relays:
+    if not backend.has_relays:
         return None
-    tests, days = desk.proof_tests, desk.site.terminal.proof_test_days
+    tests, days = backend.proof_tests, backend.site.terminal.proof_test_days
     passed, result = tests.last_pass, tests.last_result
     return {
         "relay": state.proof_relay,
@@ -25,5 +25,5 @@ def proof_test_object(language: Language, desk: Desk, state: State) -> dict[str,
         "passed_utc": passed and spelt_utc(passed.utc),
         "due_utc": passed and spelt_utc(passed.utc + days * DAY_S),
         "result": result and event_text(language, result),
-        "coil_readbacks": coil_readbacks(desk.site.modules),
+        "coil_readbacks": coil_readbacks(backend.site.modules),
     }

@@ -16,8 +16,8 @@ from kszp.files.text import replace_file
 from kszp.files.times import spelt_utc
 from kszp.messages.language import Language
 from kszp.messages.text import tr
-from kszp.terminal.desk import Desk
-from kszp.terminal.guard import (
+from kszp.terminal.protocol import Live, shared_clock
+from kszp.terminal.web_side.access import (
     COOKIE,
     POLICY,
     Refused,
@@ -28,8 +28,8 @@ from kszp.terminal.guard import (
     told,
     user_of,
 )
-from kszp.terminal.messages import Live, shared_clock
-from kszp.terminal.teaching import Teacher
+from kszp.terminal.web_side.backend import Backend
+from kszp.terminal.web_side.teaching import Teacher
 
 CONFIRM_WITHIN_S = 60.0
 REFERENCE_FORMAT = 1
@@ -47,10 +47,10 @@ class _Prepared(NamedTuple):
 
 
 class CommandRoutes:
-    def __init__(self, desk: Desk) -> None:
-        self._desk, self._reference = desk, desk.crossing.folder / "reference.json"
+    def __init__(self, backend: Backend) -> None:
+        self._backend, self._reference = backend, backend.run.folder / "reference.json"
         self._prepared: dict[str, _Prepared] = {}  # one for each user
-        self._teacher = Teacher(desk)
+        self._teacher = Teacher(backend)
 
     def routes(self) -> list[web.RouteDef]:
         reference = [
@@ -63,8 +63,8 @@ class CommandRoutes:
             web.post("/api/logout", self._log_out),
             web.post("/api/command", self._prepare),
             web.post("/api/command/confirm", self._confirm),
-            *(reference if self._desk.site.beams else []),
-            *([web.post("/api/sim", self._control)] if self._desk.crossing.is_simulated else []),
+            *(reference if self._backend.site.beams else []),
+            *([web.post("/api/sim", self._control)] if self._backend.run.is_simulated else []),
         ]
 
     async def _session(self, request: web.Request) -> web.Response:
@@ -83,7 +83,7 @@ class CommandRoutes:
         return response
 
     async def _log_out(self, request: web.Request) -> web.Response:
-        self._desk.note("user", "logout", "accepted", await require_user(request))
+        self._backend.note("user", "logout", "accepted", await require_user(request))
         request.app[POLICY].logins.log_out(request.cookies.get(COOKIE, ""))
         response = web.json_response({})
         response.del_cookie(COOKIE)
@@ -96,11 +96,11 @@ class CommandRoutes:
         )
         if len(data) > 1:
             raise body.error("", "give one command at a time")
-        if "range" in body and not self._desk.site.beams:
+        if "range" in body and not self._backend.site.beams:
             raise body.error("range", "this site has no beams")
-        if "teach" in body and not self._desk.site.scanners:
+        if "teach" in body and not self._backend.site.scanners:
             raise body.error("teach", "this site has no scanners")
-        if "proof_test" in body and not self._desk.has_relays:
+        if "proof_test" in body and not self._backend.has_relays:
             raise body.error("proof_test", "this site has no relay modules")
         teaches = "teach" in body and body.choice("teach", (True,))
         needs_clear_zone = teaches or parse_command(body).range not in (None, "R")
@@ -141,11 +141,13 @@ class CommandRoutes:
         language = language_of(request)
         if "teach" in prepared.command:
             return await self._teacher.teach(language, user, break_seal=prepared.breaks_seal)
-        return told(language, await self._desk.ask("command", user=user, command=prepared.command))
+        return told(
+            language, await self._backend.ask("command", user=user, command=prepared.command)
+        )
 
     async def _control(self, request: web.Request) -> web.Response:
         _, data = await body_of(request)
-        return told(language_of(request), await self._desk.ask("control", control=data))
+        return told(language_of(request), await self._backend.ask("control", control=data))
 
     async def _read_reference(self, request: web.Request) -> web.Response:
         try:
@@ -162,15 +164,15 @@ class CommandRoutes:
         top = Table(data, data, self._reference.name)
         top.version(REFERENCE_FORMAT)
         saved = top.table("levels", top.raw("levels"))
-        levels = [saved.raw(f"{tx}-{rx}", None) for tx, rx in self._desk.site.beams]
+        levels = [saved.raw(f"{tx}-{rx}", None) for tx, rx in self._backend.site.beams]
         return web.json_response(
             {"utc": top.text("utc"), "user": top.text("user"), "levels": levels}
         )
 
     async def _save_reference(self, request: web.Request) -> web.Response:
-        desk, user, _ = self._desk, await require_user(request), await body_of(request, ())
-        live = await _with_every_beam_open(desk, language_of(request))
-        pairs = zip(desk.site.beams, desk.viewer.levels(live), strict=True)
+        backend, user, _ = self._backend, await require_user(request), await body_of(request, ())
+        live = await _with_every_beam_open(backend, language_of(request))
+        pairs = zip(backend.site.beams, backend.viewer.levels(live), strict=True)
         levels = {f"{tx}-{rx}": level for (tx, rx), level in pairs}
         data = {
             "format": REFERENCE_FORMAT,
@@ -184,15 +186,15 @@ class CommandRoutes:
             said = _UNSAVED.format(cause_of(error, self._reference))
             raise Refused(503, said.to(language_of(request))) from None
         hand_over(self._reference)
-        desk.note("user", "reference", "saved", user)
+        backend.note("user", "reference", "saved", user)
         return web.json_response({})
 
 
-async def _with_every_beam_open(desk: Desk, language: Language) -> Live:
+async def _with_every_beam_open(backend: Backend, language: Language) -> Live:
     """One lost reply leaves a beam unknown for a scan or two, which is no cause to refuse."""
     until = shared_clock() + OPEN_WITHIN_S
     while True:
-        live, why = desk.live, tr("the controller is silent")
+        live, why = backend.live, tr("the controller is silent")
         if live and shared_clock() - live.at <= _FRESH_S:
             if not (live.state.blocked_beams or live.state.unknown_beams):
                 return live

@@ -11,12 +11,12 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_l
 from kszp.archive.traces.writer import as_matrix
 from kszp.display.state_json import inputs_object, state_object, tracks_object
 from kszp.messages.language import Language
-from kszp.terminal.desk import DESK, Desk
-from kszp.terminal.guard import POLICY, Refused, in_language, language_of, user_of
-from kszp.terminal.messages import SEAL_BROKEN, Live, shared_clock
-from kszp.terminal.metrics import Metrics
-from kszp.terminal.proof_views import proof_test_object
-from kszp.terminal.scanner_views import backgrounds_object, health_objects
+from kszp.terminal.protocol import SEAL_BROKEN, Live, shared_clock
+from kszp.terminal.views.scanners import backgrounds_object, health_objects
+from kszp.terminal.web_side.access import POLICY, Refused, in_language, language_of, user_of
+from kszp.terminal.web_side.backend import BACKEND, Backend
+from kszp.terminal.web_side.metrics import Metrics
+from kszp.terminal.web_side.proof_test import proof_test_object
 
 HEARTBEAT_S = 0.3
 MOST_WATCHERS, STALLED_AFTER_S = 100, 5.0
@@ -26,8 +26,8 @@ _CHECK_LOGIN_EVERY_S = 5.0
 class Stream:
     """Each browser is sent the latest view when it is ready for one, so nothing queues."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk, desk.on_live = desk, self._on_live
+    def __init__(self, backend: Backend) -> None:
+        self._backend, backend.on_live = backend, self._on_live
         self._watchers: set[asyncio.Event] = set()
         self._texts: dict[Language, str] = {}
 
@@ -37,19 +37,19 @@ class Stream:
             woken.set()
 
     def _text(self, language: Language) -> str:
-        desk, live = self._desk, self._desk.live
+        backend, live = self._backend, self._backend.live
         if not live:
             return json.dumps({"sent_s": shared_clock()})
         if language not in self._texts:
-            view = desk.viewer.live(language, live) | {
-                "journal": desk.entries_seen,
-                "archive_trouble": desk.scribe.archivist.trouble,
-                "run": desk.crossing.run_token,
-                "checksum": desk.taught.checksum,
-                "taught": in_language(language, desk.taught.text),
-                "seal_broken": desk.taught.broke_seal and SEAL_BROKEN.to(language),
-                "proof_test": proof_test_object(language, desk, live.state),
-                "health": health_objects(live, desk.rates),
+            view = backend.viewer.live(language, live) | {
+                "journal": backend.entries_seen,
+                "archive_trouble": backend.archive.writer.trouble,
+                "run": backend.run.run_token,
+                "checksum": backend.taught.checksum,
+                "taught": in_language(language, backend.taught.text),
+                "seal_broken": backend.taught.broke_seal and SEAL_BROKEN.to(language),
+                "proof_test": proof_test_object(language, backend, live.state),
+                "health": health_objects(live, backend.rates),
             }
             self._texts[language] = json.dumps(view, separators=(",", ":"))
         now = shared_clock()
@@ -106,23 +106,23 @@ class Stream:
 
 
 def _latest(request: web.Request) -> Live:
-    if live := request.app[DESK].live:
+    if live := request.app[BACKEND].live:
         return live
     raise Refused(503, "the controller has made no scan yet")
 
 
 async def state(request: web.Request) -> web.Response:
-    desk, live = request.app[DESK], _latest(request)
-    health = zip(desk.site.scanners, health_objects(live, desk.rates), strict=True)
+    backend, live = request.app[BACKEND], _latest(request)
+    health = zip(backend.site.scanners, health_objects(live, backend.rates), strict=True)
     return web.json_response(
-        state_object(live.state, desk.site)
+        state_object(live.state, backend.site)
         | {
             "mode": live.state.mode,
-            "levels": as_matrix(desk.viewer.levels(live), desk.site),
+            "levels": as_matrix(backend.viewer.levels(live), backend.site),
             "inputs": inputs_object(live.state),
             "KF": live.state.KF,
             **tracks_object(live.state),
-            "proof_test": proof_test_object(language_of(request), desk, live.state),
+            "proof_test": proof_test_object(language_of(request), backend, live.state),
             "age_s": round(shared_clock() - live.at, 3),
             "scanners": {scanner.name: each for scanner, each in health},
         }
@@ -134,15 +134,15 @@ async def backgrounds(request: web.Request) -> web.Response:
 
 
 async def plan(request: web.Request) -> web.Response:
-    desk = request.app[DESK]
-    own = {"simulated": desk.crossing.is_simulated, "run": desk.crossing.run_token}
-    own["checksum"] = desk.taught.checksum  # teaching changes it
-    return web.json_response(desk.viewer.plan(language_of(request)) | own)
+    backend = request.app[BACKEND]
+    own = {"simulated": backend.run.is_simulated, "run": backend.run.run_token}
+    own["checksum"] = backend.taught.checksum  # teaching changes it
+    return web.json_response(backend.viewer.plan(language_of(request)) | own)
 
 
-def routes(desk: Desk) -> list[web.RouteDef]:
+def routes(backend: Backend) -> list[web.RouteDef]:
     registry = CollectorRegistry()
-    registry.register(Metrics(desk))
+    registry.register(Metrics(backend))
 
     async def metrics(_: web.Request) -> web.Response:
         return web.Response(
@@ -153,6 +153,6 @@ def routes(desk: Desk) -> list[web.RouteDef]:
         web.get("/api/state", state),
         web.get("/api/site", plan),
         web.get("/api/backgrounds", backgrounds),
-        web.get("/api/live", Stream(desk).watch),
+        web.get("/api/live", Stream(backend).watch),
         web.get("/metrics", metrics),
     ]

@@ -21,7 +21,7 @@ from kszp.site.coverage import Coverage
 from kszp.site.grid import STEP_M, WIDEST_GAP_M, Flags
 from kszp.site.model import Background, Site
 from kszp.site.ray_spots import RaySpots
-from kszp.terminal.messages import Live
+from kszp.terminal.protocol import Live
 
 _COARSER = 2  # shading is sent on every second row and column of the grid
 _SIDES_WITHIN_STEPS = 14  # of the grid, from the middles of a vehicle's spots

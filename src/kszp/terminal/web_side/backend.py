@@ -19,19 +19,19 @@ from kszp.archive.store import Run
 from kszp.archive.writer import ArchiveWriter
 from kszp.core.scan import Scan
 from kszp.files.errors import InputError
-from kszp.terminal.messages import (
+from kszp.terminal.protocol import (
     COMMAND_GOOD_S,
     LENGTH,
-    Crossing,
     Live,
     Message,
     Outcome,
+    RunInfo,
     Taught,
     shared_clock,
 )
-from kszp.terminal.scanner_views import Rates
-from kszp.terminal.scribe import Scribe
-from kszp.terminal.views import Viewer
+from kszp.terminal.views.crossing import Viewer
+from kszp.terminal.views.scanners import Rates
+from kszp.terminal.web_side.archive_thread import ArchiveThread
 
 Found = TypeVar("Found")
 _MOST_UNSENT_BYTES = 1 << 16
@@ -48,13 +48,13 @@ async def read_message(reader: asyncio.StreamReader) -> Message | None:
     return message
 
 
-class Desk:
-    def __init__(self, crossing: Crossing, writer: asyncio.StreamWriter) -> None:
-        self.crossing, self.site, self._writer = crossing, crossing.site, writer
-        self.viewer = Viewer(crossing.site, crossing.coverage)
+class Backend:
+    def __init__(self, run: RunInfo, writer: asyncio.StreamWriter) -> None:
+        self.run, self.site, self._writer = run, run.site, writer
+        self.viewer = Viewer(run.site, run.coverage)
         self._loop = asyncio.get_running_loop()
-        run = Run(crossing.run_token, crossing.site)
-        self.scribe = Scribe(ArchiveWriter(crossing.folder, run, self._warn_from_thread))
+        stored_run = Run(run.run_token, run.site)
+        self.archive = ArchiveThread(ArchiveWriter(run.folder, stored_run, self._warn_from_thread))
         self.live: Live | None = None
         self.on_live: Callable[[], None] = lambda: None
         self.on_scan: Callable[[Scan], None] = lambda _: None
@@ -81,10 +81,10 @@ class Desk:
                 if (waiting := self._waiting.get(message.request)) and not waiting.done():
                     waiting.set_result(message)
             elif isinstance(message, Scanned):
-                self.scribe.add(message)
+                self.archive.add(message)
                 self.on_scan(message.scan)
             elif isinstance(message, Entry):
-                self.scribe.add(message)
+                self.archive.add(message)
                 self.entries_seen += 1
                 self.proof_tests = self.proof_tests.after(message)
                 if message.setting != self._setting:
@@ -106,14 +106,14 @@ class Desk:
                 await asyncio.sleep(_RECALL_AGAIN_S)
                 continue
             if known == self.proof_tests:  # or a test has ended meanwhile
-                is_behind = self.scribe.archivist.trouble
+                is_behind = self.archive.writer.trouble
                 self.proof_tests = stored.followed_by(known) if is_behind else stored
                 await self._clock_was_set.wait()
 
     async def report_progress(self) -> None:
         """Until the archive's thread fails. Then this process ends, and is started again."""
-        while self.scribe.is_alive:
-            entries, scans = self.scribe.archivist.stored
+        while self.archive.is_alive:
+            entries, scans = self.archive.writer.stored
             self.tell("stored", entries=entries, scans=scans)
             await asyncio.sleep(1)
         raise RuntimeError("the archive's thread has failed")
@@ -144,7 +144,7 @@ class Desk:
     def note(
         self, kind: str, subject: str, what: str, user: str | None = None, note: str | None = None
     ) -> None:
-        self.scribe.add(self.entry(kind, subject, what, user, note))
+        self.archive.add(self.entry(kind, subject, what, user, note))
 
     async def read(
         self, query: Callable[[sqlite3.Connection], Found], *, whole: bool = False
@@ -152,17 +152,17 @@ class Desk:
         """From the archive, once it has all that has come. `whole`: the latest scans too."""
 
         def work() -> Found:
-            with database.open_to_read(self.crossing.folder) as connection:
+            with database.open_to_read(self.run.folder) as connection:
                 return query(connection)
 
-        if not self.scribe.archivist.trouble:
-            await self.scribe.do(lambda archivist: archivist.flush(whole=whole))
+        if not self.archive.writer.trouble:
+            await self.archive.do(lambda writer: writer.flush(whole=whole))
         try:
             return await asyncio.to_thread(work)
         except sqlite3.Error as error:
             failure = error
             if database.is_damage(failure):
-                await self.scribe.do(lambda archivist: archivist.check(failure))
+                await self.archive.do(lambda writer: writer.check(failure))
             raise
 
     def _warn_from_thread(self, text: str) -> None:
@@ -170,4 +170,4 @@ class Desk:
             self._loop.call_soon_threadsafe(lambda: self.tell("warning", text=text))
 
 
-DESK = web.AppKey("desk", Desk)
+BACKEND = web.AppKey("backend", Backend)

@@ -29,8 +29,8 @@ from kszp.site import geometry
 from kszp.site.bits import as_flags
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
-from kszp.terminal.messages import Live
-from kszp.terminal.scanner_views import background_tag, scan_object, scanners_plan, shaded_boxes
+from kszp.terminal.protocol import Live
+from kszp.terminal.views.scanners import background_tag, scan_object, scanners_plan, shaded_boxes
 
 _CELL_M, _MOST_SHADED = 0.9, 60
 _FAULTS_SHOWN = 80

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from kszp.terminal.messages import shared_clock
+from kszp.terminal.protocol import shared_clock
 
 SILENT_FOR_S = 30.0  # it speaks every second, so by then it is stuck
 RESTART_AFTER_S, RESTART_AT_MOST_AFTER_S, STEADY_AFTER_S = 0.2, 10.0, 3.0
@@ -18,7 +18,7 @@ _MOST_IN_ONE_READ = 1 << 16
 _LONGEST_LINE = 1 << 20  # holds the largest background
 
 
-class Child:
+class TerminalProcess:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._socket: socket.socket | None = None

@@ -29,7 +29,7 @@ SEAL_BROKEN = tr(
 )
 
 
-class Crossing(NamedTuple):
+class RunInfo(NamedTuple):
     """The first message."""
 
     site: Site
@@ -46,7 +46,7 @@ class Listen(NamedTuple):
 
 
 class Taught(NamedTuple):
-    """The third, and again after each teaching. `Crossing` stays as the run began."""
+    """The third, and again after each teaching. `RunInfo` stays as the run began."""
 
     text: str  # when, by whom and from what
     checksum: str  # the site's, with that background
@@ -83,7 +83,7 @@ class Outcome(NamedTuple):
     detail: str = ""
 
 
-Message = Crossing | Listen | Taught | Live | Outcome | Entry | Scanned
+Message = RunInfo | Listen | Taught | Live | Outcome | Entry | Scanned
 
 
 def shared_clock() -> float:

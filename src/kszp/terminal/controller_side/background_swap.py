@@ -22,7 +22,7 @@ from kszp.site.background import background_path, from_object, save_background
 from kszp.site.file import load_site
 from kszp.site.model import Background, Site
 from kszp.site.seal import broken_seal
-from kszp.terminal.messages import ALREADY_TEACHING, SWITCHED_ON, Order, Taught, shared_clock
+from kszp.terminal.protocol import ALREADY_TEACHING, SWITCHED_ON, Order, Taught, shared_clock
 
 _FINISH_WITHIN_S = 3.0
 

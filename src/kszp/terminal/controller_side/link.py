@@ -20,15 +20,15 @@ from kszp.files.errors import InputError
 from kszp.files.table import Table
 from kszp.messages.language import locale_language
 from kszp.site.model import Background
-from kszp.terminal.background_swap import BackgroundSwap
-from kszp.terminal.child import Child
-from kszp.terminal.messages import (
+from kszp.terminal.controller_side.background_swap import BackgroundSwap
+from kszp.terminal.controller_side.process import TerminalProcess
+from kszp.terminal.protocol import (
     SEAL_BROKEN,
-    Crossing,
     Listen,
     Live,
     Order,
     Outcome,
+    RunInfo,
     Taught,
     framed,
     shared_clock,
@@ -69,32 +69,32 @@ class _Outbox:
             self._kept.popleft()
 
 
-class Handoff:
+class TerminalLink:
     """`tell` is given a kind, "listening" or "warning", and the text."""
 
     def __init__(
         self,
-        crossing: Crossing,
+        run: RunInfo,
         address: Address,
         controller: Controller,
         tell: Callable[[str, str], None],
         simulator: Simulator | None,
     ) -> None:
-        self._crossing, self._address = framed(crossing), address
-        self._controller, self._tell, self._child = controller, tell, Child()
+        self._run_message, self._address = framed(run), address
+        self._controller, self._tell, self._process = controller, tell, TerminalProcess()
         self._entries, self._scans = _Outbox(MOST_ENTRIES), _Outbox(MOST_SCANS)
-        self._feed = Feed(controller, crossing.coverage, self._keep)
+        self._feed = Feed(controller, run.coverage, self._keep)
         self._outcomes: deque[Outcome | Taught] = deque(maxlen=100)
         self._orders: deque[tuple[Order, Command]] = deque()
         self._taken: tuple[Order, Command] | None = None
-        self._swap = BackgroundSwap(crossing.site, has_file=not crossing.is_simulated)
+        self._swap = BackgroundSwap(run.site, has_file=not run.is_simulated)
         self._live: Live | None = None
         self._shown: tuple[float, object] = 0.0, None
         self._url, self._deaths, self._has_failed = "", 0, False
         self._simulator = simulator
 
     async def keep_running(self) -> None:
-        await self._child.keep_running(self._greeting, self._died)
+        await self._process.keep_running(self._greeting, self._died)
 
     def next_command(self) -> Command | None:
         """Asked as each scan is made, so that none is taken late."""
@@ -125,7 +125,7 @@ class Handoff:
         self._report_teaching()
         self._feed.note("run", "controller", "stopped" if clean else "failed")
         self._live = None
-        self._child.close(self._more, within_s)
+        self._process.close(self._more, within_s)
 
     def _exchange(self, scan: Scan, state: State, cabinet: Cabinet) -> None:
         taken, self._taken = self._taken, None
@@ -137,13 +137,13 @@ class Handoff:
         news = state.relays, state.KF, state.faults, state.inputs, state.unwatched
         if news != shown or state.t - shown_at >= LIVE_EVERY_S:
             self._shown, self._live = (state.t, news), self._snapshot(scan, state, cabinet)
-        for message in self._child.receive():
+        for message in self._process.receive():
             try:
                 self._hear(Table(message, message, "the terminal"), state)
             except InputError as error:
                 self._tell("warning", str(error))
-        if self._child.send(self._more) and self._live:
-            self._child.send(self._more)
+        if self._process.send(self._more) and self._live:
+            self._process.send(self._more)
 
     def _report_command(self, order: Order, command: Command, state: State) -> None:
         said = [event.what for event in state.events if event.kind == "command"]
@@ -198,7 +198,7 @@ class Handoff:
         self._entries.next_to_send = self._scans.next_to_send = 0
         self._outcomes.clear()
         self._orders.clear()
-        return self._crossing + framed(Listen(self._address)) + framed(self._swap.taught)
+        return self._run_message + framed(Listen(self._address)) + framed(self._swap.taught)
 
     def _died(self, cause: str) -> None:
         self._deaths += 1

@@ -9,24 +9,24 @@ from prometheus_client.registry import Collector
 from kszp.core.state import State
 from kszp.display.state_json import inputs_object
 from kszp.site.model import Site
-from kszp.terminal.desk import Desk
-from kszp.terminal.messages import Live, shared_clock
-from kszp.terminal.scanner_views import fresh_echoes
+from kszp.terminal.protocol import Live, shared_clock
+from kszp.terminal.views.scanners import fresh_echoes
+from kszp.terminal.web_side.backend import Backend
 
 
 class Metrics(Collector):
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
 
     def collect(self) -> Iterator[Metric]:
-        desk, live = self._desk, self._desk.live
-        is_written = not desk.scribe.archivist.trouble
+        backend, live = self._backend, self._backend.live
+        is_written = not backend.archive.writer.trouble
         yield GaugeMetricFamily("kszp_archive_ok", "The archive is being written", is_written)
-        if desk.site.scanners:
+        if backend.site.scanners:
             meaning = "Teaching has broken the seal, so the next start will be refused"
-            yield GaugeMetricFamily("kszp_seal_broken", meaning, desk.taught.broke_seal)
-        if desk.has_relays:
-            yield from _of_proof_tests(desk)
+            yield GaugeMetricFamily("kszp_seal_broken", meaning, backend.taught.broke_seal)
+        if backend.has_relays:
+            yield from _of_proof_tests(backend)
         if not live:
             return
         state, age_s = live.state, shared_clock() - live.at
@@ -34,7 +34,7 @@ class Metrics(Collector):
         relays = state.relays._asdict() | {"KF": state.KF}
         yield _gauges("kszp_relay_energised", "As commanded", "relay", relays.items())
         yield _gauges("kszp_input", "As taken", "input", inputs_object(state).items())
-        yield from _of_tracks(desk.site, state)
+        yield from _of_tracks(backend.site, state)
         yield GaugeMetricFamily("kszp_faults", "How many codes are shown", len(state.faults))
         yield _gauges(
             "kszp_fault", "Each code that is shown", "code", ((c, 1) for c in state.faults)
@@ -47,18 +47,18 @@ class Metrics(Collector):
         for (line, source, cause), count in live.bad_replies.items():
             bad.add_metric([str(line), f"{source:02X}", cause], count)
         yield bad
-        if desk.site.scanners:
-            yield from _of_scanners(desk.site, live)
-        margins = enumerate(desk.viewer.margins(live))
+        if backend.site.scanners:
+            yield from _of_scanners(backend.site, live)
+        margins = enumerate(backend.viewer.margins(live))
         if of_open := [m for n, m in margins if m is not None and not state.blocked_beams >> n & 1]:
             meaning = "The weakest open beam's level over its open threshold"
             yield GaugeMetricFamily("kszp_weakest_margin_ratio", meaning, min(of_open))
 
 
-def _of_proof_tests(desk: Desk) -> Iterator[Metric]:
-    tests = desk.proof_tests
-    t = desk.live.state.t if desk.live else 0.0
-    is_overdue = tests.is_overdue(time.time(), desk.site.terminal.proof_test_days, t)
+def _of_proof_tests(backend: Backend) -> Iterator[Metric]:
+    tests = backend.proof_tests
+    t = backend.live.state.t if backend.live else 0.0
+    is_overdue = tests.is_overdue(time.time(), backend.site.terminal.proof_test_days, t)
     yield GaugeMetricFamily("kszp_proof_test_overdue", "The relays need a proof test", is_overdue)
     yield GaugeMetricFamily("kszp_proof_test_failed", "The last one failed", tests.has_failed)
     if tests.last_pass:

@@ -15,10 +15,10 @@ from kszp.display.phrases import text_of
 from kszp.files.errors import InputError
 from kszp.files.table import Table
 from kszp.messages.language import Language
-from kszp.terminal.desk import DESK
-from kszp.terminal.logins import Logins, TooSoon
-from kszp.terminal.messages import Outcome
+from kszp.terminal.protocol import Outcome
 from kszp.terminal.users import normal
+from kszp.terminal.web_side.backend import BACKEND
+from kszp.terminal.web_side.logins import Logins, TooSoon
 
 COOKIE = "kszp_session"
 BODY_BYTES, BODY_WITHIN_S = 4096, 5.0
@@ -57,7 +57,7 @@ def is_loopback(host: str) -> bool:
 
 
 @web.middleware
-async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
+async def check_access(request: web.Request, handler: Handler) -> web.StreamResponse:
     policy = request.app[POLICY]
     try:
         _check_host_and_origin(request, policy)
@@ -113,7 +113,7 @@ async def log_in(request: web.Request, name: str, password: str, token: str = ""
     logins, address = request.app[POLICY].logins, request.remote or ""
     session = await logins.log_in(name, password, address, token)
     user = normal(name) if normal(name) in logins.users.read() else None
-    request.app[DESK].note("user", "login", "accepted" if session else "failed", user, address)
+    request.app[BACKEND].note("user", "login", "accepted" if session else "failed", user, address)
     return session
 
 

@@ -20,9 +20,9 @@ from kszp.display.journal_search import parse_filter
 from kszp.files.times import Zone, zone_named
 from kszp.messages.language import speaking
 from kszp.site.model import Site
-from kszp.terminal.desk import Desk
-from kszp.terminal.guard import Refused, body_of, language_of, require_user
-from kszp.terminal.playback import play
+from kszp.terminal.views.playback import play
+from kszp.terminal.web_side.access import Refused, body_of, language_of, require_user
+from kszp.terminal.web_side.backend import Backend
 
 LONGEST_PLAYBACK_S = 300
 MOST_HEAVY_AT_ONCE, STALLED_AFTER_S = 4, 30.0
@@ -31,8 +31,8 @@ _BARE_TIMES = {"Kszp-Bare-Times": "UTC"}  # the zone of a `from` or a `to` that 
 
 
 class ArchiveRoutes:
-    def __init__(self, desk: Desk) -> None:
-        self._desk, self._heavy = desk, asyncio.Semaphore(MOST_HEAVY_AT_ONCE)
+    def __init__(self, backend: Backend) -> None:
+        self._backend, self._heavy = backend, asyncio.Semaphore(MOST_HEAVY_AT_ONCE)
 
     def routes(self) -> list[web.RouteDef]:
         return [
@@ -42,19 +42,19 @@ class ArchiveRoutes:
             web.get("/api/playback", self._playback),
             web.get("/api/trace.jsonl", self._trace),
             web.get("/api/site.toml", self._site),
-            *([web.get("/api/trends", self._trends)] if self._desk.site.beams else []),
+            *([web.get("/api/trends", self._trends)] if self._backend.site.beams else []),
         ]
 
     async def _events(self, request: web.Request) -> web.Response:
         wanted, language = _filter(request), language_of(request)
         async with self._heavy if wanted.words else nullcontext():
-            rows = await self._desk.read(lambda database: journal.page(database, wanted))
+            rows = await self._backend.read(lambda database: journal.page(database, wanted))
         events = [tables.as_object(language, row, _zone(request)) for row in rows]
         return web.json_response(events, headers=_BARE_TIMES)
 
     async def _csv(self, request: web.Request) -> web.StreamResponse:
-        pages = journal.all_pages(self._desk.crossing.folder, _filter(request))
-        await self._desk.read(lambda _: None)
+        pages = journal.all_pages(self._backend.run.folder, _filter(request))
+        await self._backend.read(lambda _: None)
         parts = tables.as_csv(language_of(request), pages, _zone(request))
         kind = "text/csv; charset=utf-8"
         return await self._download(request, "events.csv", kind, parts, **_BARE_TIMES)
@@ -64,10 +64,10 @@ class ArchiveRoutes:
         event_id, note = body.integer("event", 1, 1 << 53), body.text("note", "")
         if len(note) > LONGEST_NOTE:
             raise body.error("note", f"longer than {LONGEST_NOTE} characters")
-        entry = self._desk.entry(
+        entry = self._backend.entry(
             "user", "acknowledgement", Phrase("event {}", event_id), user, note or None
         )
-        done = await self._desk.scribe.do(
+        done = await self._backend.archive.do(
             lambda a: a.attempt(lambda s: s.acknowledge(event_id, entry))
         )
         if done is None:
@@ -83,7 +83,7 @@ class ArchiveRoutes:
         )
         self._refuse_if_busy()
         async with self._heavy:
-            played = await asyncio.to_thread(play, language, self._desk.crossing, stretch, start_t)
+            played = await asyncio.to_thread(play, language, self._backend.run, stretch, start_t)
         return web.json_response(
             played | {"event": tables.as_object(language, row, _zone(request))}
         )
@@ -100,9 +100,9 @@ class ArchiveRoutes:
         return await self._download(request, f"event-{row['id']}.toml", "application/toml", parts)
 
     async def _trends(self, request: web.Request) -> web.Response:
-        hours, site = 24 * journal.whole_number(request.query, "days", 366, 14), self._desk.site
+        hours, site = 24 * journal.whole_number(request.query, "days", 366, 14), self._backend.site
         return web.json_response(
-            await self._desk.read(lambda d: _by_sensor(site, *stretches.trends(d, site, hours)))
+            await self._backend.read(lambda d: _by_sensor(site, *stretches.trends(d, site, hours)))
         )
 
     async def _stretch(
@@ -121,7 +121,7 @@ class ArchiveRoutes:
                 row["t"] - before_s,
             )
 
-        return await self._desk.read(find, whole=True)
+        return await self._backend.read(find, whole=True)
 
     async def _download(
         self, request: web.Request, name: str, kind: str, parts: Iterator[bytes], **more: str
