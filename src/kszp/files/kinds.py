@@ -1,10 +1,10 @@
 """The kinds of file that people give, and what to say when one is given in place of another."""
 
-import importlib.util
 import re
 from pathlib import Path
 from typing import NamedTuple
 
+from kszp.files.bundled import bundled_folder
 from kszp.files.encoding import marked_encoding
 from kszp.files.errors import InputError
 from kszp.messages.text import Text, tr
@@ -61,18 +61,6 @@ KINDS = {
 }
 _MIXED_UP = tr("{} is {}, not {}. {}")
 _SITE_ALONE = tr("For a site with no line, run: kszp line margins --site {} --approach METRES")
-
-
-def bundled_folder(kind: str) -> Path:
-    """Of sites, scenarios, lines or profiles. The simulator is found, but not imported."""
-    package = Path(__file__).parents[1]
-    if kind == "profile":
-        return package / "profiles"
-    if kind == "site":  # the checkout's own folder, or the copy that the wheel installs
-        in_checkout = package.parents[1] / "beams_config"
-        return in_checkout if in_checkout.is_dir() else package.parent / "kszp_sites"
-    simulator = importlib.util.find_spec("kszp_sim")
-    return Path(simulator.origin or "" if simulator else "").parent / f"{kind}s"
 
 
 def kind_of(name: str | Path, wanted: str) -> str | None:

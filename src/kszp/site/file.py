@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 from typing import Any, Literal
 
+from kszp.files.bundled import bundled_folder
 from kszp.files.errors import shown
-from kszp.files.kinds import bundled_folder
 from kszp.files.table import Table
 from kszp.files.text import locate, parse_toml, read_toml
 from kszp.site.apps import read_apps
