@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from kszp.api import load_site, prove
-from kszp.planning.strength.scanners import Strength
+from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
 from kszp.site.model import Background
 from kszp.site.writer import geometry_text
 
@@ -30,8 +30,8 @@ def skew(angle_deg=60.0, **both):
     return double(*moved, angle_deg=angle_deg, zone_m=(-10.6, 10.6), **ends)
 
 
-def strength(site):
-    return Strength(site, prove(site))
+def analysis(site):
+    return ScannerAnalysis(site, prove(site))
 
 
 def saved(site, folder):

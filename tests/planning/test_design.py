@@ -11,13 +11,13 @@ import pytest
 
 from kszp.api import load_site, prove
 from kszp.cli.main import main
-from kszp.planning.beams import placing, search
-from kszp.planning.beams.demands import Demand, Demands, Need
-from kszp.planning.beams.plots import Layout, Plots
-from kszp.planning.brief import Brief, bare_site
-from kszp.planning.mirror import mirrored
-from kszp.planning.strength.traffic import Body
-from kszp.planning.warnings.beams import Kind, Review, review
+from kszp.planning.analysis.road_traffic import Body
+from kszp.planning.design.beams import place_beams, search
+from kszp.planning.design.beams.constraints import Constraint, ConstraintTable, Need
+from kszp.planning.design.beams.post_grid import Layout, PostGrid
+from kszp.planning.design.mirror import mirrored
+from kszp.planning.design.request import DesignRequest, bare_site
+from kszp.planning.warnings.beams import BeamReview, Kind, review
 from kszp.site.cells import Box
 from kszp.site.proof import estimate
 from tests.helpers import corners, cut
@@ -30,7 +30,7 @@ def little_polish(monkeypatch):
 
 @pytest.fixture
 def no_search(monkeypatch):
-    monkeypatch.delattr(placing, "Search")
+    monkeypatch.delattr(place_beams, "Search")
 
 
 @pytest.fixture
@@ -46,8 +46,8 @@ def design(tmp_path, capsys):
     return run
 
 
-def brief(**crossing):
-    return Brief(bare_site(None, {"road_width_m": 7} | crossing, for_scanners=False)[1])
+def request(**crossing):
+    return DesignRequest(bare_site(None, {"road_width_m": 7} | crossing, for_scanners=False)[1])
 
 
 def places(posts, way=1):
@@ -108,8 +108,8 @@ def test_keeping_left_gives_the_warnings_of_the_mirror_image():
     site = load_site("skew")
     site = replace(site, timing=replace(site.timing, alarm_time_s=12.0))
 
-    def warned(of, **hand):
-        found = Review(of, estimate(of), **hand).weaknesses()[Kind.ALARM_TIME]
+    def warned(of, **is_mirrored):
+        found = BeamReview(of, estimate(of), **is_mirrored).weaknesses()[Kind.ALARM_TIME]
         return {each.text for each in found}
 
     assert warned(site, keeps_left=True) == warned(mirrored(site)) != warned(site)
@@ -130,7 +130,7 @@ def test_a_number_is_reached_by_adding_posts_where_its_own_search_finds_nothing(
 
     monkeypatch.setattr(search.Search, "of_size", only_by_growing)
     monkeypatch.setattr(
-        search.Walk,
+        search.LocalSearch,
         "is_possible",
         property(lambda walk: walk._count == 5 or walk._symmetry.name == "NONE"),
     )
@@ -168,8 +168,8 @@ def test_what_follows_from_the_arguments_is_said_with_no_search(design, no_searc
 
 @pytest.mark.parametrize("angle_deg", [60, 75, 90, 111])
 def test_a_post_just_fits_between_tracks_4_9_m_apart(angle_deg):
-    asked = brief(angle_deg=angle_deg, track_spacing_m=[4.9])
-    assert Plots(asked).has_place_between(*asked.site.crossing.tracks_m)
+    asked = request(angle_deg=angle_deg, track_spacing_m=[4.9])
+    assert PostGrid(asked).has_place_between(*asked.site.crossing.tracks_m)
 
 
 def test_tracks_too_close_for_a_post_get_advice_on_scanners_in_the_file(design):
@@ -237,9 +237,9 @@ def test_a_wrong_crossing_is_refused_before_any_search(capsys, no_search, option
 
 def test_the_table_of_demands_agrees_with_another_geometry():
     """The deck is wider than the rows of outer posts are apart, so some beams stop short of it."""
-    plots = Plots(brief(road_width_m=4, deck_width_m=9, angle_deg=65, track_spacing_m=[5.3]))
-    rng, table, layout = np.random.default_rng(1), Demands(plots), plots.even(5)
-    site, expected = plots.site(Layout(*layout[:2], 0)), []
+    grid = PostGrid(request(road_width_m=4, deck_width_m=9, angle_deg=65, track_spacing_m=[5.3]))
+    rng, table, layout = np.random.default_rng(1), ConstraintTable(grid), grid.even(5)
+    site, expected = grid.site(Layout(*layout[:2], 0)), []
     for _ in range(120):
         x_m, y_m, heading_rad = rng.uniform((-8, -3.5, 0), (8, 3.5, math.pi)).tolist()
         body = Body(Box(1.0, 0.4, heading_rad), x_m, y_m)
@@ -247,7 +247,7 @@ def test_the_table_of_demands_agrees_with_another_geometry():
             cut(site, corners(x_m, y_m, (2 + by_m, 0.8 + by_m), heading_rad)).reshape(5, 5)
             for by_m in (-0.03, 0.03)
         )
-        if (cuts != near).any() or table.add(Demand(0, need, body) for need in Need):
+        if (cuts != near).any() or table.add(Constraint(0, need, body) for need in Need):
             continue
         is_spared = all(np.delete(cuts, n, axis).any() for n, axis in product(range(5), (0, 1)))
         expected.append((len(table.all), [cuts.any(), cuts.sum() > 1, is_spared, not cuts.any()]))

@@ -12,10 +12,10 @@ import pytest
 
 from kszp.api import load_site
 from kszp.cli.main import main
-from kszp.planning.models import MODELS, known_model
-from kszp.planning.scanners.set_cover import SetCover
+from kszp.planning.design.scanners.set_cover import SetCover
+from kszp.planning.scanner_models import MODELS, known_model
 from tests.helpers import corners
-from tests.planning.layouts import is_hit, strength
+from tests.planning.layouts import analysis, is_hit
 from tests.planning.test_ray_proof import placements
 
 
@@ -97,7 +97,7 @@ def test_a_spare_layout_survives_each_loss(tmp_path, capsys):
     for spare in ("", "--spare"):
         (folder := tmp_path / f"site{spare}").mkdir()
         options = f"--scanner LMS111 --road-width 7 --signals -19 19 {spare}"
-        costs.append(max(loss.cost for loss in strength(design(folder, capsys, options)[1]).losses))
+        costs.append(max(loss.cost for loss in analysis(design(folder, capsys, options)[1]).losses))
     assert costs[0] and not costs[1]
 
 

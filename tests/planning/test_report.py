@@ -9,8 +9,8 @@ import pytest
 
 from kszp.api import prove
 from kszp.cli.main import main
-from kszp.planning.strength.beams import NO_PLACE, guard_map, losses
-from kszp.planning.warnings.beams import Review
+from kszp.planning.analysis.beam_redundancy import NO_PLACE, guard_map, losses
+from kszp.planning.warnings.beams import BeamReview
 from tests.helpers import SMALLEST, Crossing, Page, corners, cut, proved, site_text
 
 
@@ -89,7 +89,7 @@ def test_a_sensor_is_needed_exactly_if_the_site_is_blind_without_it():
 
 @pytest.mark.parametrize(("beyond_m", "relay"), [(-0.05, "T"), (0.05, "SSP")])
 def test_the_alarm_reaches_as_far_outside_the_clearance_as_it_says(beyond_m, relay):
-    reach_m, _ = Review(*proved("single-track")).alarm_reach_m()
+    reach_m, _ = BeamReview(*proved("single-track")).alarm_reach_m()
     crossing = Crossing().set(notice=True)
     crossing.put(x=-3.26 - reach_m - beyond_m - 5, y=0, size=(10, 7)).run(11)
     assert crossing.signalling & {"T", "SSP"} == {relay}

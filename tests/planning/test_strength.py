@@ -7,17 +7,17 @@ import pytest
 
 from kszp.api import Controller, Scan, load_site, prove
 from kszp.core.echoes import Echoes
-from kszp.planning.strength.scanners import Cost
-from kszp.planning.warnings import scanners as review
+from kszp.planning.analysis.scanner_analysis import LossCost
+from kszp.planning.warnings import scanners
 from kszp.site.model import SmallThings
 from tests.helpers import SMALLEST, corners
-from tests.planning.layouts import backgrounds, cast, double, fence, is_hit, skew, strength
+from tests.planning.layouts import analysis, backgrounds, cast, double, fence, is_hit, skew
 
 FENCES = fence(8.0), fence(-8.0)
 
 
 def warnings(site):
-    return [warning.en for warning in review.warnings(strength(site))]
+    return [warning.en for warning in scanners.warnings(analysis(site))]
 
 
 def taught(site, *outlines):
@@ -26,13 +26,13 @@ def taught(site, *outlines):
 
 @pytest.mark.parametrize("site", [double({"field_deg": 90.0}, {"step_deg": 2.0}), skew(60.0)])
 def test_it_sees_what_the_controllers_proof_does(site):
-    found = strength(site)
+    found = analysis(site)
     assert (found.seen == [found.grid.in_sight(scanner) for scanner in site.scanners]).all()
 
 
 def test_a_thing_of_the_mapped_size_is_hit_and_a_smaller_one_can_slip_through():
     site = skew(60.0, step_deg=1.0)
-    found, ring = strength(site), np.exp(2j * np.pi * np.arange(24) / 24) / 2
+    found, ring = analysis(site), np.exp(2j * np.pi * np.arange(24) / 24) / 2
     points = np.random.default_rng(1).choice(np.flatnonzero(found.clearance), 150)
     hits = {
         size: [is_hit(site, found.places[n] + size * found.gap_m[n] * ring) for n in points]
@@ -43,31 +43,31 @@ def test_a_thing_of_the_mapped_size_is_hit_and_a_smaller_one_can_slip_through():
 
 @pytest.mark.parametrize(
     ("range_m", "zone_m", "cost"),
-    [(18.0, 9.5, Cost.NOTHING), (15.5, 15.0, Cost.SLOWED), (9.0, 9.5, Cost.ALARM)],
+    [(18.0, 9.5, LossCost.NOTHING), (15.5, 15.0, LossCost.SLOWED), (9.0, 9.5, LossCost.ALARM)],
 )
 def test_a_loss_costs_what_the_proof_without_that_scanner_says(range_m, zone_m, cost):
     site = double(second={"range_m": range_m}, zone_m=(-zone_m, zone_m))
-    loss = strength(site).losses[0]
+    loss = analysis(site).losses[0]
     assert (loss.name, loss.cost, loss.unwatched) == ("west", cost, (0,))
-    assert prove(replace(site, scanners=site.scanners[1:])).covered == (cost == Cost.NOTHING)
+    assert prove(replace(site, scanners=site.scanners[1:])).covered == (cost == LossCost.NOTHING)
 
 
 def test_a_track_is_watched_exactly_if_rays_reach_a_car_on_it_past_the_trains():
     site = double({"x_m": -8.0}, {"x_m": 8.0}, tracks_m=(-4.1, 0.0, 4.1))
-    tracks_m, watches = site.crossing.tracks_m, strength(site).watches
-    for watch in watches:
+    tracks_m, beside_trains = site.crossing.tracks_m, analysis(site).beside_trains
+    for watch in beside_trains:
         trains = [corners(tracks_m[n], 0, (3.75, 200)) for n in watch.trains]
         car = corners(tracks_m[watch.track], 1.0, SMALLEST)
         assert watch.watched == is_hit(site, car, *trains)
-    hidden = {(watch.trains, watch.track) for watch in watches if not watch.watched}
-    assert (len(watches), hidden) == (9, {((0, 2), 1)})
+    hidden = {(watch.trains, watch.track) for watch in beside_trains if not watch.watched}
+    assert (len(beside_trains), hidden) == (9, {((0, 2), 1)})
 
 
 @pytest.mark.parametrize("upside_down", [False, True])
 def test_a_place_has_a_background_if_a_ray_through_it_goes_on_to_one(upside_down):
     boards = fence(6.0, -2.0, 4.0)
     site = double({"upside_down": upside_down})
-    found = strength(taught(replace(site, scanners=site.scanners[:1]), boards))
+    found = analysis(taught(replace(site, scanners=site.scanners[:1]), boards))
     west = found.site.scanners[0]
     for n in np.random.default_rng(2).choice(np.flatnonzero(found.clearance), 100):
         bearing_deg = np.angle(found.places[n] - complex(west.x_m, west.y_m), deg=True)
@@ -77,13 +77,13 @@ def test_a_place_has_a_background_if_a_ray_through_it_goes_on_to_one(upside_down
 
 
 def test_a_background_counts_only_if_every_scanner_that_sees_the_place_has_one():
-    found = strength(taught(double(), fence(8.0)))
+    found = analysis(taught(double(), fence(8.0)))
     assert found.share(found.backed) < 0.01
 
 
 def test_the_controller_finds_a_black_car_where_the_map_shows_a_background():
     site, car = taught(double(), corners(0, 0, (30, 16))), corners(2.0, -1.5, SMALLEST)
-    found = strength(site)
+    found = analysis(site)
     assert found.backed[np.abs(found.places - car.mean()) < 1.75].all()
     controller, clear = Controller(site, found.coverage), []
     for shown in [False] * 30 + [True] * 230:
@@ -98,8 +98,8 @@ def test_the_controller_finds_a_black_car_where_the_map_shows_a_background():
 def test_a_flickering_background_does_not_count():
     site = taught(double(), *FENCES)
     unsteady = [replace(b, flickering=tuple(np.flatnonzero(b.mm))) for b in site.backgrounds]
-    assert strength(site).backed.any()
-    assert not strength(replace(site, backgrounds=tuple(unsteady))).backed.any()
+    assert analysis(site).backed.any()
+    assert not analysis(replace(site, backgrounds=tuple(unsteady))).backed.any()
 
 
 @pytest.mark.parametrize("site", [double(), skew(60.0), taught(double(), *FENCES)])
@@ -151,5 +151,5 @@ def test_people_are_not_warned_of_where_small_things_are_off():
 
 def test_one_scanner_beside_beams_that_suffice_is_not_alone():
     beams = load_site("single-track")
-    found = strength(replace(beams, scanners=double().scanners[:1]))
-    assert review.warnings(found) == [] and found.losses[0].cost == Cost.NOTHING
+    found = analysis(replace(beams, scanners=double().scanners[:1]))
+    assert scanners.warnings(found) == [] and found.losses[0].cost == LossCost.NOTHING

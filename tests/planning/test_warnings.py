@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from kszp.cli.main import main
-from kszp.planning.strength.beams import losses
-from kszp.planning.strength.scanners import Strength
-from kszp.planning.strength.train_losses import UnderTrain, under_train
-from kszp.planning.warnings.beams import Review, review
+from kszp.planning.analysis.beam_redundancy import losses
+from kszp.planning.analysis.loss_with_train import LossWithTrain, under_train
+from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
+from kszp.planning.warnings.beams import BeamReview, review
 from kszp.site.bits import as_bits
 from kszp.site.file import load_site
 from kszp.site.model import Sensor
@@ -34,7 +34,7 @@ def warned(words, site, coverage):
 
 def test_the_walkers_are_those_of_another_geometry():
     site, coverage = proved("single-track")
-    found = Review(site, coverage).walkers()
+    found = BeamReview(site, coverage).walkers()
 
     def covers(x_m, y_m):
         beams = as_bits(cut(site, corners(x_m, y_m, (0.4, 0.4))))
@@ -50,7 +50,7 @@ def test_the_walkers_are_those_of_another_geometry():
 @pytest.mark.parametrize(("half_m", "is_slow"), [(5.0, False), (8.0, True)])
 def test_a_walker_who_covers_a_spot_for_too_long_is_warned_of(half_m, is_slow):
     site, coverage = wide(half_m)
-    walkers = Review(site, coverage).walkers()
+    walkers = BeamReview(site, coverage).walkers()
     assert walkers.with_spot and (walkers.longest_s >= 1.5) == is_slow
     assert warned("walks at 3 km/h", site, coverage) == is_slow
 
@@ -86,8 +86,8 @@ def test_a_sensor_is_spare_only_if_its_loss_costs_nothing_under_a_train(tmp_path
 def test_scanners_watch_what_a_lost_sensor_and_a_train_hide():
     site, coverage = proved("double-track")
     loss = next(each for each in losses(site, coverage) if (each.side, each.address) == (1, 5))
-    assert under_train(site, coverage, loss) == UnderTrain((1,), False, (1,))
+    assert under_train(site, coverage, loss) == LossWithTrain((1,), False, (1,))
     scanners = load_site("scanned-double").scanners
     site = replace(site, scanners=tuple(replace(s, x_m=s.x_m * 1.2) for s in scanners))
-    strength = Strength(site, add_scanners(site, coverage))
-    assert strength.under_train(loss) == UnderTrain((), False, (1,))
+    analysis = ScannerAnalysis(site, add_scanners(site, coverage))
+    assert analysis.under_train(loss) == LossWithTrain((), False, (1,))

@@ -1,9 +1,9 @@
 """The acceptance procedure in virtual time, on the terminal's own views."""
 
 from kszp.studies.rehearsal import Rehearsal
+from kszp.upkeep.commission.observer import Observer, Technician
 from kszp.upkeep.commission.procedure import Procedure
-from kszp.upkeep.commission.sight import Sight
-from kszp.upkeep.commission.watch import Technician, Watch
+from kszp.upkeep.commission.scanner_sight import ScannerSight
 from kszp_sim.scenario.file import Scenario
 
 OFF = {"switched_off": True}
@@ -37,7 +37,7 @@ def follow(
         typed,
         source.stand_in if obeys else None,
     )
-    watch = Watch(Sight(site, source.backgrounds), source.views, technician, patience_s)
+    watch = Observer(ScannerSight(site, source.backgrounds), source.views, technician, patience_s)
     procedure = Procedure(watch, coverage, is_simulated=is_simulated, heights_mm=heights_mm)
     procedure.run(steps)
     return procedure, "\n".join(text.en for text in said)

@@ -9,10 +9,10 @@ from dataclasses import replace
 import pytest
 
 from kszp.api import load_site
-from kszp.upkeep.commission.inputs import wired
 from kszp.upkeep.commission.keyboard import Keyboard
 from kszp.upkeep.commission.procedure import STEPS
-from kszp.upkeep.commission.record import verdict
+from kszp.upkeep.commission.record_page import verdict
+from kszp.upkeep.commission.steps.inputs import wired
 from tests.helpers import NARROW, SAMPLES, proved
 from tests.upkeep.technician import OFF, failures, follow
 

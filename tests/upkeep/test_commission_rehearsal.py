@@ -17,8 +17,8 @@ from kszp.api import InputError, load_site, prove
 from kszp.cli.main import main
 from kszp.site.model import SmallThings, Timing
 from kszp.terminal.users import Users
-from kszp.upkeep.commission import levels, places
-from kszp.upkeep.commission.sight import Sight
+from kszp.upkeep.commission.scanner_sight import ScannerSight
+from kszp.upkeep.commission.steps import beam_levels, positions
 from kszp_sim.controls import Controls
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.scenario.file import Scenario
@@ -123,18 +123,18 @@ def test_a_car_outside_is_judged_by_what_the_sites_layout_and_alarm_time_allow()
 
 def test_no_check_asks_for_what_the_layout_cannot_do():
     site, coverage = proved("scanned-double")
-    sight = Sight(site, taught(site).backgrounds)
-    assert places.parking(sight, coverage) == (-1, 1.2, 2.0) and places.standing_place(sight)
+    sight = ScannerSight(site, taught(site).backgrounds)
+    assert positions.parking(sight, coverage) == (-1, 1.2, 2.0) and positions.standing_place(sight)
     coarse = replace(site, scanners=tuple(replace(each, step_deg=1.0) for each in site.scanners))
-    far_corner, coarsely = complex(-8.5, 2.5), Sight(coarse, taught(coarse).backgrounds)
+    far_corner, coarsely = complex(-8.5, 2.5), ScannerSight(coarse, taught(coarse).backgrounds)
     assert (sight.watchers(far_corner), coarsely.watchers(far_corner)) == ([0, 1], [0])
     site = replace(
         site,
         crossing=replace(site.crossing, zone_m=(-6.0, 6.0)),
         small_things=SmallThings(smallest_m=1.0),
     )
-    sight = Sight(site, taught(site).backgrounds)
-    assert (places.parking(sight, prove(site)), places.standing_place(sight)) == (None, None)
+    sight = ScannerSight(site, taught(site).backgrounds)
+    assert (positions.parking(sight, prove(site)), positions.standing_place(sight)) == (None, None)
 
 
 def test_a_scanner_that_the_usual_scenery_leaves_bare_gets_a_background():
@@ -195,7 +195,7 @@ def test_the_technician_of_kszp_sim_is_prompted_over_http(capsys, tmp_path, monk
     (tmp_path / "data").mkdir()
     Users(tmp_path / "data").add("иван", "long enough")
     monkeypatch.setenv("KSZP_PASSWORD", "long enough")
-    monkeypatch.setattr(levels, "MEASURE_FOR_S", 0.5)
+    monkeypatch.setattr(beam_levels, "MEASURE_FOR_S", 0.5)
     with running("sim", scenario, "--http", "127.0.0.1:0", "--data", "data") as (_, url):
         options = "--steps", "levels", "--user", "иван", "--technician", "<b>Петров"
         options += "--patience", 30

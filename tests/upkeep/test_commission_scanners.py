@@ -9,9 +9,9 @@ import pytest
 
 from kszp.api import load_site, prove
 from kszp.cli.main import main
-from kszp.upkeep.commission import scanners
 from kszp.upkeep.commission.procedure import steps_of
-from kszp.upkeep.commission.record import Heading, record_page, verdict
+from kszp.upkeep.commission.record_page import RecordHeader, record_page, verdict
+from kszp.upkeep.commission.steps import scanner_health
 from kszp_sim.world import taught
 from tests.upkeep.technician import OFF, failures, follow
 
@@ -37,8 +37,8 @@ def test_a_healthy_site_is_accepted_and_its_record_has_every_scanner():
     assert "A person on the track, under notice: KzP released; PT released; T released" in said
     assert "beam" not in said and "TRAIN" not in said
     named = replace(SITE, scanners=(replace(SITE.scanners[0], name="<b>"), SITE.scanners[1]))
-    heading = Heading(datetime.now().astimezone(), "", "", "", is_simulated=True)
-    page = record_page("ru", named, heading, procedure, "accepted")
+    header = RecordHeader(datetime.now().astimezone(), "", "", "", is_simulated=True)
+    page = record_page("ru", named, header, procedure, "accepted")
     assert "&lt;b&gt;" in page and "лучей 541" in page and "L03C2" in page and "имитатор" in page
 
 
@@ -94,8 +94,8 @@ def test_a_dirty_window_coarse_rays_and_a_missing_seal_fail():
     assert shown.endswith("No fault is shown: P03C1")
     assert '"west" works' in window and "dirty window; P03C1" in window
     assert '"east" is as the site says' in rays and "Its rays are 1° apart" in rays
-    assert scanners.sealed(SITE).outcome == "failed"
-    assert scanners.sealed(replace(SITE, seal="0" * 16)).outcome == "failed"
+    assert scanner_health.sealed(SITE).outcome == "failed"
+    assert scanner_health.sealed(replace(SITE, seal="0" * 16)).outcome == "failed"
 
 
 def test_a_scanner_that_sends_nothing_fails_each_of_its_checks():

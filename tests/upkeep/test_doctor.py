@@ -9,9 +9,9 @@ import pytest
 from kszp.api import load_site
 from kszp.site.model import Lines
 from kszp.upkeep.doctor.examination import Examination
-from kszp.upkeep.doctor.lines import diagnose
+from kszp.upkeep.doctor.line_findings import diagnose
+from kszp.upkeep.doctor.line_survey import survey
 from kszp.upkeep.doctor.report import for_people
-from kszp.upkeep.doctor.survey import survey
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.wires import Wires
 from kszp_sim.script.model import Fault, Script

@@ -14,8 +14,8 @@ from kszp.field.scanners.facts import Facts
 from kszp.field.scanners.listen import Heard
 from kszp.upkeep.doctor import examination
 from kszp.upkeep.doctor.report import for_people, for_programs
-from kszp.upkeep.doctor.scanners import diagnose_scanners, survey_scanners
-from kszp.upkeep.settings import is_same_model
+from kszp.upkeep.doctor.scanner_findings import diagnose_scanners, survey_scanners
+from kszp.upkeep.scanner_settings import is_same_model
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.wires import Wires
 from kszp_sim.scenario.file import Scenario
@@ -108,7 +108,7 @@ def test_a_missing_background_says_how_to_teach():
 
 def test_on_real_sockets_a_wrong_dialect_is_named_and_only_the_module_line_is_tried(monkeypatch):
     monkeypatch.setattr(examination, "LISTEN_S", 1.0)
-    monkeypatch.setattr("kszp.upkeep.doctor.survey.LAST_DEVICE", 2)
+    monkeypatch.setattr("kszp.upkeep.doctor.line_survey.LAST_DEVICE", 2)
 
     async def main():
         with contextlib.closing(Wires(Devices(World(SITE, Script(), seed=1)))) as wires:

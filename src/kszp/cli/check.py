@@ -10,13 +10,13 @@ from kszp.field.modbus.sensor_registers import wire_time_s
 from kszp.files.writing import claim, write
 from kszp.messages.language import locale_language
 from kszp.messages.text import Text, joined, printable, tr, verbatim
+from kszp.planning.analysis import scanner_maps as maps
+from kszp.planning.analysis.beam_redundancy import SensorLoss, fewest_beams
+from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
 from kszp.planning.check import scanner_summary as summary
 from kszp.planning.check.facts import NOT_PROVED, Facts
-from kszp.planning.check.report import report_page
-from kszp.planning.check.under_train import SIDES
-from kszp.planning.strength import maps
-from kszp.planning.strength.beams import Loss, fewest_beams
-from kszp.planning.strength.scanners import Strength
+from kszp.planning.check.loss_wording import SIDES
+from kszp.planning.check.report_page import report_page
 from kszp.reports.page import MARK
 from kszp.site import geometry
 from kszp.site.file import load_site
@@ -89,11 +89,11 @@ def _for_programs(facts: Facts) -> dict[str, object]:
             "lines_with_spot": walkers.with_spot,
             "longest_s": round(walkers.longest_s, 2),
         },
-        "scanners": summary.for_programs(facts.strength) if facts.strength else None,
+        "scanners": summary.for_programs(facts.analysis) if facts.analysis else None,
     }
 
 
-def _addresses(losses: Sequence[Loss]) -> dict[str, list[int]]:
+def _addresses(losses: Sequence[SensorLoss]) -> dict[str, list[int]]:
     return {
         kind: [loss.address for loss in losses if loss.side == side]
         for side, kind in enumerate(_KINDS)
@@ -103,8 +103,8 @@ def _addresses(losses: Sequence[Loss]) -> dict[str, list[int]]:
 def _for_people(facts: Facts) -> Iterator[Text]:
     blind = facts.blind_places()
     yield from (_ROW.format(*each) for each in facts.rows())
-    if facts.strength:
-        yield from _of_scanners(facts.strength)
+    if facts.analysis:
+        yield from _of_scanners(facts.analysis)
     verdict = joined([NOT_PROVED, facts.blind_at], ". ") if blind else facts.proved
     yield _ROW.format(tr("Coverage"), verdict)
     yield from map(verbatim("  {}").format, blind[:_BLIND_SPOTS_SHOWN])
@@ -115,9 +115,9 @@ def _for_people(facts: Facts) -> Iterator[Text]:
     yield from map(tr("Warning: {}").format, facts.warnings)
 
 
-def _of_scanners(strength: Strength) -> Iterator[Text]:
-    rows = (*summary.loss_rows(strength), *summary.train_rows(strength))
+def _of_scanners(analysis: ScannerAnalysis) -> Iterator[Text]:
+    rows = (*summary.loss_rows(analysis), *summary.train_rows(analysis))
     yield from (_ROW.format(*each) for each in rows)
-    yield from (_BLANK, *maps.in_characters(strength, maps.smallest_things(strength)), _BLANK)
-    if strength.site.backgrounds:
-        yield from (*maps.in_characters(strength, maps.backgrounds(strength)), _BLANK)
+    yield from (_BLANK, *maps.in_characters(analysis, maps.smallest_things(analysis)), _BLANK)
+    if analysis.site.backgrounds:
+        yield from (*maps.in_characters(analysis, maps.backgrounds(analysis)), _BLANK)

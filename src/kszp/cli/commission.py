@@ -16,9 +16,9 @@ from kszp.site.file import load_site
 from kszp.site.model import Site
 from kszp.studies import rehearsal
 from kszp.upkeep.commission.acceptance import PATIENCE_S, Acceptance, Options, Result
-from kszp.upkeep.commission.connection import connected
 from kszp.upkeep.commission.keyboard import Keyboard
-from kszp.upkeep.commission.watch import Technician
+from kszp.upkeep.commission.live_source import connected
+from kszp.upkeep.commission.observer import Technician
 from kszp_sim.scenario.file import Scenario
 
 _KEYS = tr("Enter skips a check. Ctrl-C stops.")

@@ -10,10 +10,10 @@ from kszp.cli import FAILED, OK
 from kszp.files.writing import claim, write
 from kszp.messages.language import locale_language
 from kszp.messages.text import Text, tr
-from kszp.planning.brief import POSTS_APART_M, Brief, bare_site, corners
-from kszp.planning.design import Design, design
+from kszp.planning.design.designer import Design, design
+from kszp.planning.design.request import POSTS_APART_M, DesignRequest, bare_site, corners
 from kszp.planning.dimensions import skew_note
-from kszp.planning.models import Model, model_named
+from kszp.planning.scanner_models import Model, model_named
 from kszp.service.console import Progress
 from kszp.service.streams import Streams
 from kszp.site.model import Site
@@ -64,7 +64,9 @@ def main(arguments: argparse.Namespace) -> int:
     return OK if found.site else FAILED
 
 
-def _brief(arguments: argparse.Namespace, *, for_scanners: bool) -> tuple[dict[str, Any], Brief]:
+def _brief(
+    arguments: argparse.Namespace, *, for_scanners: bool
+) -> tuple[dict[str, Any], DesignRequest]:
     """The site's data, and what the search needs of it."""
     given = {
         key: value for name, key in _KEYS.items() if (value := vars(arguments)[name]) is not None
@@ -72,7 +74,7 @@ def _brief(arguments: argparse.Namespace, *, for_scanners: bool) -> tuple[dict[s
     data, site = bare_site(
         arguments.site, given, arguments.name, arguments.out, for_scanners=for_scanners
     )
-    return data, Brief(
+    return data, DesignRequest(
         site,
         no_posts=tuple(corners(*each) for each in arguments.no_post),
         setback_m=arguments.setback,

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from kszp.core.state import State
-from kszp.planning.strength import sight
+from kszp.planning.analysis import visibility as sight
 from kszp.site import geometry
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site

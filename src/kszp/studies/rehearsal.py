@@ -27,7 +27,7 @@ from kszp.terminal.protocol import Live
 from kszp.terminal.views.crossing import Viewer
 from kszp.terminal.views.scanners import Rates, health_objects
 from kszp.upkeep.commission.acceptance import Options, Source
-from kszp.upkeep.commission.posts import HIGHEST_MM, LOWEST_MM, posts_of
+from kszp.upkeep.commission.steps.post_heights import HIGHEST_MM, LOWEST_MM, posts_of
 from kszp_sim.controls import Controls
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.scanners.device import FIRMWARE

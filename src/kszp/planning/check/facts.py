@@ -2,19 +2,17 @@
 
 from functools import cached_property
 
-from kszp.field.modbus import cycle_time as pace
+from kszp.field.modbus import cycle_time
 from kszp.field.modbus.sensor_registers import wire_time_s
 from kszp.messages.text import Text, joined, tr, verbatim
 from kszp.planning import dimensions
-from kszp.planning.check import scanner_summary as summary
-from kszp.planning.check import under_train as train_words
-from kszp.planning.strength.beams import Loss, losses
-from kszp.planning.strength.scanners import Cost, Strength
-from kszp.planning.strength.traffic import Walkers
-from kszp.planning.strength.train_losses import UnderTrain, under_train
-from kszp.planning.warnings import beam_wording as advice
-from kszp.planning.warnings import scanners as scanner_review
-from kszp.planning.warnings.beams import Review
+from kszp.planning.analysis.beam_redundancy import SensorLoss, losses
+from kszp.planning.analysis.loss_with_train import LossWithTrain, under_train
+from kszp.planning.analysis.road_traffic import Walkers
+from kszp.planning.analysis.scanner_analysis import LossCost, ScannerAnalysis
+from kszp.planning.check import loss_wording, scanner_summary
+from kszp.planning.warnings import beam_wording, scanners
+from kszp.planning.warnings.beams import BeamReview
 from kszp.site import geometry
 from kszp.site.coverage import Coverage
 from kszp.site.crossing import close_tracks
@@ -50,11 +48,11 @@ _SPAN = tr("{:.2f} to {:.2f} m")
 
 class Facts:
     def __init__(self, site: Site, coverage: Coverage) -> None:
-        self.site, self.coverage, self._layout = site, coverage, Review(site, coverage)
-        self.strength = Strength(site, coverage) if site.scanners else None
+        self.site, self.coverage, self._layout = site, coverage, BeamReview(site, coverage)
+        self.analysis = ScannerAnalysis(site, coverage) if site.scanners else None
         self.by_beams = bool(site.beams) and coverage.beams_suffice
         """Whether the beams' own figures hold. They don't where scanners fill their gaps."""
-        self.losses: list[Loss] = list(losses(site, coverage))
+        self.losses: list[SensorLoss] = list(losses(site, coverage))
         self.reach_m = self._layout.alarm_reach_m() if self.by_beams else None
         self.allowed_s = self._layout.allowed_s
         covers_s = (each for each, _ in self._layout.longest_covered())
@@ -68,39 +66,39 @@ class Facts:
         place = _UNSEEN_SPOT if self.site.scanners else _BLIND_SPOT
         return [place.format(at.x_m, at.y_m, at.heading_deg) for at in self.coverage.blind_spots]
 
-    def cost_of(self, loss: Loss) -> Cost:
-        if self.strength:
-            return self.strength.cost_of(loss)
-        return Cost.of(loss.spots, self.coverage.in_clearance)
+    def cost_of(self, loss: SensorLoss) -> LossCost:
+        if self.analysis:
+            return self.analysis.cost_of(loss)
+        return LossCost.of(loss.spots, self.coverage.in_clearance)
 
     @cached_property
-    def under_train(self) -> dict[Loss, UnderTrain]:
+    def under_train(self) -> dict[SensorLoss, LossWithTrain]:
         """The sensors whose loss costs something while a train passes."""
-        site, coverage, strength = self.site, self.coverage, self.strength
+        site, coverage, analysis = self.site, self.coverage, self.analysis
         costs = {
-            loss: strength.under_train(loss) if strength else under_train(site, coverage, loss)
+            loss: analysis.under_train(loss) if analysis else under_train(site, coverage, loss)
             for loss in self.losses
         }
         return {loss: cost for loss, cost in costs.items() if cost.costs and coverage.covered}
 
     @cached_property
-    def spare(self) -> list[Loss]:
+    def spare(self) -> list[SensorLoss]:
         """The sensors whose loss costs nothing, with a train or without."""
         free = (loss for loss in self.losses if not self.cost_of(loss))
         return [loss for loss in free if self.coverage.covered and loss not in self.under_train]
 
     @cached_property
     def warnings(self) -> list[Text]:
-        site, strength = self.site, self.strength
+        site, analysis = self.site, self.analysis
         found = self._layout.misplaced_posts()
-        watched = strength.watched if strength else ()
+        watched = analysis.watched if analysis else ()
         if self.by_beams:
             found = self._layout.warnings(watched) if self.coverage.covered else []
         elif site.beams and self.coverage.covered:
             found += [each.text for each in self._layout.narrow_tracks(watched)][:1]
-        found += scanner_review.warnings(strength) if strength else []
+        found += scanners.warnings(analysis) if analysis else []
         found += close_tracks(site.crossing)
-        found += pace.slow_lines(site).values()
+        found += cycle_time.slow_lines(site).values()
         if unseen := without_real_readback(site.modules):
             found.append(_READ_BACK.format(", ".join(unseen)))
         if cause := seal_trouble(site):
@@ -116,7 +114,7 @@ class Facts:
         scan = scan.format(wire_time_s(site) * 1000, site.lines.of("channel_a").baud)
         return [
             *[(tr("Sensors"), beams)] * bool(site.beams),
-            *summary.scanner_rows(site),
+            *scanner_summary.scanner_rows(site),
             *dimensions.rows(site.crossing),
             (tr("Zone"), _SPAN.format(*site.crossing.zone_m)),
             (tr("Clearance"), _SPAN.format(*geometry.clearance_m(site.crossing))),
@@ -124,7 +122,7 @@ class Facts:
             *[(tr("Scan"), scan)] * bool(site.beams),
             (tr("Checksum"), sealed.format(site.checksum)),
             *(self._of_beams() if site.beams and self.coverage.covered else []),
-            *(summary.rows(self.strength) if self.strength else []),
+            *(scanner_summary.rows(self.analysis) if self.analysis else []),
         ]
 
     def _alarm_time(self) -> Text:
@@ -144,7 +142,7 @@ class Facts:
         passes = tr("passes as moving: it covers a spot for {:.1f} s, and {:g} s are allowed")
         fails = tr("is TAKEN AS STATIONARY: it covers a spot for {:.1f} s, and {:g} s are allowed")
         needed = [
-            advice.SENSORS[loss.side].format(loss.address)
+            beam_wording.SENSORS[loss.side].format(loss.address)
             for loss in self.losses
             if self.cost_of(loss)
         ]
@@ -154,7 +152,7 @@ class Facts:
         costs = {loss: cost for loss, cost in self.under_train.items() if not self.cost_of(loss)}
         out = [
             (tr("A sensor out"), spare.format(joined(needed))),
-            *train_words.rows(self.site, costs),
+            *loss_wording.rows(self.site, costs),
         ]
         if self.reach_m is None or self.covers_s is None or self.walkers is None:
             return out

@@ -6,8 +6,8 @@ from itertools import groupby
 
 import numpy as np
 
-from kszp.planning.strength import sight
-from kszp.planning.strength.maps import NO_PLACE, Map
+from kszp.planning.analysis import visibility
+from kszp.planning.analysis.scanner_maps import NO_PLACE, Map
 from kszp.reports.page import Node, tag
 from kszp.site.grid import STEP_M, Grid, directions, sharp_up_to_m
 from kszp.site.model import Background, Scanner, Site
@@ -19,7 +19,7 @@ def fields(site: Site, pen_m: float) -> Iterator[Node]:
     """As far as each is sure to see a dark target, or up to its background if that is nearer."""
     for n, scanner in enumerate(site.scanners):
         background = site.backgrounds[n] if site.backgrounds else None
-        outline = [sight.place_of(scanner), *_reach(scanner, background).tolist()]
+        outline = [visibility.place_of(scanner), *_reach(scanner, background).tolist()]
         yield tag(
             "polygon",
             points=" ".join(f"{at.real:.2f},{-at.imag:.2f}" for at in outline),
@@ -33,7 +33,7 @@ def fields(site: Site, pen_m: float) -> Iterator[Node]:
 
 def backgrounds(site: Site, pen_m: float) -> Iterator[Node]:
     for scanner, background, colour in zip(site.scanners, site.backgrounds, COLOURS, strict=False):
-        echoes = sight.background_echoes(scanner, background)[np.flatnonzero(background.mm)]
+        echoes = visibility.background_echoes(scanner, background)[np.flatnonzero(background.mm)]
         dots = "".join(f"M{at.real:.2f} {-at.imag:.2f}h0" for at in echoes.tolist())
         yield tag("path", d=dots, stroke=colour, stroke_width=3 * pen_m, stroke_linecap="round")
 
@@ -56,7 +56,7 @@ def shading(grid: Grid, shown: Map, colours: tuple[str, ...]) -> Iterator[Node]:
             x_m += width_m
 
 
-def _reach(scanner: Scanner, background: Background | None) -> sight.Places:
+def _reach(scanner: Scanner, background: Background | None) -> visibility.Places:
     if not background:
         rays = math.ceil(scanner.field_deg / 2) + 1
         step_deg = scanner.field_deg / (rays - 1)
@@ -67,4 +67,4 @@ def _reach(scanner: Scanner, background: Background | None) -> sight.Places:
     dx, dy = directions(scanner, background.start_deg, background.step_deg, len(background.mm))
     ends_m = np.array([mm / 1000 or math.inf for mm in background.mm])
     lengths_m = np.minimum(ends_m, min(scanner.range_m, sharp_m))
-    return np.asarray(sight.place_of(scanner) + (dx + 1j * dy) * lengths_m)
+    return np.asarray(visibility.place_of(scanner) + (dx + 1j * dy) * lengths_m)

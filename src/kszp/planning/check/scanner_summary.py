@@ -5,14 +5,19 @@ from itertools import groupby, product
 
 from kszp.files.times import with_local_time
 from kszp.messages.text import Text, figure, joined, printable, tr
-from kszp.planning.strength.scanners import Cost, ScannerLoss, Strength, Watch
+from kszp.planning.analysis.scanner_analysis import (
+    LossCost,
+    ScannerAnalysis,
+    ScannerLoss,
+    TrackBesideTrains,
+)
 from kszp.planning.warnings.mounting import named
 from kszp.site.model import Scanner, Site
 
 COSTS = {
-    Cost.NOTHING: tr("the crossing is still proved clear"),
-    Cost.SLOWED: tr("every train is slowed to 20 km/h"),
-    Cost.ALARM: tr("every train gets the alarm"),
+    LossCost.NOTHING: tr("the crossing is still proved clear"),
+    LossCost.SLOWED: tr("every train is slowed to 20 km/h"),
+    LossCost.ALARM: tr("every train gets the alarm"),
 }
 NOT_TAUGHT = tr(
     "not taught. Once the scanners stand and the crossing is empty, run `kszp teach {}`"
@@ -41,16 +46,16 @@ def percent(share: float) -> int:
     return int(100 * share + 1e-9)
 
 
-def for_programs(strength: Strength) -> dict[str, object]:
-    site, tracks_m = strength.site, strength.site.crossing.tracks_m
-    sizes_m = map(strength.smallest_hit_m, (strength.clearance, strength.zone))
+def for_programs(analysis: ScannerAnalysis) -> dict[str, object]:
+    site, tracks_m = analysis.site, analysis.site.crossing.tracks_m
+    sizes_m = map(analysis.smallest_hit_m, (analysis.clearance, analysis.zone))
     in_clearance_m, in_zone_m = (size_m and round(size_m, 3) for size_m in sizes_m)
     return {
-        "in_sight": round(strength.share(strength.in_sight), 3),
-        "from_both_sides": round(strength.share(strength.from_both_sides), 3),
+        "in_sight": round(analysis.share(analysis.in_sight), 3),
+        "from_both_sides": round(analysis.share(analysis.from_both_sides), 3),
         "smallest_hit_m": {"clearance": in_clearance_m, "zone": in_zone_m},
         "taught": site.taught if site.backgrounds else None,
-        "with_background": round(strength.share(strength.backed), 3) if site.backgrounds else None,
+        "with_background": round(analysis.share(analysis.backed), 3) if site.backgrounds else None,
         "losses": [
             {
                 "name": loss.name,
@@ -58,7 +63,7 @@ def for_programs(strength: Strength) -> dict[str, object]:
                 "in_sight": round(loss.in_sight, 3),
                 "unwatched_m": [tracks_m[track] for track in loss.unwatched],
             }
-            for loss in strength.losses
+            for loss in analysis.losses
         ],
         "beside_trains": [
             {
@@ -67,10 +72,10 @@ def for_programs(strength: Strength) -> dict[str, object]:
                 "watched": watch.watched,
                 "in_sight": round(watch.in_sight, 3),
             }
-            for watch in strength.watches
+            for watch in analysis.beside_trains
         ],
         "approaches_m": [
-            [strength.approach_m(track, side) for side in (-1, 1)] for track in range(len(tracks_m))
+            [analysis.approach_m(track, side) for side in (-1, 1)] for track in range(len(tracks_m))
         ],
     }
 
@@ -80,45 +85,47 @@ def scanner_rows(site: Site) -> list[tuple[Text, Text]]:
     return [(label.format(n), _described(each)) for n, each in enumerate(site.scanners, 1)]
 
 
-def rows(strength: Strength) -> list[tuple[Text, Text]]:
-    site = strength.site
+def rows(analysis: ScannerAnalysis) -> list[tuple[Text, Text]]:
+    site = analysis.site
     shares = (
-        percent(strength.share(each)) for each in (strength.in_sight, strength.from_both_sides)
+        percent(analysis.share(each)) for each in (analysis.in_sight, analysis.from_both_sides)
     )
     ends = product(range(len(site.crossing.tracks_m)), (-1, 1))
-    approach_m = min(strength.approach_m(track, side) for track, side in ends)
+    approach_m = min(analysis.approach_m(track, side) for track, side in ends)
     return [
         (tr("In sight"), _IN_SIGHT.format(*shares)),
-        (tr("Sure to hit"), _smallest(strength)),
-        (tr("Background"), background(strength)),
+        (tr("Sure to hit"), _smallest(analysis)),
+        (tr("Background"), background(analysis)),
         (tr("Approaches"), _APPROACH.format(approach_m)),
     ]
 
 
-def background(strength: Strength) -> Text:
-    site = strength.site
+def background(analysis: ScannerAnalysis) -> Text:
+    site = analysis.site
     if not site.backgrounds:
         return NOT_TAUGHT.format(printable(site.path))
     return _TAUGHT.format(
-        percent(strength.share(strength.backed)), printable(with_local_time(site.taught))
+        percent(analysis.share(analysis.backed)), printable(with_local_time(site.taught))
     )
 
 
-def loss_rows(strength: Strength) -> Iterator[tuple[Text, Text]]:
-    for n, loss in enumerate(strength.losses, 1):
-        yield tr("Without {}").format(n), _cost(strength.site, loss)
+def loss_rows(analysis: ScannerAnalysis) -> Iterator[tuple[Text, Text]]:
+    for n, loss in enumerate(analysis.losses, 1):
+        yield tr("Without {}").format(n), _cost(analysis.site, loss)
 
 
-def train_rows(strength: Strength) -> Iterator[tuple[Text, Text]]:
+def train_rows(analysis: ScannerAnalysis) -> Iterator[tuple[Text, Text]]:
     """One for each track, and for each two, that leave another track."""
-    tracks_m = strength.site.crossing.tracks_m
-    for trains, group in groupby(strength.watches, lambda watch: watch.trains):
-        watches, said = list(group), []
+    tracks_m = analysis.site.crossing.tracks_m
+    for trains, group in groupby(analysis.beside_trains, lambda watch: watch.trains):
+        beside_trains, said = list(group), []
         for watched, texts in ((True, _WATCHED), (False, _HIDDEN)):
-            if these := [_track(tracks_m, each) for each in watches if each.watched == watched]:
+            if these := [
+                _track(tracks_m, each) for each in beside_trains if each.watched == watched
+            ]:
                 said.append(texts[len(these) > 1].format(joined(these, "; ")))
         label = tr("Two trains") if trains[1:] else tr("A train")
-        yield label, _ON.format(_tracks(strength.site, trains), joined(said, ". "))
+        yield label, _ON.format(_tracks(analysis.site, trains), joined(said, ". "))
 
 
 def _described(scanner: Scanner) -> Text:
@@ -127,9 +134,9 @@ def _described(scanner: Scanner) -> Text:
     return _SCANNER.format(name, *place, scanner.field_deg, scanner.step_deg, scanner.range_m)
 
 
-def _smallest(strength: Strength) -> Text:
-    things = strength.site.small_things
-    sizes_m = [strength.smallest_hit_m(each) for each in (strength.clearance, strength.zone)]
+def _smallest(analysis: ScannerAnalysis) -> Text:
+    things = analysis.site.small_things
+    sizes_m = [analysis.smallest_hit_m(each) for each in (analysis.clearance, analysis.zone)]
     if sizes_m[0] is None:
         return tr("nothing in the clearance")
     said = _SMALLEST.format(*(tr("{:.2f} m").format(each or 0.0) for each in sizes_m))
@@ -148,7 +155,7 @@ def _tracks(site: Site, tracks: tuple[int, ...]) -> Text:
     return joined(names, tr(" and "))
 
 
-def _track(tracks_m: tuple[float, ...], watch: Watch) -> Text:
+def _track(tracks_m: tuple[float, ...], watch: TrackBesideTrains) -> Text:
     if 0 < watch.in_sight < 1:
         return _PARTLY.format(tracks_m[watch.track], percent(watch.in_sight))
     return figure("{:g}", tracks_m[watch.track])

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kszp.messages.text import Text
-from kszp.planning.strength.traffic import (
+from kszp.planning.analysis.loss_with_train import entry_beams
+from kszp.planning.analysis.road_traffic import (
     CAR,
     CAR_LENGTH_M,
     DESIGN_VEHICLE,
@@ -26,8 +27,7 @@ from kszp.planning.strength.traffic import (
     Traffic,
     lanes_m,
 )
-from kszp.planning.strength.train_losses import entry_beams
-from kszp.planning.warnings import beam_wording as advice
+from kszp.planning.warnings import beam_wording
 from kszp.site import geometry
 from kszp.site.bits import as_bits, as_flags, members
 from kszp.site.cells import Box, obstacle
@@ -62,7 +62,7 @@ class Kind(IntEnum):
     NARROW_TRACKS = auto()
 
     @property
-    def is_handed(self) -> bool:
+    def depends_on_traffic_side(self) -> bool:
         """Whether it depends on the side that traffic keeps to."""
         return self in (Kind.QUEUE, Kind.ALARM_TIME, Kind.BESIDE_THE_TRACK)
 
@@ -76,7 +76,7 @@ class Weakness(NamedTuple):
 
 
 def review(site: Site, coverage: Coverage) -> list[Text]:
-    return Review(site, coverage).warnings()
+    return BeamReview(site, coverage).warnings()
 
 
 def queues(crossing: Crossing, *, keeps_left: bool = False) -> Iterator[tuple[float, Body]]:
@@ -97,7 +97,7 @@ def _stretch(box: Box, middle_m: float, length_m: float, y_m: float) -> tuple[Bo
     return Body(box, middle_m - length_m / 2, y_m), Body(box, middle_m + length_m / 2, y_m)
 
 
-class Review(Traffic):
+class BeamReview(Traffic):
     """With `keeps_left`, it finds what the crossing's mirror image would be warned of."""
 
     def __init__(self, site: Site, coverage: Coverage, *, keeps_left: bool = False) -> None:
@@ -131,19 +131,19 @@ class Review(Traffic):
             Kind.POST: self._posts(),
             Kind.FEW_ACROSS: self._trains(),
             Kind.NO_WAY_IN: self._ways_in(),
-            Kind.OTHER_TRACK: self._hidden_cars(watched, advice.OTHER_TRACK, post_fits=True),
+            Kind.OTHER_TRACK: self._hidden_cars(watched, beam_wording.OTHER_TRACK, post_fits=True),
             Kind.NARROW_TRACKS: self.narrow_tracks(watched),
         }
 
     def narrow_tracks(self, watched: Pairs = ()) -> Iterator[Weakness]:
         """Where a train hides another track, and no post between them can mend that."""
-        return self._hidden_cars(watched, advice.NARROW_TRACKS, post_fits=False)
+        return self._hidden_cars(watched, beam_wording.NARROW_TRACKS, post_fits=False)
 
     def _single_beams(self) -> Iterator[Weakness]:
         for spot in self._coverage.spots:
             if spot.beams.bit_count() == 1:
-                place = advice.AT.format(spot.placement.x_m, spot.placement.y_m)
-                text = advice.SINGLE_BEAM.format(place, self._named(spot.beams))
+                place = beam_wording.AT.format(spot.placement.x_m, spot.placement.y_m)
+                text = beam_wording.SINGLE_BEAM.format(place, self._named(spot.beams))
                 yield Weakness(text, spot.placement)
 
     def _person(self) -> Iterator[Weakness]:
@@ -153,7 +153,7 @@ class Review(Traffic):
             u_m = fmean(outermost(p.x_m - self._slant * p.y_m for p in row) for row in rows)
             person = self._body(PERSON, u_m, 0.0)
             covered = self._coverage.spots_within(self._cut(person))
-            yield from self._mistaken(advice.PERSON.format(_at(person)), covered, person)
+            yield from self._mistaken(beam_wording.PERSON.format(_at(person)), covered, person)
 
     def _slow_walker(self) -> Iterator[Weakness]:
         first, last = self._intervals(PERSON, 0.0)
@@ -167,13 +167,15 @@ class Review(Traffic):
             if (covers_s := float(covers_m[at]) / WALKING_M_S + SCAN_S) < MOVES_ON_WITHIN_S:
                 return
             x_m, line_m = float(start[at] + end[at]) / 2, float(y_m[at[1]])
-            text = advice.WALKER.format(advice.AT.format(x_m, line_m), covers_s, MOVES_ON_WITHIN_S)
+            text = beam_wording.WALKER.format(
+                beam_wording.AT.format(x_m, line_m), covers_s, MOVES_ON_WITHIN_S
+            )
             yield from self._mistaken(text, 1 << spot, *_stretch(PERSON, x_m, allowed_m, line_m))
 
     def _queue(self) -> Iterator[Weakness]:
         for signal_m, vehicle in queues(self._crossing, keeps_left=self._keeps_left):
             if cut := self._cut(vehicle):
-                yield Weakness(advice.QUEUE.format(signal_m, self._named(cut)))
+                yield Weakness(beam_wording.QUEUE.format(signal_m, self._named(cut)))
 
     def _design_vehicle(self) -> Iterator[Weakness]:
         allowed_m = (self.allowed_s - SCAN_S) * geometry.DESIGN_SPEED_M_S
@@ -182,8 +184,8 @@ class Review(Traffic):
             covers_s = (end - start) / geometry.DESIGN_SPEED_M_S + SCAN_S
             for n in np.argsort(-covers_s, kind="stable")[: (covers_s >= self.allowed_s).sum()]:
                 at = self._coverage.spots[n].placement
-                place = advice.AT.format(at.x_m, at.y_m)
-                text = advice.DESIGN_VEHICLE.format(place, float(covers_s[n]), self.allowed_s)
+                place = beam_wording.AT.format(at.x_m, at.y_m)
+                text = beam_wording.DESIGN_VEHICLE.format(place, float(covers_s[n]), self.allowed_s)
                 middle_m = float(start[n] + end[n]) / 2
                 yield Weakness(text, at, _stretch(DESIGN_VEHICLE, middle_m, allowed_m, y_m))
 
@@ -202,7 +204,7 @@ class Review(Traffic):
             late = np.flatnonzero(timed & (start <= end) & (late_s >= 0))
             for n in late[np.argsort(-needs_s[late], kind="stable")].tolist():
                 x_m = np.clip(last_m[n] + side * late_s[n] * speed_m_s, start[n], end[n])
-                text = advice.ALARM_TIME.format(float(needs_s[n]), alarm_s)
+                text = beam_wording.ALARM_TIME.format(float(needs_s[n]), alarm_s)
                 yield from self._mistaken(text, 1 << n, Body(DESIGN_VEHICLE, float(x_m), y_m))
 
     def _beside_the_track(self) -> Iterator[Weakness]:
@@ -216,10 +218,10 @@ class Review(Traffic):
             with_train &= ~coverage.spots_within(track.touched_beams) & ~track.spots
             if stops := (coverage.spots_within(cut) | with_train) & coverage.in_clearance:
                 yield from self._mistaken(
-                    advice.BESIDE_STOPS.format(BESIDE_M, _at(car)), stops, car
+                    beam_wording.BESIDE_STOPS.format(BESIDE_M, _at(car)), stops, car
                 )
             elif not coverage.spots_within(cut):
-                yield Weakness(advice.BESIDE_UNSEEN.format(BESIDE_M, _at(car)))
+                yield Weakness(beam_wording.BESIDE_UNSEEN.format(BESIDE_M, _at(car)))
 
     def _verge(self) -> Iterator[Weakness]:
         """On a road narrower than two full lanes, vehicles pass each other with wheels off it."""
@@ -230,16 +232,16 @@ class Review(Traffic):
             box = obstacle(math.radians(degrees))
             body = self._body(box, track_m, side * (half_m - box.reach(0, 1).item()))
             if not self._coverage.spots_within(self._cut(body)) & self._coverage.in_clearance:
-                yield Weakness(advice.VERGE.format(_at(body), 2 * half_m))
+                yield Weakness(beam_wording.VERGE.format(_at(body), 2 * half_m))
 
     def _posts(self) -> Iterator[Weakness]:
         reach_m = geometry.along_road(self._crossing, geometry.TRAIN_HALF_WIDTH_M)
         sides = self._site.transmitters, self._site.receivers
-        for kind, sensors in zip(advice.SENSORS, sides, strict=True):
+        for kind, sensors in zip(beam_wording.SENSORS, sides, strict=True):
             for sensor in sensors:
                 u_m = sensor.x_m - self._slant * sensor.y_m
                 if any(abs(u_m - track_m) <= reach_m for track_m in self._crossing.tracks_m):
-                    yield Weakness(advice.POST.format(kind.format(sensor.address)))
+                    yield Weakness(beam_wording.POST.format(kind.format(sensor.address)))
 
     def _trains(self) -> Iterator[Weakness]:
         """V5 knows a train by the order in which it darkens the beams across its track."""
@@ -257,13 +259,13 @@ class Review(Traffic):
                 if y_m - last_m >= TRAIN_STEP_M:
                     steps, last_m = steps + 1, y_m
             if steps < TRAIN_STEPS:
-                yield Weakness(advice.FEW_ACROSS.format(track_m, TRAIN_STEPS))
+                yield Weakness(beam_wording.FEW_ACROSS.format(track_m, TRAIN_STEPS))
 
     def _ways_in(self) -> Iterator[Weakness]:
         """V5 remembers a vehicle that it saw drive in, through beams that no train touches."""
         for side, beam in entry_beams(self._site, self._coverage).items():
             if not beam:
-                yield Weakness(advice.NO_WAY_IN.format("+x" if side > 0 else "-x"))
+                yield Weakness(beam_wording.NO_WAY_IN.format("+x" if side > 0 else "-x"))
 
     def _hidden_cars(self, watched: Pairs, text: Text, *, post_fits: bool) -> Iterator[Weakness]:
         tracks_m, spacings_m = self._crossing.tracks_m, geometry.track_spacings_m(self._crossing)
@@ -291,8 +293,10 @@ class Review(Traffic):
 
     def _named(self, beams: int) -> Text:
         names = [f"{tx}-{rx}" for n, (tx, rx) in enumerate(self._site.beams) if beams >> n & 1]
-        return (advice.BEAMS if names[1:] else advice.BEAM).format(names[0], len(names) - 1)
+        return (beam_wording.BEAMS if names[1:] else beam_wording.BEAM).format(
+            names[0], len(names) - 1
+        )
 
 
 def _at(body: Body) -> Text:
-    return advice.AT.format(body.x_m, body.y_m)
+    return beam_wording.AT.format(body.x_m, body.y_m)

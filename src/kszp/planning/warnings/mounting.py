@@ -8,9 +8,9 @@ import numpy as np
 
 from kszp.files.errors import shown
 from kszp.messages.text import Text, printable
-from kszp.planning.models import known_model
-from kszp.planning.strength import sight
-from kszp.planning.warnings import scanner_wording as advice
+from kszp.planning.analysis import visibility
+from kszp.planning.scanner_models import known_model
+from kszp.planning.warnings import scanner_wording
 from kszp.planning.warnings.beams import BETWEEN_TRACKS_M
 from kszp.site import geometry
 from kszp.site.model import Crossing, Scanner
@@ -26,26 +26,26 @@ def named(scanner: Scanner) -> str:
     return printable(shown(scanner.name))
 
 
-def looks_along_road(scanner: Scanner, seen: sight.Places) -> bool:
+def looks_along_road(scanner: Scanner, seen: visibility.Places) -> bool:
     """Whether most of what it sees of the zone lies at a grazing angle to the lanes."""
-    way = seen - sight.place_of(scanner)
+    way = seen - visibility.place_of(scanner)
     grazing = np.abs(way.imag) < math.tan(math.radians(GRAZING_DEG)) * np.abs(way.real)
     return 2 * int(grazing.sum()) > len(seen)
 
 
-def of_one(crossing: Crossing, scanner: Scanner, seen: sight.Places) -> Iterator[Text]:
+def of_one(crossing: Crossing, scanner: Scanner, seen: visibility.Places) -> Iterator[Text]:
     """`seen` are the places of the zone that it has in sight."""
     name = named(scanner)
     if not len(seen):
-        yield advice.SEES_NOTHING.format(name)
+        yield scanner_wording.SEES_NOTHING.format(name)
     if looks_along_road(scanner, seen):
-        yield advice.FLANK.format(name, GRAZING_DEG)
+        yield scanner_wording.FLANK.format(name, GRAZING_DEG)
     yield from _place(crossing, scanner)
     if not HEIGHTS_M[0] <= scanner.height_m <= HEIGHTS_M[1]:
-        text = advice.LOW if scanner.height_m < HEIGHTS_M[0] else advice.HIGH
+        text = scanner_wording.LOW if scanner.height_m < HEIGHTS_M[0] else scanner_wording.HIGH
         yield text.format(name, scanner.height_m, *HEIGHTS_M)
     if scanner.rate_hz < LEAST_RATE_HZ:
-        yield advice.SLOW.format(name, scanner.rate_hz, LEAST_RATE_HZ)
+        yield scanner_wording.SLOW.format(name, scanner.rate_hz, LEAST_RATE_HZ)
     yield from _against_model(scanner)
 
 
@@ -53,7 +53,7 @@ def facing(scanners: tuple[Scanner, ...]) -> Iterator[Text]:
     for one, other in combinations(scanners, 2):
         is_level = abs(one.height_m - other.height_m) < HEIGHTS_APART_M - _ROUNDING_M
         if is_level and _has_in_field(one, other) and _has_in_field(other, one):
-            yield advice.FACING.format(named(one), named(other), HEIGHTS_APART_M)
+            yield scanner_wording.FACING.format(named(one), named(other), HEIGHTS_APART_M)
 
 
 def _has_in_field(scanner: Scanner, other: Scanner) -> bool:
@@ -65,14 +65,14 @@ def _has_in_field(scanner: Scanner, other: Scanner) -> bool:
 def _place(crossing: Crossing, scanner: Scanner) -> Iterator[Text]:
     from_road_m = abs(scanner.y_m) - crossing.road_width_m / 2
     if from_road_m < FROM_ROAD_M - _ROUNDING_M:
-        yield advice.NEAR_ROAD.format(named(scanner), from_road_m, FROM_ROAD_M)
+        yield scanner_wording.NEAR_ROAD.format(named(scanner), from_road_m, FROM_ROAD_M)
     u_m, tracks_m = scanner.x_m - geometry.slant(crossing) * scanner.y_m, crossing.tracks_m
     track_m = min(tracks_m, key=lambda each: abs(each - u_m))
     from_axis_m = abs(u_m - track_m) / geometry.along_road(crossing, 1.0)
     is_between = tracks_m[0] < u_m < tracks_m[-1]
     least_m = BETWEEN_TRACKS_M if is_between else geometry.CLEARANCE_FROM_AXIS_M
     if from_axis_m < least_m - _ROUNDING_M:
-        yield advice.NEAR_TRACK.format(named(scanner), from_axis_m, track_m, least_m)
+        yield scanner_wording.NEAR_TRACK.format(named(scanner), from_axis_m, track_m, least_m)
 
 
 def _against_model(scanner: Scanner) -> Iterator[Text]:
@@ -80,8 +80,8 @@ def _against_model(scanner: Scanner) -> Iterator[Text]:
         return
     name = named(scanner)
     if scanner.range_m > model.range_m:
-        yield advice.RANGE.format(name, scanner.range_m, model.name, model.range_m)
+        yield scanner_wording.RANGE.format(name, scanner.range_m, model.name, model.range_m)
     if scanner.field_deg > model.field_deg:
-        yield advice.FIELD.format(name, scanner.field_deg, model.name, model.field_deg)
+        yield scanner_wording.FIELD.format(name, scanner.field_deg, model.name, model.field_deg)
     if not scanner.protocol.startswith(model.maker.lower()):
-        yield advice.PROTOCOL.format(name, scanner.protocol, model.name, model.protocol)
+        yield scanner_wording.PROTOCOL.format(name, scanner.protocol, model.name, model.protocol)

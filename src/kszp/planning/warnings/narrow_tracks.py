@@ -1,8 +1,8 @@
 """The warning about tracks too close for a post between them, for whoever has only the site."""
 
 from kszp.messages.text import Text
-from kszp.planning.strength.scanners import Strength
-from kszp.planning.warnings.beams import Review
+from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
+from kszp.planning.warnings.beams import BeamReview
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
 from kszp.site.proof import prove
@@ -13,5 +13,5 @@ def narrow_tracks(site: Site, coverage: Coverage | None = None) -> Text | None:
     if not site.beams or not site.crossing.tracks_m[1:]:
         return None
     coverage = coverage or prove(site)
-    watched = Strength(site, coverage).watched if site.scanners else ()
-    return next((found.text for found in Review(site, coverage).narrow_tracks(watched)), None)
+    watched = ScannerAnalysis(site, coverage).watched if site.scanners else ()
+    return next((found.text for found in BeamReview(site, coverage).narrow_tracks(watched)), None)

@@ -16,11 +16,11 @@ from kszp.reports.record import Check
 from kszp.site.coverage import Coverage
 from kszp.site.model import Background, Site
 from kszp.site.proof import prove
-from kszp.upkeep.commission import posts
+from kszp.upkeep.commission.observer import Interrupted, Observer, Task, Technician
 from kszp.upkeep.commission.procedure import Procedure, steps_of
-from kszp.upkeep.commission.record import VERDICTS, Heading, record_page, verdict
-from kszp.upkeep.commission.sight import Sight
-from kszp.upkeep.commission.watch import Interrupted, Task, Technician, Watch
+from kszp.upkeep.commission.record_page import VERDICTS, RecordHeader, record_page, verdict
+from kszp.upkeep.commission.scanner_sight import ScannerSight
+from kszp.upkeep.commission.steps import post_heights
 
 PATIENCE_S = 600.0
 _NO_SUCH_STEP = tr("--steps: {} has no {} step, only {}")
@@ -53,18 +53,18 @@ class Options(NamedTuple):
 
 class Result(NamedTuple):
     verdict: str
-    heading: Heading
+    header: RecordHeader
     record: Path
     procedure: Procedure
 
     def for_programs(self) -> dict[str, Any]:
         return {
             "verdict": self.verdict,
-            "began": self.heading.began.isoformat("T", "seconds"),
+            "began": self.header.began.isoformat("T", "seconds"),
             "record": str(self.record),
             "checks": [each.for_programs() for each in self.procedure.checks],
             "notes": [each.en for each in self.procedure.notes],
-            "simulated": self.heading.is_simulated,
+            "simulated": self.header.is_simulated,
         }
 
 
@@ -76,7 +76,7 @@ class Acceptance:
         known = steps_of(site)
         if others := [step for step in options.steps if step not in known]:
             raise InputError(_NO_SUCH_STEP.format(site.path, others[0], " ".join(known)))
-        posts.require_one_each(site, options.heights_mm)
+        post_heights.require_one_each(site, options.heights_mm)
         self._new_path()
         self.coverage = coverage or prove(site)
         if not self.coverage.covered:
@@ -89,17 +89,17 @@ class Acceptance:
         # So that a script that knows nothing of heights still ends well.
         if not (site.scanners or options.steps or options.heights_mm or technician.typed):
             steps.remove("height")
-            technician.tell(verbatim("{}: {}").format(posts.TITLE, posts.NOT_GIVEN))
+            technician.tell(verbatim("{}: {}").format(post_heights.TITLE, post_heights.NOT_GIVEN))
         sight, technician = (
-            Sight(site, source.backgrounds),
+            ScannerSight(site, source.backgrounds),
             technician._replace(does=source.stand_in),
         )
         try:
-            watch = Watch(sight, source.views, technician, options.patience_s)
+            observer = Observer(sight, source.views, technician, options.patience_s)
         except Interrupted as error:
             raise InputError(verbatim("{}: {}").format(source.address, error.cause)) from None
         procedure = Procedure(
-            watch,
+            observer,
             self.coverage,
             source.keep_levels,
             is_simulated=source.is_simulated,
@@ -107,11 +107,11 @@ class Acceptance:
             start_proof_test=source.start_proof_test,
         )
         procedure.run(steps)
-        heading = Heading(
+        header = RecordHeader(
             self._began, options.technician, source.address, source.version, source.is_simulated
         )
-        result = Result(verdict(procedure, steps), heading, self._new_path(), procedure)
-        write(result.record, record_page(language, site, heading, procedure, result.verdict))
+        result = Result(verdict(procedure, steps), header, self._new_path(), procedure)
+        write(result.record, record_page(language, site, header, procedure, result.verdict))
         ending = _REHEARSED if source.is_simulated else _ENDED
         technician.tell(ending.format(VERDICTS[result.verdict][0], str(result.record)))
         return result

@@ -6,20 +6,20 @@ from kszp.messages.text import Text, tr, verbatim
 from kszp.reports.record import Check
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
-from kszp.upkeep.commission import (
-    cables,
-    height,
+from kszp.upkeep.commission.observer import GaveUp, Interrupted, Observer, place_name
+from kszp.upkeep.commission.steps import (
+    beam_levels,
+    beam_walk,
     inputs,
-    levels,
-    posts,
-    relays,
-    round_walk,
-    scanners,
+    post_heights,
+    scanner_cables,
+    scanner_health,
+    scanner_tilt,
+    scanner_walk,
+    simulated_relays,
     stalls,
     switch,
-    walk,
 )
-from kszp.upkeep.commission.watch import GaveUp, Interrupted, Watch, spelt
 
 STEPS = ("levels", "scanners", "walk", "height", "stalls", "cables", "inputs")
 _FAULTS = tr("No fault is shown")
@@ -38,7 +38,7 @@ class Procedure:
 
     def __init__(
         self,
-        watch: Watch,
+        observer: Observer,
         coverage: Coverage,
         keep_levels: Callable[[], Check] | None = None,
         *,
@@ -48,15 +48,15 @@ class Procedure:
     ) -> None:
         self._start_proof_test = start_proof_test
         self._coverage, self._heights_mm = coverage, heights_mm
-        self._watch, self._keep_levels, self._is_simulated = watch, keep_levels, is_simulated
+        self._observer, self._keep_levels, self._is_simulated = observer, keep_levels, is_simulated
         self.checks: list[Check] = []
-        self.notes = watch.notes
-        self.levels: list[levels.Level] = []
+        self.notes = observer.notes
+        self.levels: list[beam_levels.Level] = []
 
     def run(self, steps: Collection[str]) -> None:
         """However it ends, `checks` has all that was seen."""
         try:
-            off = switch.switch_off(self._watch, is_simulated=self._is_simulated)
+            off = switch.switch_off(self._observer, is_simulated=self._is_simulated)
             self._try("switch", switch.OFF, off)
             if not self.has_passed:
                 return
@@ -64,45 +64,53 @@ class Procedure:
                 if step in steps:
                     self._try(step, title, checks)
             if self._start_proof_test and self.is_whole(steps):
-                tried = relays.exercise(self._watch, self._start_proof_test)
-                self._try("relays", relays.TITLE, tried)
-            faults = ", ".join(self._watch.now.faults)
+                tried = simulated_relays.exercise(self._observer, self._start_proof_test)
+                self._try("relays", simulated_relays.TITLE, tried)
+            faults = ", ".join(self._observer.now.faults)
             self._add(Check.of("faults", _FAULTS, not faults, verbatim(faults or "—")))
             if self.has_passed and self.is_whole(steps):
-                self._try("switch", switch.ON, switch.switch_on(self._watch))
+                self._try("switch", switch.ON, switch.switch_on(self._observer))
         except Interrupted as error:
             self._add(Check("whole", _WHOLE, "failed", error.cause))
         except KeyboardInterrupt:
             self._add(Check("whole", _WHOLE, "skipped", _BY_HAND))
         finally:
-            self._watch.ask(None, "finish")
+            self._observer.ask(None, "finish")
 
     @property
     def has_passed(self) -> bool:
         return all(check.outcome == "passed" for check in self.checks)
 
     def is_whole(self, steps: Collection[str]) -> bool:
-        return set(steps) >= set(steps_of(self._watch.site))
+        return set(steps) >= set(steps_of(self._observer.site))
 
     def _steps(self, steps: Collection[str]) -> Iterator[tuple[str, Text, Iterator[Check]]]:
-        watch, site = self._watch, self._watch.site
+        observer, site = self._observer, self._observer.site
         if site.beams:
-            yield "levels", levels.TITLE, self._levels()
-            yield "walk", walk.TITLE, walk.walk(watch)
-            yield "height", posts.TITLE, posts.measure(watch, self._heights_mm)
+            yield "levels", beam_levels.TITLE, self._levels()
+            yield "walk", beam_walk.TITLE, beam_walk.walk(observer)
+            yield "height", post_heights.TITLE, post_heights.measure(observer, self._heights_mm)
         if site.scanners:
-            yield "scanners", scanners.TITLE, self._scanners()
-            yield "walk", round_walk.TITLE, round_walk.walk(watch)
-            for place in height.corners(site):
-                yield "height", height.TITLE.format(spelt(place)), height.box_at(watch, place)
-            yield "height", height.GONE, height.take_away(watch)
-        kinds = stalls.stalls_of(watch, self._coverage)
+            yield "scanners", scanner_health.TITLE, self._scanners()
+            yield "walk", scanner_walk.TITLE, scanner_walk.walk(observer)
+            for place in scanner_tilt.corners(site):
+                yield (
+                    "height",
+                    scanner_tilt.TITLE.format(place_name(place)),
+                    scanner_tilt.box_at(observer, place),
+                )
+            yield "height", scanner_tilt.GONE, scanner_tilt.take_away(observer)
+        kinds = stalls.stalls_of(observer, self._coverage)
         for kind in kinds if "stalls" in steps else ():
-            yield "stalls", kind.title, stalls.stall(watch, kind)
+            yield "stalls", kind.title, stalls.stall(observer, kind)
         for n, scanner in enumerate(site.scanners):
-            yield "cables", cables.TITLE.format(scanner.name), cables.pull(watch, n)
+            yield (
+                "cables",
+                scanner_cables.TITLE.format(scanner.name),
+                scanner_cables.pull(observer, n),
+            )
         for name in inputs.wired(site):
-            yield "inputs", inputs.INPUTS[name][0], inputs.operate(watch, name)
+            yield "inputs", inputs.INPUTS[name][0], inputs.operate(observer, name)
 
     def _try(self, step: str, title: Text, checks: Iterator[Check]) -> None:
         try:
@@ -111,16 +119,16 @@ class Procedure:
         except GaveUp as error:
             self._add(Check(step, title, error.outcome, error.seen))
             if step in ("walk", "stalls", "cables"):
-                self._watch.ask(_PUT_BACK, "put_back")
-        self._watch.expects_notice = False
+                self._observer.ask(_PUT_BACK, "put_back")
+        self._observer.expects_notice = False
 
     def _add(self, check: Check) -> None:
         self.checks.append(check)
-        self._watch.tell(check.line())
+        self._observer.tell(check.line())
 
     def _levels(self) -> Iterator[Check]:
-        self.levels = levels.measure(self._watch)
-        checks = list(levels.judge(self._watch, self.levels))
+        self.levels = beam_levels.measure(self._observer)
+        checks = list(beam_levels.judge(self._observer, self.levels))
         yield from checks
         if self._keep_levels and all(check.outcome == "passed" for check in checks):
             yield self._keep_levels()
@@ -128,5 +136,5 @@ class Procedure:
     def _scanners(self) -> Iterator[Check]:
         # The simulator's background is in no file, so there is nothing for a seal to hold.
         if not self._is_simulated:
-            yield scanners.sealed(self._watch.site)
-        yield from scanners.examine(self._watch)
+            yield scanner_health.sealed(self._observer.site)
+        yield from scanner_health.examine(self._observer)

@@ -7,14 +7,14 @@ from kszp.field.scanners.listen import listen
 from kszp.messages.text import tr
 from kszp.site.model import Site
 from kszp.upkeep.doctor.findings import Finding
-from kszp.upkeep.doctor.lines import diagnose
-from kszp.upkeep.doctor.scanners import (
+from kszp.upkeep.doctor.line_findings import diagnose
+from kszp.upkeep.doctor.line_survey import LineSurvey, survey
+from kszp.upkeep.doctor.scanner_findings import (
     LISTEN_S,
     ScannerSurvey,
     diagnose_scanners,
     survey_scanners,
 )
-from kszp.upkeep.doctor.survey import LineSurvey, survey
 
 _UNNAMED = tr("The site names no port for this line. Add lines.{} before `kszp run`.")
 

@@ -9,9 +9,9 @@ from kszp.messages.text import Text, joined, tr, verbatim
 from kszp.site.model import LINE_KEYS, Site
 from kszp.upkeep.doctor.examination import Examination
 from kszp.upkeep.doctor.findings import Finding, name_of, named, sensor_at
-from kszp.upkeep.doctor.scanners import ScannerSurvey
-from kszp.upkeep.doctor.survey import LineSurvey, Tally
-from kszp.upkeep.settings import STATUSES, identity
+from kszp.upkeep.doctor.line_survey import DeviceSurvey, LineSurvey
+from kszp.upkeep.doctor.scanner_findings import ScannerSurvey
+from kszp.upkeep.scanner_settings import STATUSES, identity
 
 _LINE = tr("Line {}, {}: {}, {} baud")
 _DEVICE = tr("  id {:3}  {:42} {:2} of {:2} bad")
@@ -64,7 +64,7 @@ def _line(site: Site, found: LineSurvey) -> dict[str, Any]:
     }
 
 
-def _device(site: Site, key: str, device: int, tally: Tally) -> dict[str, Any]:
+def _device(site: Site, key: str, device: int, tally: DeviceSurvey) -> dict[str, Any]:
     sensor, times_ms = sensor_at(site, device), [round(1000 * each, 1) for each in tally.times_s]
     return {
         "id": device,
