@@ -1,31 +1,45 @@
-"""`kszp explain`."""
+"""`kszp explain`: what a fault code or a rule's number means."""
 
 import argparse
 import json
 
 from kszp.cli import OK
-from kszp.display.fault_codes import explain
+from kszp.display.fault_codes import Explanation, explain
+from kszp.display.rules import Rule, explain_rule
 from kszp.files.errors import InputError, fault_code, shown
 from kszp.messages.text import tr
+
+_UNKNOWN = tr(
+    "{} is not a fault code of this controller, such as L0311, nor a rule's number, such as O2"
+)
+_MORE = tr(
+    "The manual has the whole rule: open /manual/reference/rules/#{0} on the terminal, or "
+    "docs/reference/rules.md#{0}"
+)
 
 
 def main(arguments: argparse.Namespace) -> int:
     code = fault_code(arguments.code)
-    found = explain(code)
-    if found is None:
-        cause = tr("{} is not a fault code of this controller")
-        raise InputError(cause.format(shown(arguments.code)))
-    meaning, remedy = found
-    if arguments.json:
-        print(
-            json.dumps(
-                {
-                    "code": code,
-                    "meaning": meaning.in_each_language(),
-                    "remedy": remedy.in_each_language(),
-                }
-            )
-        )
+    if rule := explain_rule(arguments.code):
+        _print_rule(rule, arguments.json)
+    elif fault := explain(code):
+        _print_fault(code, fault, arguments.json)
     else:
-        print(f"{code}  {meaning.en}. {remedy.en}.\n       {meaning.to('ru')}. {remedy.to('ru')}.")
+        raise InputError(_UNKNOWN.format(shown(arguments.code)))
     return OK
+
+
+def _print_rule(rule: Rule, as_json: bool) -> None:
+    if as_json:
+        title, meaning = rule.title.in_each_language(), rule.meaning.in_each_language()
+        print(json.dumps({"rule": rule.number, "title": title, "meaning": meaning}))
+    else:
+        print(f"{rule.number}  {rule.title}\n{rule.meaning}\n{_MORE.format(rule.number.lower())}")
+
+
+def _print_fault(code: str, fault: Explanation, as_json: bool) -> None:
+    meaning, remedy = (text.in_each_language() for text in fault)
+    if as_json:
+        print(json.dumps({"code": code, "meaning": meaning, "remedy": remedy}))
+    else:
+        print(f"{code}  {meaning['en']}. {remedy['en']}.\n       {meaning['ru']}. {remedy['ru']}.")

@@ -13,7 +13,7 @@ from kszp.display.events import event_text
 from kszp.display.journal_rows import class_name
 from kszp.display.phrases import text_of
 from kszp.display.relays import RELAY_MEANINGS, RELAY_NAMES
-from kszp.files.errors import latin
+from kszp.files.errors import fault_code, latin
 from kszp.files.times import Zone
 from kszp.messages.language import LANGUAGES
 from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS
@@ -33,7 +33,6 @@ _ON_THE_PAGE = {  # where the first page is shorter than the journal
     "reserve_feeder_failed": ("отказ рез. фидера",),
     "surge_protector_failed": ("отказ грозозащиты",),
 }
-_IN_CODES = str.maketrans("ЛПO", "LP0")
 _NO_FIGURES = str.maketrans("", "", "0123456789-+")
 _SAID = ("class", "kind", "subject", "what", "user", "note", "acknowledged_by")
 _WHOLE_UP_TO = 2  # letters. A word so short would begin too many others
@@ -108,7 +107,7 @@ def _pattern(word: str) -> re.Pattern[str]:
 
 def _as_code(word: str) -> str | None:
     """A code has a figure, so no plain word is taken for one."""
-    code = word.translate(_IN_CODES)
+    code = fault_code(word)
     return code if re.fullmatch("[HLP][0-9A-F]{4}", code) and re.search("[0-9]", word) else None
 
 

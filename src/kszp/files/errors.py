@@ -16,7 +16,7 @@ CYRILLIC = re.compile("[\u0400-\u04ff]")
 _LOOKALIKES = str.maketrans("АВЕКМНОРСТХаеорсух", "ABEKMHOPCTXaeopcyx")
 _BY_SOUND = str.maketrans("абвгдезиклмнопрстуф", "abvgdeziklmnoprstuf")  # as in КзП and KzP
 _MINUS = str.maketrans(dict.fromkeys(DASHES, "-"))
-_DIGITS = str.maketrans("OЗ", "03")
+_IN_CODES = str.maketrans("OЗЛПФ", "03LPF")
 _BACKSLASHES = tr("; if this is a Windows path, write it with / in place of \\")
 
 
@@ -73,8 +73,11 @@ def latin(word: str) -> str:
 
 
 def fault_code(typed: str) -> str:
-    """In either case and either alphabet. No code has the letter O or З, so those are digits."""
-    return latin(typed.strip().upper()).translate(_DIGITS)
+    """The code that was meant, from one typed in either case and either alphabet, such as л0З11.
+
+    No code has the letter O or З, so those are digits.
+    """
+    return latin(typed.strip().upper()).translate(_IN_CODES)
 
 
 def disguise(word: str) -> Text:
