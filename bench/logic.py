@@ -20,7 +20,7 @@ from kszp.field import loop
 from kszp.site.file import load_site
 from kszp.site.model import Site
 from kszp.site.proof import prove
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.script.model import VEHICLES, Flow, Load, Place, Script
 from kszp_sim.script.spans import Change
@@ -35,7 +35,7 @@ def simulated_scans(site: Site, seconds: int, *, iced: bool = False) -> tuple[Me
     memory = Memory((1,) * len(site.beams)) if iced else Memory()
     weather = (Change(0, {"ice": 0.35}),) if iced else ()
     devices = Devices(World(site, Script(flows=TRAFFIC, weather=weather), seed=1))
-    runtime = VirtualRuntime(site, Controller(site, prove(site), memory), devices)
+    runtime = LoopWithDevices(site, Controller(site, prove(site), memory), devices)
     return memory, [scan for scan, _ in islice(runtime.scans(), 10 * seconds)]
 
 

@@ -17,8 +17,8 @@ from kszp.field import loop
 from kszp.site.file import load_site
 from kszp.site.model import Site
 from kszp.site.proof import prove
-from kszp.studies.direct import SCAN_EVERY_S
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.loop_with_devices import LoopWithDevices
+from kszp.studies.loop_without_devices import SCAN_EVERY_S
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.script.active_faults import Faults
 from kszp_sim.script.model import RESTS_ENERGISED, Fault, Load, Place, Script
@@ -142,7 +142,7 @@ def in_virtual_time(
     site = load_site("single-track")
     world = CyclingWorld(site, random_faults(site, seconds, every_s, seed), min(12 * every_s, 3600))
     devices = Devices(world)
-    runtime = VirtualRuntime(site, Controller(site, prove(site)), devices)
+    runtime = LoopWithDevices(site, Controller(site, prove(site)), devices)
     referee, t, sizes_mb = Referee(world, devices), 0.0, list[float]()
     while t < seconds:
         runtime.scan(t)

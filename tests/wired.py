@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from kszp.api import Controller
 from kszp.core.state import AT_REST
-from kszp.service.live_loop import Runtime
+from kszp.service.live_loop import LiveLoop
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.wires import Wires
 from kszp_sim.script.model import Script
@@ -63,7 +63,7 @@ class Run:
     real: list = field(default_factory=list)  # the time and the real relays, at each scan
     requests: list = field(default_factory=list)  # line, time and request
     warnings: list = field(default_factory=list)
-    runtime: Runtime = None
+    runtime: LiveLoop = None
     wires: Wires = None
 
     @property
@@ -119,7 +119,7 @@ def wired(
                 wire.tap = lambda *heard: run.requests.append(heard)
             served = run.wires.site
             on_wires = replace(site, lines=served.lines, apps=served.apps, scanners=served.scanners)
-            run.runtime = Runtime(on_wires, Controller(site, coverage), epoch=0.0)
+            run.runtime = LiveLoop(on_wires, Controller(site, coverage), epoch=0.0)
             run.runtime.warn = lambda text: run.warnings.append(text.en)
             await run.runtime.run(observe, stop)
 

@@ -12,7 +12,7 @@ from kszp.site.coverage import Coverage
 from kszp.site.file import load_site
 from kszp.site.model import Site
 from kszp.site.proof import prove
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World, taught
@@ -57,7 +57,9 @@ def _record(name: str, site: Site, coverage: Coverage, data: dict[str, Any]) -> 
     relays = tuple(data.pop("relays", ("T", "PT")))
     script = Scenario(name, {"format": 1, "duration_s": _LONGEST_S, **data}).script(site)
     world, scans, stops_s = World(site, script, seed=1), [], _LONGEST_S
-    for scan, _ in VirtualRuntime(site, Controller(site, coverage, memory), Devices(world)).scans():
+    for scan, _ in LoopWithDevices(
+        site, Controller(site, coverage, memory), Devices(world)
+    ).scans():
         # The read-back is of this sound controller's relays, and would give a mutant away.
         scans.append(scan._replace(readback=(), readback_kf=None))
         if world.stalled() and scan.t >= _STARTS_UP_S:

@@ -8,7 +8,7 @@ import pytest
 from kszp.api import Command, Controller
 from kszp.archive.traces.checkpoint import Checkpoints, resume
 from kszp.core.scan import Memory
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World
@@ -41,7 +41,7 @@ def test_a_controller_goes_on_from_any_checkpoint_as_if_it_had_never_stopped(nam
     scenario = Scenario(name)
     site, coverage = proved(scenario.site)
     devices = Devices(World(site, scenario.script(site), seed=1))
-    run = VirtualRuntime(site, Controller(site, coverage), devices).scans()
+    run = LoopWithDevices(site, Controller(site, coverage), devices).scans()
     assert_resumes(site, coverage, [scan for scan, _ in islice(run, 10 * seconds)], every)
 
 

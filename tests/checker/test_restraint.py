@@ -9,7 +9,7 @@ import pytest
 from kszp.checker.ground import BeamPlan
 from kszp.core.scan import Memory
 from kszp.site.bits import as_bits
-from kszp.studies.campaign.life import Search
+from kszp.studies.campaign.life import LifeSearch
 from tests.checker import planted
 from tests.helpers import LANE, NARROW, SMALLEST, Crossing, corners, cut, proved
 from tests.scanned import Scanned
@@ -98,4 +98,4 @@ def test_a_cyclist_who_crosses_just_ahead_of_a_train_does_not_make_it_a_vehicle(
     life["person"] = [{"at_s": 24.47, "kind": "cyclist", "y_m": 1.59, "speed_kmh": 11.3}]
     train = {"at_s": 30.98, "speed_kmh": 15.1, "wagons": 1, "halt_s": 23, "halt_past_m": 18.57}
     life["train"] = [train | {"shunt_lost_s": [0, 30.18]}]
-    assert Search(*proved(NARROW), seed=1).judge_closure(life).kind == "quiet"
+    assert LifeSearch(*proved(NARROW), seed=1).judge_closure(life).kind == "quiet"

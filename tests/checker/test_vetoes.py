@@ -13,7 +13,7 @@ from kszp.core.codes import VETOED
 from kszp.core.scan import Memory, Trouble
 from kszp.core.signalling import Signalling
 from kszp.core.state import AT_REST
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World
@@ -45,7 +45,7 @@ def simulated(name):
     scenario = Scenario(name)
     site, coverage = proved(scenario.site)
     devices = Devices(World(site, scenario.script(site), seed=1))
-    return VirtualRuntime(site, Controller(site, coverage), devices).scans()
+    return LoopWithDevices(site, Controller(site, coverage), devices).scans()
 
 
 @pytest.mark.parametrize(("kind", "by_s"), [(Crossing, 15), (Scanned, 16)])

@@ -8,7 +8,7 @@ import pytest
 from kszp.archive.proof_tests import ProofTests
 from kszp.display.state_json import tracks_object
 from kszp.service.live_view import LiveView
-from kszp.service.streams import Streams
+from kszp.service.standard_streams import StandardStreams
 from kszp.terminal.protocol import Live
 from kszp.terminal.views.crossing import Viewer
 from kszp.terminal.web_side.metrics import Metrics
@@ -38,7 +38,7 @@ def test_there_is_no_green_tick_and_no_phantom_train(monkeypatch, capsys, tracks
     assert viewer.frame("ru", state, insight)["title"] == russian
 
     monkeypatch.setenv("LANGUAGE", "en")
-    view = LiveView(Streams(), crossing.site, crossing.coverage)
+    view = LiveView(StandardStreams(), crossing.site, crossing.coverage)
     view.show(state._replace(inputs=state.inputs._replace(switched_off=True)))
     assert re.search(f"Switched off.*{title}", capsys.readouterr().out, re.S)
 

@@ -15,7 +15,7 @@ from kszp.field.modbus.module_polling import Modules
 from kszp.field.modbus.sensor_polling import SensorChannel
 from kszp.field.modbus.sensor_registers import wire_time_s
 from kszp.field.modbus.sweeps import Sweeps
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.script.model import Fault, Load, Place, Script
 from kszp_sim.script.spans import Change
@@ -26,7 +26,7 @@ from tests.helpers import Crossing, proved
 def run(seconds, **script):
     site, coverage = proved("single-track")
     devices = Devices(World(site, Script(**script), seed=1))
-    runtime = VirtualRuntime(site, Controller(site, coverage), devices)
+    runtime = LoopWithDevices(site, Controller(site, coverage), devices)
     return list(islice(runtime.scans(), round(seconds * 10) + 1)), runtime, devices
 
 

@@ -10,7 +10,7 @@ import pytest
 from kszp.api import load_site, prove
 from kszp.cli.main import main
 from kszp.core.state import State
-from kszp.service.text_map import Plan
+from kszp.service.text_map import TextMap
 from kszp.site.background import background_path, save_background
 from kszp.site.model import SmallThings
 from kszp.site.writer import site_text
@@ -166,6 +166,6 @@ def test_the_console_plan_shows_scanners_their_background_and_their_spots():
     point = 1 << int(grid.nearest(2.05, 3.0))
     fields = dict.fromkeys(State.__annotations__, 0)
     state = State(**fields | {"stationary_spots": coverage.rays.things(0, point)})
-    rows = ["".join(mark for mark, _ in row) for row in Plan(site, coverage).draw(state, ())]
+    rows = ["".join(mark for mark, _ in row) for row in TextMap(site, coverage).draw(state, ())]
     assert "@2" in rows[0] and "~" in rows[0] and "@1" in rows[-1] and "~" not in rows[-1]
     assert [(n, row.index("#")) for n, row in enumerate(rows) if "#" in row] == [(1, 43)]

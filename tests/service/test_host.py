@@ -24,7 +24,7 @@ from kszp.archive.traces.recorder import Recorder
 from kszp.archive.traces.writer import Recording
 from kszp.core.scan import Memory
 from kszp.service.log import COUNT_EVERY_S, Log
-from kszp.service.streams import Streams
+from kszp.service.standard_streams import StandardStreams
 from kszp_sim.script.model import Script
 from tests.helpers import Crossing
 from tests.service.test_run import alarm, at_rest, broken, released, stall_a_car
@@ -125,8 +125,8 @@ async def test_a_crash_releases_the_relays_and_exits_with_a_failure(tmp_path):
 
 async def test_the_services_watchdog_is_fed_by_completed_scans_only(tmp_path, monkeypatch):
     hang = (
-        "import asyncio, signal; from kszp.service.live_loop import Runtime\n"
-        "signal.signal(signal.SIGUSR1, lambda *_: setattr(Runtime, '_step', lambda *_: None))"
+        "import asyncio, signal; from kszp.service.live_loop import LiveLoop\n"
+        "signal.signal(signal.SIGUSR1, lambda *_: setattr(LiveLoop, '_step', lambda *_: None))"
     )
     monkeypatch.setenv("NOTIFY_SOCKET", f"@kszp-test-{os.getpid()}")
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK) as manager:
@@ -164,7 +164,7 @@ def test_the_unit(tmp_path):
 
 
 def test_a_fault_that_repeats_does_not_flood_the_journal(capsys):
-    crossing, log = Crossing(), Log(Streams(), to_journal=True)
+    crossing, log = Crossing(), Log(StandardStreams(), to_journal=True)
     for n in range(250):
         if n == 100:
             crossing.set(notice=True).put()

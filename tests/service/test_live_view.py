@@ -8,7 +8,7 @@ import pytest
 from kszp.api import Controller, Scan
 from kszp.core.echoes import Echoes
 from kszp.service.live_view import LiveView
-from kszp.service.streams import Streams
+from kszp.service.standard_streams import StandardStreams
 from kszp_sim.world import taught
 from tests.helpers import proved
 
@@ -26,7 +26,7 @@ def test_it_shows_each_scanner(monkeypatch, capsys, language, wanted):
     site, coverage = proved("scanned-double")
     west, east = site.scanners
     site = taught(replace(site, scanners=(replace(west, name="\x1b[2Jwest"), east)))
-    controller, view = Controller(site, coverage), LiveView(Streams(), site, coverage)
+    controller, view = Controller(site, coverage), LiveView(StandardStreams(), site, coverage)
     view.insight, usual = controller.insight, site.backgrounds[0]
     for n in range(20):
         dirty = Echoes(usual.start_deg, usual.step_deg, usual.mm, n, "dirty")

@@ -9,9 +9,9 @@ import pytest
 from kszp.api import Controller
 from kszp.cli.main import main
 from kszp.studies.campaign.confidence import mean_between, share_at_most
-from kszp.studies.campaign.judging import Umpire
-from kszp.studies.direct import DirectRuntime
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.campaign.single_trials import TrialJudge
+from kszp.studies.loop_with_devices import LoopWithDevices
+from kszp.studies.loop_without_devices import LoopWithoutDevices
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.trials.single import Trials
@@ -62,7 +62,7 @@ def test_each_miss_on_a_blind_site_is_saved_as_a_scenario_that_fails(tmp_path):
     ],
 )
 def test_a_verdict_is_false_only_if_nothing_stands_there(section, false_alarms):
-    found = Umpire(*proved("single-track")).passing(
+    found = TrialJudge(*proved("single-track")).passing(
         {"format": 1, "duration_s": 40, "seed": 1} | section
     )
     assert found.false_alarms[0] == len(found.findings) == false_alarms
@@ -71,15 +71,15 @@ def test_a_verdict_is_false_only_if_nothing_stands_there(section, false_alarms):
 def test_a_stream_of_cars_fools_one_timer_and_not_the_others():
     flow = {"at_s": 1, "per_hour": 2400, "speed_kmh": 20, "kinds": ["car"]}
     data = {"format": 1, "duration_s": 90, "seed": 1, "traffic": [flow]}
-    ours, any_beam, per_beam = Umpire(*proved("single-track")).passing(data).false_alarms
+    ours, any_beam, per_beam = TrialJudge(*proved("single-track")).passing(data).false_alarms
     assert ours == per_beam == 0 < any_beam
 
 
 def test_the_quick_way_gives_the_scans_and_verdicts_of_the_modbus_way():
     site, coverage = proved("single-track")
     script = Scenario("stall").script(site)
-    quick = DirectRuntime(Controller(site, coverage), World(site, script, 3)).scans(70)
-    wired = VirtualRuntime(site, Controller(site, coverage), Devices(World(site, script, 3)))
+    quick = LoopWithoutDevices(Controller(site, coverage), World(site, script, 3)).scans(70)
+    wired = LoopWithDevices(site, Controller(site, coverage), Devices(World(site, script, 3)))
     for (scan, state), (other, wanted) in islice(zip(quick, wired.scans(), strict=True), 600):
         assert (scan.t, scan.levels, state.relays) == (other.t, other.levels, wanted.relays)
 

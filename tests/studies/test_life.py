@@ -10,7 +10,7 @@ from kszp.core.beams.arrivals import Arrival
 from kszp.core.beams.entries import Entries
 from kszp.core.beams.setup import Setup
 from kszp.core.beams.trains import Group
-from kszp.studies.campaign.life import FAILURES, Search
+from kszp.studies.campaign.life import FAILURES, LifeSearch
 from kszp.studies.campaign.life_results import LifeResults, rows
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.trials.referee import LOAD_BY_A_TRAIN, RESTART
@@ -19,7 +19,7 @@ from tests.helpers import NARROW, kszp, proved
 
 
 def search(name=NARROW):
-    return Search(*proved(name), seed=1)
+    return LifeSearch(*proved(name), seed=1)
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ import pytest
 
 from kszp.api import Controller
 from kszp.cli.main import main
-from kszp.studies.direct import DirectRuntime
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.loop_with_devices import LoopWithDevices
+from kszp.studies.loop_without_devices import LoopWithoutDevices
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World
@@ -54,7 +54,7 @@ def simulated(kind, kmh, stall_s):
     load = [{"at_s": notice_s + stall_s, "place": -3, "length_m": 10}]
     world = World(site, scenario(service=service, load=load).script(site), 1)
     outcome = world.railway.outcome
-    for scan, _ in DirectRuntime(Controller(site, coverage), world).scans():
+    for scan, _ in LoopWithoutDevices(Controller(site, coverage), world).scans():
         if outcome.collision or outcome.stopped_short_m is not None or scan.t > 400:
             return outcome
     raise AssertionError
@@ -151,9 +151,9 @@ def test_the_short_cut_gives_the_verdicts_of_the_modbus_path():
         world = World(site, Scenario("stall-train-stops").script(site), 1)
         controller = Controller(site, coverage)
         runtime = (
-            DirectRuntime(controller, world)
+            LoopWithoutDevices(controller, world)
             if is_direct
-            else VirtualRuntime(site, controller, Devices(world))
+            else LoopWithDevices(site, controller, Devices(world))
         )
         changes.append([state.relays for _, state in islice(runtime.scans(), 600)])
     assert changes[0] == changes[1] and not changes[0][-1].T

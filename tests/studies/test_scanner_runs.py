@@ -12,9 +12,9 @@ import pytest
 from kszp.api import Controller, load_site
 from kszp.cli.main import main
 from kszp.site.model import PROTOCOLS, SmallThings
-from kszp.studies.campaign.judging import Umpire
-from kszp.studies.direct import DirectRuntime
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.campaign.single_trials import TrialJudge
+from kszp.studies.loop_with_devices import LoopWithDevices
+from kszp.studies.loop_without_devices import LoopWithoutDevices
 from kszp_sim.controls import Controls
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.road.ground_truth import Truth, sort_of
@@ -46,7 +46,7 @@ def test_faults_over_sockets_have_the_codes_of_a_fast_run_and_heal(protocol):
     )
     live = wired(21, name=NAME, world=World(site, Script(faults=faults), 1))
     devices = Devices(World(site, Script(faults=faults), 1))
-    fast = islice(VirtualRuntime(site, Controller(site, coverage), devices).scans(), 210)
+    fast = islice(LoopWithDevices(site, Controller(site, coverage), devices).scans(), 210)
     for states in (live.states, [state for _, state in fast]):
         for fault, code in zip(faults, kinds.values(), strict=True):
             during, after = (
@@ -61,8 +61,10 @@ def test_faults_over_sockets_have_the_codes_of_a_fast_run_and_heal(protocol):
 def test_a_campaign_and_a_fast_run_see_the_same_echoes():
     site, coverage = proved(NAME)
     site, script = taught(site), Scenario("scanner-weather").script(site)
-    quick = DirectRuntime(Controller(site, coverage), World(site, script, 3)).scans()
-    slow = VirtualRuntime(site, Controller(site, coverage), Devices(World(site, script, 3))).scans()
+    quick = LoopWithoutDevices(Controller(site, coverage), World(site, script, 3)).scans()
+    slow = LoopWithDevices(
+        site, Controller(site, coverage), Devices(World(site, script, 3))
+    ).scans()
     for (scan, _), (other, _) in islice(zip(quick, slow, strict=True), 40):
         assert scan.echoes == other.echoes and all(scan.echoes)
 
@@ -127,7 +129,7 @@ def test_a_campaign_finds_a_planted_miss_which_can_be_run_alone_and_traced(
 
 def test_a_verdict_on_an_empty_crossing_counts_as_false():
     data = {"format": 1, "duration_s": 35, "seed": 1, "weather": [{"at_s": 9, "blizzard": 1}]}
-    assert Umpire(*proved(NAME)).passing(data).false_alarms == (1,)
+    assert TrialJudge(*proved(NAME)).passing(data).false_alarms == (1,)
 
 
 def test_thaws_are_refused_without_beams(tmp_path, capfd):

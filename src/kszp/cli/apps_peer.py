@@ -16,7 +16,7 @@ from kszp.field.apps.decoding import apps_of
 from kszp.field.apps.key import read_secret
 from kszp.field.apps.udp import bound_socket
 from kszp.files.errors import InputError, latin, shown, suggestion
-from kszp.service.streams import SpooledStreams, Streams
+from kszp.service.standard_streams import NonBlockingStreams, StandardStreams
 from kszp.site.model import Apps
 from kszp_sim.devices.apps.computers import FLAGS, OPEN_CROSSING, RELAYS, Channel, Computers
 from kszp_sim.devices.apps.network import Network
@@ -36,13 +36,13 @@ _LOOK_EVERY_S = 0.02
 def main(arguments: argparse.Namespace) -> int:
     apps = apps_of(arguments.site)
     computers = Computers(apps, read_secret(Path(apps.key_file)))
-    with contextlib.closing(SpooledStreams()) as streams:
+    with contextlib.closing(NonBlockingStreams()) as streams:
         loop.run(_Desk(computers, streams, as_json=arguments.json).run(apps, arguments.duration))
     return OK
 
 
 class _Desk:
-    def __init__(self, computers: Computers, streams: Streams, *, as_json: bool) -> None:
+    def __init__(self, computers: Computers, streams: StandardStreams, *, as_json: bool) -> None:
         self._computers, self._streams, self._as_json = computers, streams, as_json
         self._flags = {
             sender: computers.usual_flags(sender, OPEN_CROSSING) for sender in computers.channels

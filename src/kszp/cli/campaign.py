@@ -21,16 +21,22 @@ from kszp.messages.text import printable, tr
 from kszp.planning.warnings.beam_wording import BLIND_SITE
 from kszp.planning.warnings.narrow_tracks import narrow_tracks
 from kszp.service.console import Progress
-from kszp.service.streams import Streams
+from kszp.service.standard_streams import StandardStreams
 from kszp.site.coverage import Coverage
 from kszp.site.file import load_site
 from kszp.site.model import Site
 from kszp.site.proof import prove
 from kszp.site.writer import site_text
-from kszp.studies.campaign.judging import Finding, Passing, Stall, Umpire, detectors_of
-from kszp.studies.campaign.life import Life, Search
+from kszp.studies.campaign.life import LifeResult, LifeSearch
 from kszp.studies.campaign.report import console_lines, report_page
 from kszp.studies.campaign.results import Results
+from kszp.studies.campaign.single_trials import (
+    Finding,
+    PassingResult,
+    StallResult,
+    TrialJudge,
+    detectors_of,
+)
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.scenario.trajectory_entries import notes
 from kszp_sim.trials.scanners import ScannerTrials
@@ -45,7 +51,7 @@ _COST |= _LIVES
 _SITE_FILE = "site.toml"
 
 
-Result = Stall | Passing | Life
+Result = StallResult | PassingResult | LifeResult
 
 
 class Job(NamedTuple):
@@ -59,9 +65,9 @@ class Worker:
     current: "Worker"
 
     def __init__(self, site: Site, coverage: Coverage, seed: int, recorded: Data | None) -> None:
-        self._umpire, self._recorded = Umpire(site, coverage), recorded
+        self._umpire, self._recorded = TrialJudge(site, coverage), recorded
         self._trials = (ScannerTrials if site.scanners else Trials)(site, seed)
-        self._search = Search(site, coverage, seed)
+        self._search = LifeSearch(site, coverage, seed)
 
     def adopt(self) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -79,7 +85,7 @@ class Worker:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    site, streams = load_site(arguments.site), Streams()
+    site, streams = load_site(arguments.site), StandardStreams()
     language, recorded = locale_language(), _recorded(arguments, site, streams)
     if arguments.thaws and not site.beams:
         raise InputError(f"{site.path}: --thaws: this site has no beams for ice to grow on")
@@ -114,7 +120,7 @@ def main(arguments: argparse.Namespace) -> int:
     return 128 + signal.SIGINT if not complete else FAILED if results.has_failed else OK
 
 
-def _recorded(arguments: argparse.Namespace, site: Site, streams: Streams) -> Data | None:
+def _recorded(arguments: argparse.Namespace, site: Site, streams: StandardStreams) -> Data | None:
     if not (entry := trajectories_entry(arguments)):
         return None
     # The road is empty at start-up, or rule V6 would give a verdict.
@@ -169,7 +175,7 @@ def _run(
 
 
 def _findings(result: Result) -> list[Finding]:
-    if isinstance(result, Life):
+    if isinstance(result, LifeResult):
         return [Finding(result.ruling.kind, result.scenario)] if result.scenario else []
     return result.findings
 

@@ -15,7 +15,7 @@ from kszp.planning.design.request import POSTS_APART_M, DesignRequest, bare_site
 from kszp.planning.dimensions import skew_note
 from kszp.planning.scanner_models import Model, model_named
 from kszp.service.console import Progress
-from kszp.service.streams import Streams
+from kszp.service.standard_streams import StandardStreams
 from kszp.site.model import Site
 
 _KEYS = {
@@ -33,7 +33,7 @@ _WROTE_SCANNERS = tr("Wrote {}: {} {} scanners. Next: kszp check {} --report rep
 
 
 def main(arguments: argparse.Namespace) -> int:
-    language, out, streams = locale_language(), arguments.out, Streams()
+    language, out, streams = locale_language(), arguments.out, StandardStreams()
     model = None if arguments.scanner is None else model_named(arguments.scanner)
     data, brief = _brief(arguments, for_scanners=bool(model))
     if out:

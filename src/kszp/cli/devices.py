@@ -11,7 +11,7 @@ from kszp.cli import OK
 from kszp.field import loop
 from kszp.files.writing import write
 from kszp.messages.text import printable
-from kszp.service.streams import SpooledStreams, Streams
+from kszp.service.standard_streams import NonBlockingStreams, StandardStreams
 from kszp.site.file import load_site
 from kszp.site.writer import site_text
 from kszp_sim.devices.cabinet import Devices
@@ -31,12 +31,12 @@ def main(arguments: argparse.Namespace) -> int:
     devices = Devices(World(site, scenario.script(site) if scenario else Script(), seed))
     if arguments.no_apps:
         devices.network = None
-    with contextlib.closing(SpooledStreams()) as streams:
+    with contextlib.closing(NonBlockingStreams()) as streams:
         loop.run(_serve(devices, arguments, streams))
     return OK
 
 
-async def _serve(devices: Devices, arguments: argparse.Namespace, streams: Streams) -> None:
+async def _serve(devices: Devices, arguments: argparse.Namespace, streams: StandardStreams) -> None:
     running, stop = asyncio.get_running_loop(), asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         running.add_signal_handler(number, stop.set)

@@ -12,13 +12,13 @@ from kszp.files.kinds import mix_up
 from kszp.messages.text import tr
 from kszp.planning.warnings.beam_wording import BLIND_SITE
 from kszp.service.console import Console, DifferenceWarnings, JsonConsole, Progress
-from kszp.service.streams import Streams
+from kszp.service.standard_streams import StandardStreams
 from kszp.site.background import require_background
 from kszp.site.file import load_site
 
 
 def main(arguments: argparse.Namespace) -> int:
-    site, streams = load_site(arguments.site), Streams()
+    site, streams = load_site(arguments.site), StandardStreams()
     name = "standard input" if arguments.trace == "-" else arguments.trace
     console = JsonConsole(streams, site) if arguments.json else Console(streams)
     if arguments.trace != "-" and (mixed_up := mix_up(arguments.trace, "trace")):

@@ -13,8 +13,8 @@ from kszp.core.state import State
 from kszp.field import loop
 from kszp.field.modbus import cycle_time as pace
 from kszp.messages.text import printable
-from kszp.service.live_loop import Runtime, key_of, ports_of
-from kszp.service.session import Session, open_session
+from kszp.service.controller_run import Session, open_session
+from kszp.service.live_loop import LiveLoop, key_of, ports_of
 from kszp.service.systemd import Notifier
 from kszp.site.background import require_background
 from kszp.site.file import load_site
@@ -61,4 +61,4 @@ async def _control(session: Session, terminal_link: TerminalLink) -> None:
             session.observe(scan, state)
             service.scan_completed(state)
 
-        await session.drive(Runtime(session.site, session.controller), observe, terminal_link)
+        await session.drive(LiveLoop(session.site, session.controller), observe, terminal_link)

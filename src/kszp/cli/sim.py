@@ -25,15 +25,15 @@ from kszp.files.text import bundled_names
 from kszp.messages.text import printable, tr
 from kszp.planning.warnings.beam_wording import BLIND_SITE
 from kszp.service.console import Console, Progress
-from kszp.service.live_loop import Runtime
+from kszp.service.controller_run import Session, open_session
+from kszp.service.live_loop import LiveLoop
 from kszp.service.live_view import LiveView
-from kszp.service.session import Session, open_session
-from kszp.service.streams import SpooledStreams
+from kszp.service.standard_streams import NonBlockingStreams
 from kszp.site.file import load_site, sites_folder
 from kszp.site.proof import prove
-from kszp.studies.direct import DirectRuntime, Orders
-from kszp.studies.notice import approach_warnings
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.loop_with_devices import LoopWithDevices
+from kszp.studies.loop_without_devices import LoopWithoutDevices, ScriptedCommands
+from kszp.studies.railway.notice import approach_warnings
 from kszp.terminal.controller_side.link import Simulator
 from kszp.terminal.users import Users
 from kszp_sim.controls import Controls
@@ -133,13 +133,13 @@ class _Play:
         session, began, feed = self._session, time.time(), None
         world = self._world
         # A day on the line takes minutes and not an hour, if there is no need for the wires.
-        self._is_wired = not world.railway or VirtualRuntime.is_needed(session.site, world.script)
+        self._is_wired = not world.railway or LoopWithDevices.is_needed(session.site, world.script)
         runtime = (
-            VirtualRuntime(session.site, session.controller, self._devices)
+            LoopWithDevices(session.site, session.controller, self._devices)
             if self._is_wired
-            else DirectRuntime(session.controller, world)
+            else LoopWithoutDevices(session.controller, world)
         )
-        orders = Orders(world.script.orders, runtime.commands)
+        orders = ScriptedCommands(world.script.orders, runtime.commands)
         with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
             if data:
                 archivist = ArchiveWriter(
@@ -160,7 +160,7 @@ class _Play:
 
     async def live(self, address: Address, folder: Path, *, keep: bool) -> None:
         session, site = self._session, self._world.site
-        if isinstance(session.streams, SpooledStreams):
+        if isinstance(session.streams, NonBlockingStreams):
             session.streams.on_reader_gone = self._end_now
         controls = Controls(self._devices)
         epoch = asyncio.get_running_loop().time()
@@ -169,12 +169,12 @@ class _Play:
             terminal_link = session.terminal_link(
                 address, folder, Simulator(controls.scene, controls.obey)
             )
-            runtime = Runtime(wires.site, session.controller, epoch)
+            runtime = LiveLoop(wires.site, session.controller, epoch)
             if ports := ", ".join(str(wire.port.resolve()) for wire in wires.each):
                 session.console.say(f"Modbus RTU at {site.lines.baud} baud on {ports}")
             for each in wires.site.scanners:
                 session.console.say(printable(f"{each.name}: {each.protocol}, {each.address}"))
-            orders = Orders(self._world.script.orders, runtime.cabinet.commands)
+            orders = ScriptedCommands(self._world.script.orders, runtime.cabinet.commands)
             await session.drive(runtime, partial(self._observe, orders), terminal_link, keep=keep)
 
     def _end_now(self) -> None:
@@ -195,7 +195,7 @@ class _Play:
             judged |= self._world.railway.crossing.indications()
         return judged
 
-    def _observe(self, orders: Orders, scan: Scan, state: State) -> None:
+    def _observe(self, orders: ScriptedCommands, scan: Scan, state: State) -> None:
         session, judge, railway = self._session, self.judge, self._world.railway
         if session.stop.is_set():
             return

@@ -12,14 +12,14 @@ from kszp.display.events import event_line
 from kszp.display.state_json import state_object
 from kszp.messages.language import Language, locale_language
 from kszp.messages.text import Text
-from kszp.service.streams import Streams
+from kszp.service.standard_streams import StandardStreams
 from kszp.site.model import Site
 
 
 class Console:
     """One line for each event."""
 
-    def __init__(self, streams: Streams) -> None:
+    def __init__(self, streams: StandardStreams) -> None:
         self._streams, self.language = streams, locale_language()
         self.progress: Progress | None = None
 
@@ -54,7 +54,7 @@ class Console:
 class JsonConsole(Console):
     """A state line at the first scan and at each change. Remarks go to standard error."""
 
-    def __init__(self, streams: Streams, site: Site) -> None:
+    def __init__(self, streams: StandardStreams, site: Site) -> None:
         super().__init__(streams)
         self._site = site
         self._last: object = None
@@ -110,7 +110,7 @@ class Progress:
 
     QUIET_S, ON_TERMINAL_EVERY_S, PIPED_EVERY_S = 2.0, 0.25, 10.0
 
-    def __init__(self, streams: Streams) -> None:
+    def __init__(self, streams: StandardStreams) -> None:
         self._streams, self._on_terminal = streams, sys.stderr.isatty()
         self._due_at = time.monotonic() + self.QUIET_S
         self._drawn = False

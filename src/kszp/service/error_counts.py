@@ -11,7 +11,7 @@ REPORT_EVERY_S = 3600.0
 _COUNTS_SHOWN = 40
 
 
-class Tallies:
+class ErrorCounts:
     def __init__(self, console: Console) -> None:
         self._console, self._last = console, Scan(0.0, ())
         self.bad_replies = BadReplies()

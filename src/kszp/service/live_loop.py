@@ -46,7 +46,7 @@ def key_of(site: Site) -> Key | None:
         raise InputError(f"{site.path}: apps.key_file: {error}") from None
 
 
-class Runtime:
+class LiveLoop:
     """Each line goes at its own pace, and each scan takes whatever has come since the last."""
 
     def __init__(self, site: Site, controller: Controller, epoch: float | None = None) -> None:

@@ -19,8 +19,8 @@ from kszp.field.health import BadReplies
 from kszp.messages.language import Language
 from kszp.messages.text import printable, tr
 from kszp.service.console import Console
-from kszp.service.streams import Streams
-from kszp.service.text_map import Body, Cell, Plan
+from kszp.service.standard_streams import StandardStreams
+from kszp.service.text_map import Body, Cell, TextMap
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
 
@@ -39,9 +39,9 @@ def wants_view() -> bool:
 
 
 class LiveView(Console):
-    def __init__(self, streams: Streams, site: Site, coverage: Coverage) -> None:
+    def __init__(self, streams: StandardStreams, site: Site, coverage: Coverage) -> None:
         super().__init__(streams)
-        self._title, self._plan = printable(site.name), Plan(site, coverage)
+        self._title, self._plan = printable(site.name), TextMap(site, coverage)
         self._events: deque[str] = deque(maxlen=40)
         self._drawn_at: float | None = None
         self._last: State | None = None

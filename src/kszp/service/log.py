@@ -8,7 +8,7 @@ from kszp.display.events import event_line, timed_line
 from kszp.display.phrases import text_of
 from kszp.messages.text import Text, printable, tr
 from kszp.service.console import Console
-from kszp.service.streams import Streams
+from kszp.service.standard_streams import StandardStreams
 
 LOGGED_IN_FULL, COUNT_EVERY_S = 3, 600.0
 _AFTERMATH_S = 2.0  # the relays follow a fault's end within this
@@ -25,7 +25,7 @@ class _Repeats:
 
 
 class Log(Console):
-    def __init__(self, streams: Streams, *, to_journal: bool) -> None:
+    def __init__(self, streams: StandardStreams, *, to_journal: bool) -> None:
         super().__init__(streams)
         self._to_journal = to_journal
         self._repeats: dict[str, _Repeats] = {}

@@ -27,7 +27,7 @@ class Body(Protocol):
     def contains(self, x_m: float, y_m: float) -> bool: ...
 
 
-class Plan:
+class TextMap:
     def __init__(self, site: Site, coverage: Coverage) -> None:
         self._site, crossing = site, site.crossing
         self._slant = geometry.slant(crossing)

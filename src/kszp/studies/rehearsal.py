@@ -19,9 +19,9 @@ from kszp.files.errors import InputError
 from kszp.messages.text import Text, tr
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
-from kszp.studies.direct import DirectRuntime, Orders
-from kszp.studies.showing import shown_live
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.loop_with_devices import LoopWithDevices
+from kszp.studies.loop_without_devices import LoopWithoutDevices, ScriptedCommands
+from kszp.studies.rehearsal_terminal import shown_live
 from kszp.terminal.controller_side.link import Simulator
 from kszp.terminal.protocol import Live
 from kszp.terminal.views.crossing import Viewer
@@ -81,9 +81,9 @@ class Rehearsal:
         devices = Devices(World(built, script, scenario.seed if scenario else 1))
         self._site, self._coverage = site, coverage
         self._controller = Controller(site, coverage, _after_setup(site, coverage, built))
-        self._runtime = VirtualRuntime(site, self._controller, devices)
+        self._runtime = LoopWithDevices(site, self._controller, devices)
         self._controls = Controls(devices)
-        self._orders = Orders(script.orders, self._runtime.commands)
+        self._orders = ScriptedCommands(script.orders, self._runtime.commands)
         receptions = self._runtime.cabinet.scanners.receptions
         for device, reception in zip(devices.scanners, receptions, strict=True):
             reception.facts = Facts(device.plan.model, FIRMWARE, str(device.serial))
@@ -136,8 +136,8 @@ def _after_setup(site: Site, coverage: Coverage, built: Site) -> Memory:
         return Memory()
     world = World(built, Script(inputs=(Change(0.0, {"switched_off": True}),)), seed=1)
     controller = Controller(site, coverage)
-    runtime = DirectRuntime(controller, world)
-    orders = Orders([Order(STARTS_WITHIN_S, {"range": "A"})], runtime.commands)
+    runtime = LoopWithoutDevices(controller, world)
+    orders = ScriptedCommands([Order(STARTS_WITHIN_S, {"range": "A"})], runtime.commands)
     for _, state in runtime.scans():
         orders.give(state.t)
         if controller.insight().setup_finished or state.t > STARTS_WITHIN_S + SETUP_TAKES_S:

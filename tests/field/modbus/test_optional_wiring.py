@@ -8,8 +8,8 @@ import pytest
 from kszp.api import Controller, load_site
 from kszp.core.state import AT_REST
 from kszp.display.events import event_text
-from kszp.studies.direct import Orders
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.loop_with_devices import LoopWithDevices
+from kszp.studies.loop_without_devices import ScriptedCommands
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World
@@ -26,8 +26,8 @@ class Run:
         site = site if name else replace(site, modules=load_site(SITE).modules)
         script = Scenario("test", {"format": 1, "duration_s": 99} | sections).script(site)
         devices = Devices(World(site, script, 1))
-        runtime = VirtualRuntime(site, Controller(site, coverage), devices)
-        orders, self.states, self.real = Orders(script.orders, runtime.commands), [], []
+        runtime = LoopWithDevices(site, Controller(site, coverage), devices)
+        orders, self.states, self.real = ScriptedCommands(script.orders, runtime.commands), [], []
         for _, state in runtime.scans():
             self.states.append(state)
             self.real.append(devices.relays(state.t))

@@ -3,8 +3,8 @@ from itertools import islice
 import pytest
 
 from kszp.api import Controller, InputError, load_site
-from kszp.studies.direct import DirectRuntime
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.loop_with_devices import LoopWithDevices
+from kszp.studies.loop_without_devices import LoopWithoutDevices
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.scenario.file import Scenario, bundled
 from kszp_sim.scenario.judge import Judge
@@ -21,11 +21,13 @@ def assert_met(scenario, site_name, seed):
     world = World(site, script, seed)
     devices, judge = Devices(world), Judge(script.expectations)
     # Long weather and traffic try the rules and not the lines, and run six times as fast without.
-    is_wired = scenario.duration_s < LONG_S or VirtualRuntime.is_needed(site, script)
+    is_wired = scenario.duration_s < LONG_S or LoopWithDevices.is_needed(site, script)
     if is_wired:
-        scans = VirtualRuntime(site, Controller(site, coverage), devices).scans()
+        scans = LoopWithDevices(site, Controller(site, coverage), devices).scans()
     else:
-        scans = DirectRuntime(Controller(site, coverage), world).scans(1 if world.railway else 100)
+        scans = LoopWithoutDevices(Controller(site, coverage), world).scans(
+            1 if world.railway else 100
+        )
     for _, state in islice(scans, round(scenario.duration_s * 10) + 1):
         shown = world.railway.crossing.indications() if world.railway else {}
         relays = devices.relays(state.t) if is_wired else state.relays._asdict()

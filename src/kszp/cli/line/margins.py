@@ -9,8 +9,8 @@ from kszp.messages.language import Language
 from kszp.messages.text import printable
 from kszp.reports.page import MARK
 from kszp.service.console import aligned
-from kszp.studies import margins_report as report
-from kszp.studies.margins import Study, study
+from kszp.studies.railway import margins_report as report
+from kszp.studies.railway.margins import MarginStudy, study
 
 
 def run(arguments: argparse.Namespace, language: Language) -> int:
@@ -30,7 +30,7 @@ def run(arguments: argparse.Namespace, language: Language) -> int:
     return OK if found.notice.is_enough else FAILED
 
 
-def _print(found: Study, language: Language) -> None:
+def _print(found: MarginStudy, language: Language) -> None:
     notice = found.notice
     opening = report.title(found), report.given(found), notice.rule(), *found.warnings()
     print(*(printable(each.to(language)) for each in opening), "", sep="\n")

@@ -10,7 +10,7 @@ from kszp.messages.language import Language
 from kszp.messages.text import printable, tr, verbatim
 from kszp.reports.page import MARK, bullets, page, paragraph, section
 from kszp.reports.record import checks_table, dated
-from kszp.studies.margins_report import MODEL
+from kszp.studies.railway.margins_report import MODEL
 from kszp_sim.railway.line.line_file import load_line
 from kszp_sim.railway.line.verify.procedure import verify
 

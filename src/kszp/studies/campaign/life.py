@@ -8,7 +8,7 @@ from kszp.core import codes
 from kszp.site import geometry
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
-from kszp.studies.direct import DirectRuntime, Orders
+from kszp.studies.loop_without_devices import LoopWithoutDevices, ScriptedCommands
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.script.model import Script
 from kszp_sim.trials.life import Lives
@@ -21,22 +21,22 @@ FAILURES = ("miss", "late", "false-alarm", "veto")
 _AHEAD = 50  # scans that the world makes at a time
 
 
-class Life(NamedTuple):
+class LifeResult(NamedTuple):
     ruling: Ruling
     causes: tuple[str, ...] = ()  # of a failure: the troubles that it takes
     scenario: Data | None = None  # that shows it, with an expectation that fails
 
 
-class Search:
+class LifeSearch:
     def __init__(self, site: Site, coverage: Coverage, seed: int) -> None:
         self._site, self._coverage = taught(site), coverage
         self._alarm_time_s = geometry.alarm_time_s(site)
         self.lives = Lives(site, seed, self._alarm_time_s)
 
-    def closure(self, number: int) -> Life:
+    def closure(self, number: int) -> LifeResult:
         return self._tried(self.lives.closure(number), self.judge_closure)
 
-    def obstructed(self, number: int) -> Life:
+    def obstructed(self, number: int) -> LifeResult:
         return self._tried(self.lives.obstructed(number), self.judge_stall)
 
     def judge_closure(self, data: Data) -> Ruling:
@@ -49,10 +49,10 @@ class Search:
             return Ruling("quiet")
         return self._play(data, script, StallReferee(self._site, script, self._alarm_time_s))
 
-    def _tried(self, data: Data, judge: Callable[[Data], Ruling]) -> Life:
+    def _tried(self, data: Data, judge: Callable[[Data], Ruling]) -> LifeResult:
         ruling = judge(data)
         if ruling.kind not in FAILURES or ruling.name:
-            return Life(ruling)
+            return LifeResult(ruling)
 
         def fails(smaller: Data) -> bool:
             found = judge(smaller) if _is_fair(smaller, data) else Ruling("quiet")
@@ -64,12 +64,12 @@ class Search:
         span_s = [round(ruling.from_s, 1), round(ruling.until_s, 1)]
         expect = {"throughout_s": span_s, wanted: list(ruling.relays)}
         scenario = small | {"duration_s": span_s[1] + 1, "expect": [expect]}
-        return Life(ruling, tuple(ingredients(small)), scenario)
+        return LifeResult(ruling, tuple(ingredients(small)), scenario)
 
     def _play(self, data: Data, script: Script, referee: ClosureReferee | StallReferee) -> Ruling:
         site, world = self._site, World(self._site, script, data["seed"])
-        runtime = DirectRuntime(Controller(site, self._coverage), world)
-        orders, has_stopped = Orders(script.orders, runtime.commands), False
+        runtime = LoopWithoutDevices(Controller(site, self._coverage), world)
+        orders, has_stopped = ScriptedCommands(script.orders, runtime.commands), False
         relays, released = None, frozenset[str]()
         for _, state in runtime.scans(1 if site.scanners else _AHEAD):
             orders.give(t := state.t)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from kszp.messages.text import Text, joined, tr, verbatim
-from kszp.studies.campaign.life import Life
+from kszp.studies.campaign.life import LifeResult
 
 Summary = dict[str, Any]
 TITLE = tr("Railway life, with troubles combined")
@@ -57,7 +57,7 @@ class LifeResults:
         self._parts = {"obstructed": _Part(), "closure": _Part()}
         self._longest_s, self._true_vetoes = 0.0, 0
 
-    def add(self, kind: str, life: Life) -> None:
+    def add(self, kind: str, life: LifeResult) -> None:
         part, ruling = self._parts[kind], life.ruling
         part.kinds[ruling.kind] += 1
         if ruling.name:

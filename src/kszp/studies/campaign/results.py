@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from kszp.studies.campaign.confidence import mean_between, share_at_most
-from kszp.studies.campaign.judging import DETECTORS, Passing, Stall
-from kszp.studies.campaign.life import Life
+from kszp.studies.campaign.life import LifeResult
 from kszp.studies.campaign.life_results import LifeResults
+from kszp.studies.campaign.single_trials import DETECTORS, PassingResult, StallResult
 from kszp_sim.trials.single import TRAFFIC
 
 Summary = dict[str, Any]
@@ -25,18 +25,20 @@ class Results:
     """By the kind of trial, then the detector and the outcome."""
     delays_s: dict[tuple[str, bool], list[float]] = field(default_factory=lambda: defaultdict(list))
     """By the detector, and whether there was notice. Not with device faults."""
-    runs: dict[tuple[str, int], list[Passing]] = field(default_factory=lambda: defaultdict(list))
+    runs: dict[tuple[str, int], list[PassingResult]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
     """By the kind of trial, and of traffic."""
     sorts: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     """Our own outcomes, by the sort of obstacle."""
     life: LifeResults = field(default_factory=LifeResults)
     saved: list[str] = field(default_factory=list)
 
-    def add(self, kind: str, number: int, result: Stall | Passing | Life) -> None:
-        if isinstance(result, Life):
+    def add(self, kind: str, number: int, result: StallResult | PassingResult | LifeResult) -> None:
+        if isinstance(result, LifeResult):
             self.life.add(kind, result)
             return
-        if isinstance(result, Passing):
+        if isinstance(result, PassingResult):
             sort = number % len(TRAFFIC) if kind == "traffic" else 0
             self.runs[kind, sort].append(result._replace(findings=[]))
             return
@@ -99,7 +101,9 @@ def _times(delays_s: list[float]) -> Summary | None:
     }
 
 
-def _false_alarms(names: tuple[str, ...], kind: str, sort: int, runs: list[Passing]) -> Summary:
+def _false_alarms(
+    names: tuple[str, ...], kind: str, sort: int, runs: list[PassingResult]
+) -> Summary:
     hours = max(sum(run.duration_s for run in runs), 0.1) / 3600
     found: Summary = {"kind": kind, "hours": round(hours, 3)}
     if kind == "traffic":

@@ -10,7 +10,7 @@ from kszp.archive.background_worker import BackgroundWorker
 _MOST_WAITING = 10_000
 
 
-class Streams:
+class StandardStreams:
     def out(self, text: str) -> None:
         sys.stdout.write(text)
         sys.stdout.flush()
@@ -26,7 +26,7 @@ class Streams:
         """Nothing is left unwritten."""
 
 
-class SpooledStreams(Streams):
+class NonBlockingStreams(StandardStreams):
     """A reader that stops reading loses lines, and is told how many. It never stops a scan."""
 
     def __init__(self) -> None:

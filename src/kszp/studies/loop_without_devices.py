@@ -20,7 +20,7 @@ from kszp_sim.world import World
 SCAN_EVERY_S = 0.1
 
 
-class Orders:
+class ScriptedCommands:
     """A scenario's commands. Each is taken in the scan after its time."""
 
     def __init__(self, orders: Sequence[Order], commands: deque[Command]) -> None:
@@ -31,8 +31,8 @@ class Orders:
             self._commands.append(Command(**self._orders.popleft().command))
 
 
-class DirectRuntime:
-    """It gives the verdicts that `VirtualRuntime` would, where devices at most fall silent."""
+class LoopWithoutDevices:
+    """It gives the verdicts that `LoopWithDevices` would, where devices at most fall silent."""
 
     def __init__(self, controller: Controller, world: World) -> None:
         self._controller, self._world = controller, world

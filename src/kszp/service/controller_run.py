@@ -22,11 +22,11 @@ from kszp.files.addresses import Address
 from kszp.files.errors import InputError
 from kszp.messages.text import printable, tr
 from kszp.service.console import Console, JsonConsole
-from kszp.service.error_counts import Tallies
-from kszp.service.live_loop import Observer, Runtime
+from kszp.service.error_counts import ErrorCounts
+from kszp.service.live_loop import LiveLoop, Observer
 from kszp.service.live_view import LiveView, wants_view
 from kszp.service.log import Log
-from kszp.service.streams import SpooledStreams, Streams
+from kszp.service.standard_streams import NonBlockingStreams, StandardStreams
 from kszp.service.systemd import output_is_journal
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
@@ -43,10 +43,10 @@ class Session:
     coverage: Coverage
     controller: Controller
     console: Console
-    streams: Streams
+    streams: StandardStreams
     recorder: Recorder | None
     keeper: StateSaver | None
-    tallies: Tallies
+    tallies: ErrorCounts
     stop: asyncio.Event = field(default_factory=asyncio.Event)
 
     def observe(self, scan: Scan, state: State) -> None:
@@ -66,7 +66,12 @@ class Session:
         return TerminalLink(crossing, address, self.controller, self._tell, simulator)
 
     async def drive(
-        self, runtime: Runtime, observe: Observer, terminal_link: TerminalLink, *, keep: bool = True
+        self,
+        runtime: LiveLoop,
+        observe: Observer,
+        terminal_link: TerminalLink,
+        *,
+        keep: bool = True,
     ) -> None:
         """Until `stop` is set, or SIGINT, SIGTERM or SIGHUP. `keep`: finish the archive."""
         loop, cabinet, console = asyncio.get_running_loop(), runtime.cabinet, self.console
@@ -115,7 +120,7 @@ def open_session(
     if record and record.suffix == ".toml":
         raise InputError(f"{record}: a recording is JSON Lines; give it a name such as run.jsonl")
     with ExitStack() as stack:
-        streams = SpooledStreams() if live else Streams()
+        streams = NonBlockingStreams() if live else StandardStreams()
         stack.callback(streams.close)
         console = Console(streams)
         if arguments.json:
@@ -141,5 +146,5 @@ def open_session(
         if keeper:
             stack.push(lambda error, *_: keeper.close(controller.memory, clean=error is None))
         yield Session(
-            site, coverage, controller, console, streams, recorder, keeper, Tallies(console)
+            site, coverage, controller, console, streams, recorder, keeper, ErrorCounts(console)
         )

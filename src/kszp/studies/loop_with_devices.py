@@ -15,13 +15,13 @@ from kszp.field.cabinet import Cabinet
 from kszp.field.modbus.frames import Answer, Dialogue, Request
 from kszp.field.scanners.link import COMPLAIN_AFTER_S
 from kszp.site.model import LINE_KEYS, Site
-from kszp.studies.direct import SCAN_EVERY_S
+from kszp.studies.loop_without_devices import SCAN_EVERY_S
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.cable import PIECES_APART_S, Cable
 from kszp_sim.script.model import CONTACTS, Script
 
 
-class VirtualRuntime:
+class LoopWithDevices:
     def __init__(self, site: Site, controller: Controller, devices: Devices) -> None:
         self._site, self._controller, self._devices = site, controller, devices
         self._now = -2 * SCAN_EVERY_S

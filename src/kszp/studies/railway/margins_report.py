@@ -9,7 +9,7 @@ from kszp.messages.language import Language
 from kszp.messages.text import Text, figure, tr, verbatim
 from kszp.reports.chart import Chart
 from kszp.reports.page import Content, page, paragraph, table
-from kszp.studies.margins import Row, Study
+from kszp.studies.railway.margins import MarginStudy, Row
 from kszp_sim.railway.line.margins import Margin
 from kszp_sim.script.line import KINDS
 
@@ -43,11 +43,11 @@ _IMPACT = tr("Speed at impact, km/h")
 _TRAIN = tr("{}, {:.0f} km/h")
 
 
-def title(study: Study) -> Text:
+def title(study: MarginStudy) -> Text:
     return _TITLE.format(study.site.name if study.line_name is None else study.line_name)
 
 
-def given(study: Study) -> Text:
+def given(study: MarginStudy) -> Text:
     notice, reaction_s = study.notice, study.drivers.reaction_s
     figures = notice.approach_m, notice.needed_s, study.alarm_time_s, reaction_s
     return _GIVEN.format(study.site.name, *figures)
@@ -62,7 +62,7 @@ def cells(row: Row) -> list[Text]:
     ]
 
 
-def margins_page(language: Language, study: Study) -> str:
+def margins_page(language: Language, study: MarginStudy) -> str:
     notice = study.notice
     return page(
         language,

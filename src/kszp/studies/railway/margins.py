@@ -9,7 +9,7 @@ from kszp.messages.text import Text, tr
 from kszp.site import geometry
 from kszp.site.file import load_site
 from kszp.site.model import Site
-from kszp.studies.notice import Notice, notice_on_line
+from kszp.studies.railway.notice import Notice, notice_on_line
 from kszp_sim.railway.line.line_file import load_line
 from kszp_sim.railway.line.margins import Margin
 from kszp_sim.road.ground import Ground
@@ -33,7 +33,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Study:
+class MarginStudy:
     line_name: str | None
     site: Site
     notice: Notice
@@ -99,7 +99,7 @@ def study(
     approach_m: float | None,
     has_blockers: bool,
     speeds_kmh: Sequence[float],
-) -> Study:
+) -> MarginStudy:
     """An approach with no line is for the site alone, which may stand in the line's place."""
     if approach_m and line_name and not site_name and kind_of(line_name, "line") == "site":
         line_name, site_name = None, line_name
@@ -107,7 +107,7 @@ def study(
         site = load_site(site_name or "single-track")
         top_kmh = max(speeds_kmh or [stock.speed_kmh for stock in STOCK.values()])
         notice = Notice(Ground(site), Timing(), has_blockers, top_kmh, approach_m)
-        return Study(None, site, notice, Drivers(), STOCK, speeds_kmh)
+        return MarginStudy(None, site, notice, Drivers(), STOCK, speeds_kmh)
     line = load_line(line_name or "single")
     line = replace(
         line,
@@ -116,7 +116,7 @@ def study(
     )
     site = load_site(site_name or line.site)
     notice = notice_on_line(line, site)
-    return Study(line.name, site, notice, line.drivers, line.stock, speeds_kmh)
+    return MarginStudy(line.name, site, notice, line.drivers, line.stock, speeds_kmh)
 
 
 def _speeds_kmh(top_kmh: float) -> set[float]:

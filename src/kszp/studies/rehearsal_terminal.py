@@ -15,8 +15,8 @@ from kszp.core.state import State
 from kszp.messages.text import Text, tr, verbatim
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site, Terminal
-from kszp.studies.direct import SCAN_EVERY_S
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.loop_with_devices import LoopWithDevices
+from kszp.studies.loop_without_devices import SCAN_EVERY_S
 from kszp.terminal.controller_side.link import Simulator, TerminalLink
 from kszp.terminal.protocol import RunInfo
 
@@ -30,7 +30,7 @@ def shown_live(
     site: Site,
     coverage: Coverage,
     controller: Controller,
-    runtime: VirtualRuntime,
+    runtime: LoopWithDevices,
     simulator: Simulator,
     tell: Callable[[Text], None],
 ) -> Iterator[Iterator[tuple[Scan, State]]]:

@@ -11,8 +11,8 @@ from kszp.site import geometry
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
 from kszp.studies.campaign.simple_detectors import SimpleDetectors
-from kszp.studies.direct import SCAN_EVERY_S, DirectRuntime, Orders
-from kszp.studies.virtual import VirtualRuntime
+from kszp.studies.loop_with_devices import LoopWithDevices
+from kszp.studies.loop_without_devices import SCAN_EVERY_S, LoopWithoutDevices, ScriptedCommands
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.road.ground import Body, Ground
 from kszp_sim.road.ground_truth import LARGE, STANDS_AFTER_S, Truth, sort_of
@@ -42,7 +42,7 @@ class Finding(NamedTuple):
     scenario: Data  # with an expectation that fails
 
 
-class Stall(NamedTuple):
+class StallResult(NamedTuple):
     """By detector."""
 
     outcomes: tuple[str, ...]  # found, late or miss
@@ -52,7 +52,7 @@ class Stall(NamedTuple):
     findings: list[Finding]
 
 
-class Passing(NamedTuple):
+class PassingResult(NamedTuple):
     """A run in which no verdict is wanted. By detector."""
 
     false_alarms: tuple[int, ...]
@@ -70,12 +70,12 @@ class _Seen(NamedTuple):
     bodies: Sequence[Body]
 
 
-class Umpire:
+class TrialJudge:
     def __init__(self, site: Site, coverage: Coverage) -> None:
         self._site, self._coverage, self._ground = taught(site), coverage, Ground(site)
         self._detectors = detectors_of(site)
 
-    def stall(self, data: Data) -> Stall:
+    def stall(self, data: Data) -> StallResult:
         script = Scenario("a trial", data).script(self._site)
         stop_s, body = self._obstacle(script, data["seed"])
         notice_s = next((each.at_s for each in script.inputs if each.values.get("notice")), None)
@@ -112,9 +112,9 @@ class Umpire:
             findings = [Finding(outcomes[0], data | {"duration_s": state.t, "expect": [expect]})]
         delays_s = tuple(None if at_s is None else max(at_s - stop_s, 0.0) for at_s in since)
         is_early = notice_s is None or notice_s <= stop_s + STANDS_AFTER_S[True]
-        return Stall(outcomes, delays_s, notice if is_early else None, sort, findings)
+        return StallResult(outcomes, delays_s, notice if is_early else None, sort, findings)
 
-    def passing(self, data: Data) -> Passing:
+    def passing(self, data: Data) -> PassingResult:
         """A verdict is false if the truth calls for none at any time while it lasts."""
         scenario = Scenario("a trial", data)
         script, truth = (
@@ -153,7 +153,7 @@ class Umpire:
             )
             for at_s, until_s in spells[0]
         ]
-        return Passing(
+        return PassingResult(
             tuple(map(len, spells)),
             tuple(sum(until_s - at_s for at_s, until_s in each) for each in spells),
             max(end_s - SETTLED_S, 0),
@@ -193,14 +193,14 @@ class Umpire:
         world, controller = World(site, script, seed), Controller(site, self._coverage)
         if script.faults:
             devices = Devices(world)
-            wired = VirtualRuntime(site, controller, devices)
-            orders = Orders(script.orders, wired.cabinet.commands)
+            wired = LoopWithDevices(site, controller, devices)
+            orders = ScriptedCommands(script.orders, wired.cabinet.commands)
             for _, state in wired.scans():
                 orders.give(state.t)
                 real = state.relays._replace(**devices.relays(state.t))
                 yield _Seen(state, real, simple(state), ())
-        direct, scans = DirectRuntime(controller, world), math.ceil(about_s / SCAN_EVERY_S) + 2
-        orders = Orders(script.orders, direct.commands)
+        direct, scans = LoopWithoutDevices(controller, world), math.ceil(about_s / SCAN_EVERY_S) + 2
+        orders = ScriptedCommands(script.orders, direct.commands)
         ahead = 1 if site.scanners else math.ceil(scans / math.ceil(scans / _MOST_AHEAD))
         for _, state in direct.scans(ahead):
             orders.give(state.t)
