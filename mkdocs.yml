@@ -73,7 +73,7 @@ nav:
       - Инструкции:
           - Выбор датчиков: ru/how-to/choose-sensors.md
           - Расстановка датчиков: ru/how-to/design.md
-          - Установка в шкафу: ru/how-to/install.md
+          - Установка: ru/how-to/install.md
           - Ввод в работу: ru/how-to/commission.md
           - Обслуживание: ru/how-to/maintain.md
           - Поиск неисправности: ru/how-to/find-a-fault.md

@@ -6,7 +6,7 @@ them all. `mkdocs_hooks` makes the small adjustments that MkDocs has no setting 
 
 The theme in theme/ is one template, one style sheet and one script. It loads nothing from another
 host and has no inline script or style, so it works offline and under the terminal's own
-Content-Security-Policy. The stock themes need both, and add megabytes to the wheel.
+Content-Security-Policy. The stock themes have inline scripts, and add megabytes to the wheel.
 
 `wheel_hook` runs MkDocs whenever pip builds kszp, so every kind of install has the manual.
 `kszp.terminal.manual` serves it. `walk_through` runs the commands that the walk-through gives.

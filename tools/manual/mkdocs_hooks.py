@@ -1,5 +1,6 @@
 """Adjustments to MkDocs. mkdocs.yml names this file, and MkDocs calls each `on_` function."""
 
+import itertools
 import json
 import re
 from pathlib import Path
@@ -7,6 +8,9 @@ from pathlib import Path
 from mkdocs.config.defaults import MkDocsConfig
 
 _LIST_INDENT = 4
+_SENTENCE_LENGTH = 40
+_TAG = re.compile("<[^>]+>")
+_LINK_TO_OTHER_LANGUAGE = re.compile('<p><a href="[^"]*">(По-русски|In English)</a></p>')
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
@@ -27,16 +31,37 @@ def on_page_markdown(markdown: str, **_: object) -> str:
     return "\n".join(lines)
 
 
+def on_page_content(html: str, **_: object) -> str:
+    html = _LINK_TO_OTHER_LANGUAGE.sub("", html)  # that is for a git browser; the header has one
+    return re.sub("<table>.*?</table>", lambda found: _labelled(found[0]), html, flags=re.DOTALL)
+
+
+def _labelled(table: str) -> str:
+    """Gives each cell of a table of sentences its column's heading, so a phone can stack them."""
+    cells = re.findall("<td[^>]*>(.*?)</td>", table)
+    if all(len(_TAG.sub("", cell)) < _SENTENCE_LENGTH for cell in cells):
+        return table
+    headings = re.findall("<th(?: [^>]*)?>(.*?)</th>", table)
+    labels = itertools.cycle(_TAG.sub("", each).replace('"', "&quot;") for each in headings)
+    table = re.sub("<td", lambda _: f'<td data-label="{next(labels)}"', table)
+    return table.replace("<table>", '<table class="sentences">')
+
+
 def on_post_build(config: MkDocsConfig) -> None:
     """Shrinks the search index, which a phone has to load, to one entry for each section.
 
-    MkDocs stores each page's text twice, and spells each Russian letter with six characters.
+    MkDocs stores each page's text twice, and spells each Russian letter with six characters. It
+    also puts a space around every link and piece of code, which shows before a full stop.
     """
     path = Path(config.site_dir, "search", "search_index.json")
     entries = json.loads(path.read_text(encoding="utf-8"))["docs"]
     titles = {entry["location"]: entry["title"] for entry in entries}
     sections = [
-        {**entry, "page": titles[entry["location"].partition("#")[0]]}
+        {
+            **entry,
+            "page": titles[entry["location"].partition("#")[0]],
+            "text": re.sub(r"(?<=\() | (?=[.,:;)]+(?: |$))", "", entry["text"]),
+        }
         for entry in entries
         if "#" in entry["location"]
     ]

@@ -5,6 +5,8 @@ const MOST_SHOWN = 40;
 const SNIPPET_BEFORE = 60, SNIPPET_LENGTH = 220;
 // A word is looked for without its ending, so that «пломбы» finds «пломба», and "seals" "sealed".
 const ENDING = /(?<=\p{L}{3})(?:[ая]ми|[ое]го|[ое]му|[ыи]ми|[ая][мх]|[ое][йвм]|[ыи][ехйм]|ая|ое|ую|и[яюи]|[аеиоуыьюя]|ing|e[sd]|s)$/u;
+// A rule or a fault code may be typed with Cyrillic letters that look Latin, as in «О2».
+const CYRILLIC = "авсенор", LATIN = "abcehop";
 
 const query = document.getElementById("query"), results = document.getElementById("results");
 const isRussianPage = document.documentElement.lang === "ru";
@@ -18,7 +20,9 @@ function loadIndex() {
 function patternsOf(typed) {
   const words = typed.toLowerCase().match(/[\p{L}\p{N}_]+/gu) ?? [];
   return words.map((word) => {
-    const stem = word.replace(ENDING, "").replace(/[её]/g, "[её]");
+    const stem = /\d/.test(word)
+      ? word.replace(/./g, (letter) => (CYRILLIC.includes(letter) ? `[${letter}${LATIN[CYRILLIC.indexOf(letter)]}]` : letter))
+      : word.replace(ENDING, "").replace(/[её]/g, "[её]");
     const end = word.length < 3 ? "(?![\\p{L}\\p{N}])" : "\\p{L}*"; // "T" is a relay, not a beginning
     return new RegExp(`(?<![\\p{L}\\p{N}])${stem}${end}`, "giu");
   });
@@ -63,6 +67,7 @@ async function search() {
   const patterns = patternsOf(query.value);
   results.hidden = !patterns.length;
   if (results.hidden) return;
+  scrollTo(0, 0);
   if (!sections) return results.replaceChildren(element("p", results.dataset.failed));
   const found = sections
     .map((section) => ({ section, points: score(section, patterns) }))
