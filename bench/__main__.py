@@ -1,4 +1,4 @@
-"""Measure each figure, print it beside its bar, and exit 1 if one is missed."""
+"""Measure each figure, print it beside its target, and exit 1 if one is missed."""
 
 import argparse
 import os
@@ -80,9 +80,9 @@ def main() -> int:
     for part in parts:
         before = _ticks()
         with tempfile.TemporaryDirectory() as folder:
-            for what, measured, bar, met in PARTS[part](Path(folder)):
-                verdict = "MISSED" if not met else "ok" if bar else ""
-                print(f"{what:34} {measured:50} {bar:15} {verdict}", flush=True)
+            for what, measured, target, met in PARTS[part](Path(folder)):
+                verdict = "MISSED" if not met else "ok" if target else ""
+                print(f"{what:34} {measured:50} {target:15} {verdict}", flush=True)
                 missed += not met
         total, stolen = (now - then for now, then in zip(_ticks(), before, strict=True))
         if stolen > 0.02 * total:

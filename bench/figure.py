@@ -10,7 +10,7 @@ SITES = {"6 x 6": "single-track", "15 x 15": "large"}
 class Figure(NamedTuple):
     what: str
     measured: str
-    bar: str = ""
+    target: str = ""
     met: bool = True
 
 

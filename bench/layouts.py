@@ -60,20 +60,20 @@ def _sizes(spacing_m: float) -> Iterator[str]:
 
 
 def _figure(folder: Path, options: str, most: int | None = None) -> Figure:
-    """With no `most`, there is no bar but that `check` agrees with what `design` said."""
+    """With no `most`, there is no target but that `check` agrees with what `design` said."""
     site = folder / "designed.toml"
     site.unlink(missing_ok=True)
     found, took_s = _run("design", *options.split(), "--out", site)
-    bar = f"<= {most} a side, <= {TIMES_A_CHECK} checks" if most else ""
+    target = f"<= {most} a side, <= {TIMES_A_CHECK} checks" if most else ""
     if not found["fits"]:
-        return Figure(options, f"none, {took_s:.1f} s", bar, not most)
+        return Figure(options, f"none, {took_s:.1f} s", target, not most)
     checked, check_s = _run("check", site)
     count = max(len(found[kind]) for kind in ("transmitters", "receivers", "scanners"))
     said = f"{count}{', warned' * bool(found['warnings'])}, {took_s:.1f} s"
     is_met = checked["covered"] and checked["warnings"] == found["warnings"]
     if most:
         is_met = is_met and count <= most and took_s <= TIMES_A_CHECK * check_s
-    return Figure(options, f"{said} = {took_s / check_s:.1f} x {check_s:.2f} s", bar, is_met)
+    return Figure(options, f"{said} = {took_s / check_s:.1f} x {check_s:.2f} s", target, is_met)
 
 
 def _run(*arguments: object) -> tuple[Any, float]:

@@ -80,7 +80,7 @@ async def controller(size: str, folder: Path) -> list[Figure]:
     cost, is_large = f"{share:.1%} of a core, {peak_mb:.0f} MB", size == "15 x 15"
     short_gaps = sum(wire.short_gaps for wire in rig.wires.each)
     return [
-        _scan_figure("Scan", size, watch.scans_ms, bar=1.25),
+        _scan_figure("Scan", size, watch.scans_ms, target=1.25),
         Figure(f"Gaps cut short, {size}", str(short_gaps), "none", not short_gaps),
         Figure(f"Contact to relay, {size}", delay, "<= 200 ms", p99_ms <= 200),
         Figure(
@@ -112,11 +112,13 @@ async def in_noise(folder: Path) -> list[Figure]:
     return [Figure("Process, noise on every line", cost, "< 25 %, 100 MB", met)]
 
 
-def _scan_figure(what: str, size: str, scans_ms: list[float], bar: float = math.inf) -> Figure:
+def _scan_figure(what: str, size: str, scans_ms: list[float], target: float = math.inf) -> Figure:
     mean_ms, p99_ms = statistics.mean(scans_ms), statistics.quantiles(scans_ms, n=100)[-1]
     ratio = mean_ms / 1000 / wire_time_s(load_site(SITES[size]))
     measured = f"{mean_ms:.1f} ms = {ratio:.2f} x; 99th percentile {p99_ms:.1f} ms"
-    return Figure(f"{what}, {size}", measured, f"<= {bar} x" * (bar < math.inf), ratio <= bar)
+    return Figure(
+        f"{what}, {size}", measured, f"<= {target} x" * (target < math.inf), ratio <= target
+    )
 
 
 def figures(folder: Path) -> Iterator[Figure]:

@@ -29,7 +29,7 @@ def campaign(folder: Path, site: str, *options: object) -> Any:
 def stalls(folder: Path) -> Iterator[Figure]:
     for site, count in STALLS.items():
         found = campaign(folder, site, "--stalls", count)
-        yield from _obstacles(site, found, bar="none")
+        yield from _obstacles(site, found, target="none")
         for when, times in found["time_to_alarm_s"].items():
             said = "median {median} s, 99th percentile {p99} s, longest {longest} s"
             yield Figure(f"  {when.replace('_', ' ')}", said.format_map(times["kszp"]))
@@ -37,16 +37,16 @@ def stalls(folder: Path) -> Iterator[Figure]:
 
 def troubles(folder: Path) -> Iterator[Figure]:
     for site in STALLS:
-        yield from _obstacles(site, campaign(folder, site, "--faults", FAULTS), bar="none")
-        yield from _obstacles(site, campaign(folder, site, "--thaws", THAWS), bar="")
+        yield from _obstacles(site, campaign(folder, site, "--faults", FAULTS), target="none")
+        yield from _obstacles(site, campaign(folder, site, "--thaws", THAWS), target="")
 
 
-def _obstacles(site: str, found: Any, bar: str) -> Iterator[Figure]:
+def _obstacles(site: str, found: Any, target: str) -> Iterator[Figure]:
     (row,) = found["obstacles"]
     said = ", ".join(f"{name} {row[name]['missed']}/{row[name]['late']}" for name in DETECTORS)
     is_clean = not (row["kszp"]["missed"] or row["kszp"]["late"])
     what = f"{row['trials']:,} {row['kind']}s, {site}"
-    yield Figure(what, f"missed/late: {said}", bar, is_clean or not bar)
+    yield Figure(what, f"missed/late: {said}", target, is_clean or not target)
 
 
 def trains(folder: Path) -> Iterator[Figure]:

@@ -155,9 +155,9 @@ def replay(folder: Path, seconds: int = REPLAY_S) -> Iterator[Figure]:
 
 
 def archive(folder: Path, seconds: int = ARCHIVE_S) -> Iterator[Figure]:
-    """The bar is for the bundled site. Four fine scanners have four times its rays."""
+    """The target is for the bundled site. Four fine scanners have four times its rays."""
     sizes = ("2 x 541", two_scanners(folder), 1.0), ("4 x 1,081", four_scanners(folder), None)
-    for size, site, bar_gb in sizes:
+    for size, site, target_gb in sizes:
         for name, weather in (("fair", ()), ("snow", SNOW)):
             data = folder / f"{size} {name}"
             world = World(site, busy(seconds, weather), seed=1)
@@ -167,9 +167,9 @@ def archive(folder: Path, seconds: int = ARCHIVE_S) -> Iterator[Figure]:
             written_gb = max(map(sub, _written_bytes(), before)) * to_gb_a_day
             kept_gb = (data / database.FILE_NAME).stat().st_size * to_gb_a_day
             measured = f"{written_gb:.2f} GB written a day, {kept_gb:.2f} GB kept"
-            bar = f"< {bar_gb:g} GB written" if bar_gb else ""
+            target = f"< {target_gb:g} GB written" if target_gb else ""
             yield Figure(
-                f"Archive of {size}, {name}", measured, bar, written_gb < (bar_gb or math.inf)
+                f"Archive of {size}, {name}", measured, target, written_gb < (target_gb or math.inf)
             )
             exact = list(alarms_replay_exactly(data, states))
             count = f"{sum(exact)} of {len(exact)}"

@@ -28,7 +28,7 @@ from kszp_sim.world import STEP_S, World
 REAL_S, VIRTUAL_S = 30 * 60, 30 * 86400
 QUIET_SCAN_EVERY_S = 0.45  # in virtual time, while there is no fault and no car
 NOTICE_S, CAR_S = (8.0, 38.0), (10.0, 35.0)  # in each cycle
-ALARM_BY_S = 9.5 + 3 + 1.5  # the rule, its grace, and the watchdog if the module line is out
+ALARM_BY_S = 9.5 + 3 + 1.5  # the rule, the allowance for movement, and a module's watchdog
 RELEASED_BY_S, RECOVERED_BY_S = 1.5, 5.0
 FLAT_MB = 2.0
 

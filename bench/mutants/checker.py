@@ -26,7 +26,7 @@ from bench.mutants.generate import Mutant, module_name
 from bench.mutants.modules import Modules
 from bench.mutants.stalls import Stall, recorded
 
-BAR = 0.95
+TARGET = 0.95
 _HANGS_AFTER_S = 1.0, 4.0  # of CPU in one stall, with beams and with scanners
 _MEMORY_BYTES = 4 << 30
 
@@ -128,4 +128,4 @@ def _report(results: list[tuple[Mutant, dict[str, str]]]) -> bool:
     print(f"{kinds['found']} find every stall; {kinds['crashed']} crash or hang, and hide none")
     print(f"{hiding} hide a stall, and the checker catches {kinds['caught']} ({share:.1%})")
     print(f"stall by stall, it catches {pairs['caught']} of {pairs['caught'] + pairs['missed']}")
-    return share >= BAR
+    return share >= TARGET

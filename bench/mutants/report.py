@@ -1,11 +1,11 @@
-"""The figures, and whether they meet the bar."""
+"""The figures, and whether they meet the target."""
 
 from collections import Counter
 
 from bench.mutants.cache import Result
 from bench.mutants.generate import Mutant, module_name
 
-BAR = 0.9
+TARGET = 0.9
 
 
 def report(mutants: list[Mutant], results: dict[str, Result], listed: dict[str, str]) -> bool:
@@ -26,4 +26,4 @@ def report(mutants: list[Mutant], results: dict[str, Result], listed: dict[str, 
     print(f"{len(valid)} mutants, {killed} killed ({share:.1%}), {verdicts['timed out']} by a hang")
     for label, count in Counter(listed.get(m.name, "NOT LISTED") for m in alive).most_common():
         print(f"{count:6} survived: {label}")
-    return share >= BAR and not unlisted
+    return share >= TARGET and not unlisted

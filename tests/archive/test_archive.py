@@ -175,7 +175,7 @@ def test_a_full_disk_loses_no_event_and_its_lost_scans_are_a_gap(kept):
     connection = kept.archivist._store.database
     connection.execute("PRAGMA max_page_count = 1")
     kept.run(20).alarm().run(150)
-    assert "disk is full" in kept.archivist.trouble and len(kept.warnings) == 1
+    assert "disk is full" in kept.archivist.trouble.en and len(kept.warnings) == 1
     connection.execute("PRAGMA max_page_count = 1000000")
     kept.run(1)
     assert kept.said(subject="T") == ["T signals", "T at rest"] and not kept.archivist.trouble

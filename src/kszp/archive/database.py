@@ -6,9 +6,10 @@ from contextlib import closing
 from itertools import count
 from pathlib import Path
 
-from kszp.files.errors import InputError
+from kszp.files.errors import InputError, in_file
+from kszp.files.os_errors import os_cause
 from kszp.files.owners import hand_over, why_denied
-from kszp.messages.text import tr
+from kszp.messages.text import Text, tr
 
 FORMAT = 3  # earlier ones have the same tables, so a run that writes to one only raises its number
 FILE_NAME = "archive.sqlite"
@@ -58,11 +59,41 @@ CREATE TABLE IF NOT EXISTS worded (id INTEGER PRIMARY KEY, to_id INTEGER NOT NUL
 """
 _UNREADABLE = tr("can't read the archive: {}")
 _NONE_HERE = tr("{}: there is no archive here")
+_SQLITE_CAUSES = {  # the English is SQLite's own
+    sqlite3.SQLITE_BUSY: tr("database is locked"),
+    sqlite3.SQLITE_CANTOPEN: tr("unable to open database file"),
+    sqlite3.SQLITE_CORRUPT: tr("database disk image is malformed"),
+    sqlite3.SQLITE_FULL: tr("database or disk is full"),
+    sqlite3.SQLITE_IOERR: tr("disk I/O error"),
+    sqlite3.SQLITE_NOTADB: tr("file is not a database"),
+    sqlite3.SQLITE_READONLY: tr("attempt to write a readonly database"),
+}
+
+
+class _Damage(sqlite3.DatabaseError):
+    """Damage that we have found, and SQLite has not."""
+
+    sqlite_errorcode = sqlite3.SQLITE_CORRUPT
+
+    def __init__(self, text: Text) -> None:
+        super().__init__(text.en)
+        self.text = text
 
 
 def is_damage(error: Exception) -> bool:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    return code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+    return _code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+def cause_of(error: Exception) -> Text:
+    """Why the archive could not be read or written."""
+    if isinstance(error, _Damage | InputError):
+        return error.text
+    return _SQLITE_CAUSES.get(_code(error)) or os_cause(error)
+
+
+def _code(error: Exception) -> int:
+    """SQLite's main code, without its extension. 0 if the error is not SQLite's."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
 
 
 def open_to_write(folder: Path) -> sqlite3.Connection:
@@ -74,7 +105,7 @@ def open_to_write(folder: Path) -> sqlite3.Connection:
         if _version(database, path):
             small = path.stat().st_size <= _CHECKED_UP_TO_BYTES
             if small and database.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
-                raise _damage("its pages are inconsistent")
+                raise _Damage(tr("its pages are inconsistent"))
         else:
             marks = f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT};"
             database.executescript(
@@ -112,7 +143,7 @@ def open_to_read(folder: Path) -> "closing[sqlite3.Connection]":
     database = sqlite3.connect(f"{path.resolve().as_uri()}?{how}", uri=True)
     try:
         if not _version(database, path):
-            raise InputError(f"{path}: the archive is empty")
+            raise in_file(path, tr("the archive is empty"))
     except BaseException:
         database.close()
         raise
@@ -144,13 +175,9 @@ def _version(database: sqlite3.Connection, path: Path) -> int:
         return 0
     version: int = database.execute("PRAGMA user_version").fetchone()[0]
     if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID or version < 1:
-        raise _damage("it is not an archive of kszp")
+        raise _Damage(tr("it is not an archive of kszp"))
     if version > FORMAT:
-        raise InputError(f"{path}: format {version} needs a newer kszp; this one reads {FORMAT}")
+        raise in_file(
+            path, tr("format {} needs a newer kszp; this one reads {}").format(version, FORMAT)
+        )
     return version
-
-
-def _damage(cause: str) -> sqlite3.DatabaseError:
-    error = sqlite3.DatabaseError(cause)
-    error.sqlite_errorcode = sqlite3.SQLITE_CORRUPT
-    return error

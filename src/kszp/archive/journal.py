@@ -52,7 +52,7 @@ class Filter:
 
     @classmethod
     def parse(cls, given: Mapping[str, str], zone: Zone = UTC) -> "Filter":
-        """By the stored names; `words.search` knows the shown ones. Raises InputError."""
+        """By the stored names; `display.journal_search` knows those shown. Raises InputError."""
         keys = ("class", "subject", "from", "to", "open", "before", "limit")
         for key in given:
             if key not in keys:
@@ -78,7 +78,9 @@ class Filter:
 def whole_number(given: Mapping[str, str], key: str, most: int, default: int) -> int:
     text = given.get(key) or str(default)
     if not re.fullmatch("[0-9]{1,19}", text) or int(text) > most:
-        raise InputError(f"{key}: expected a whole number up to {most}, got {shown(text)}")
+        raise InputError(
+            tr("{}: expected a whole number up to {}, got {}").format(key, most, shown(text))
+        )
     return int(text)
 
 

@@ -1,4 +1,4 @@
-"""F8: what the journal says of the relays' proof tests, and whether one is overdue."""
+"""What the journal says of the relays' proof tests (rule F8), and whether one is overdue."""
 
 import sqlite3
 from typing import NamedTuple

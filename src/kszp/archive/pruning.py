@@ -1,4 +1,7 @@
-"""Dropping what is old, and what does not fit. Age is on the archive's own clock."""
+"""Dropping what is old, and what does not fit.
+
+Age is counted in the time for which controllers have run, so a wrong clock drops nothing.
+"""
 
 import sqlite3
 
@@ -39,7 +42,7 @@ def make_room(database: sqlite3.Connection, now_s: float) -> bool:
 def prune(
     database: sqlite3.Connection, now_s: float, limit_bytes: int, free_bytes: int
 ) -> str | None:
-    """What went early to keep under the limit, if anything did: the dearest of it."""
+    """The most valuable kind of record that had to go early to keep under the limit, if any."""
     order = (
         ("scans", _CHUNKS.format(0), SCANS_KEPT_S),
         ("scans around alarms", _CHUNKS.format(1), EVENTS_KEPT_S + 2 * AROUND_ALARM_S),

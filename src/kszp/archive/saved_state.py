@@ -1,4 +1,7 @@
-"""The ranges and latched faults on disk. A power cut leaves the old file or the new."""
+"""The saved state: the beams' ranges, the latched faults, and the count of switch-offs.
+
+The file is replaced whole, so a power cut leaves either the old one or the new one.
+"""
 
 import errno
 import fcntl
@@ -13,16 +16,19 @@ from typing import Any
 from kszp.archive.traces.reader import parse_faults
 from kszp.core import codes
 from kszp.core.scan import Memory
-from kszp.files.errors import InputError, worded
+from kszp.files.errors import InputError, in_file
+from kszp.files.os_errors import os_cause
 from kszp.files.owners import cause_of, hand_over, make_folder
 from kszp.files.table import Table
-from kszp.messages.text import tr
+from kszp.messages.text import Text, tr
 from kszp.site.model import Site
 
 FORMAT = 1
 DISK_FAULTS = (errno.EROFS, errno.ENOSPC, errno.EDQUOT, errno.EIO)
 """These are no mistake of the user's, and must not keep the controller from starting."""
 _MAX_BYTES = 1 << 20
+_DAMAGED = tr("the saved state is damaged ({}); a copy is kept as {}")
+_NOT_COPIED = tr("the saved state is damaged ({}), and can't be copied: {}")
 _NO_PLACE = tr("{}: can't keep data here: {}")
 _UNREADABLE = tr("can't read the saved state: {}")
 
@@ -44,7 +50,7 @@ class SavedState:
         try:
             self._hold_folder()
         except BlockingIOError:
-            raise InputError(f"{folder}: another controller is using this data folder") from None
+            raise in_file(folder, tr("another controller is using this data folder")) from None
         except OSError as error:
             if error.errno not in DISK_FAULTS:  # those are reported, and tried again, at each save
                 raise InputError(
@@ -63,10 +69,10 @@ class SavedState:
         except FileNotFoundError:
             return Memory()
         except PermissionError as error:
-            warn(worded(_UNREADABLE.format(cause_of(error, self.path, to_write=False))))
+            warn(str(_UNREADABLE.format(cause_of(error, self.path, to_write=False))))
             return Memory(latched_faults=frozenset([codes.SAVED_STATE_DAMAGED]))
         except (OSError, ValueError, RecursionError) as error:
-            return self._set_aside(f"{self.path}: {error}", warn)
+            return self._set_aside(in_file(self.path, os_cause(error)).text, warn)
         # A newer file is refused, not moved. One of ours whose version was damaged is not newer.
         is_newer = (
             isinstance(data, dict) and type(data.get("format")) is int and data["format"] > FORMAT
@@ -76,7 +82,7 @@ class SavedState:
         try:
             return self._memory(data)
         except InputError as error:
-            return self._set_aside(str(error), warn)
+            return self._set_aside(error.text, warn)
 
     def save(self, memory: Memory, *, running: bool) -> None:
         data = {
@@ -112,7 +118,7 @@ class SavedState:
         keys = ("format", "running", "ranges", "latched_faults", "switch_offs", "checksum")
         table = Table(data, keys, str(self.path))
         if not _is_intact(data):
-            raise table.error("checksum", "does not match")
+            raise table.error("checksum", tr("does not match"))
         ranges = table.table("ranges", table.raw("ranges"))
         return Memory(
             tuple(ranges.integer(name, 0, 3, 0) for name in self._names),
@@ -121,16 +127,16 @@ class SavedState:
             table.flag("running"),
         )
 
-    def _set_aside(self, cause: str, warn: Callable[[str], None]) -> Memory:
+    def _set_aside(self, cause: Text, warn: Callable[[str], None]) -> Memory:
         """Keep the file under a second name. It stays in place until a good one replaces it."""
         names = (self.path.with_suffix(f".damaged-{n}") for n in count(1))
         aside = next(name for name in names if not name.exists())
         try:
             aside.write_bytes(self.path.read_bytes())
             hand_over(aside)
-            warn(f"the saved state is damaged ({cause}); a copy is kept as {aside}")
+            warn(str(_DAMAGED.format(cause, str(aside))))
         except OSError as error:
-            warn(f"the saved state is damaged ({cause}), and can't be copied: {error.strerror}")
+            warn(str(_NOT_COPIED.format(cause, os_cause(error))))
         return Memory(latched_faults=frozenset([codes.SAVED_STATE_DAMAGED]))
 
 

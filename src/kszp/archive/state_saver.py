@@ -5,7 +5,6 @@ from collections.abc import Callable
 from kszp.archive.background_worker import BackgroundWorker
 from kszp.archive.saved_state import SavedState
 from kszp.core.scan import Memory
-from kszp.files.errors import worded
 from kszp.files.owners import cause_of
 from kszp.messages.text import tr
 
@@ -30,7 +29,7 @@ class StateSaver:
 
     def close(self, memory: Memory, *, clean: bool) -> None:
         if not self._worker.close():
-            self._warn(f"{self._saved.path}: can't save the state: the disk does not answer")
+            self._warn(str(_UNSAVED.format(str(self._saved.path), tr("the disk does not answer"))))
         elif self._offered is not None:
             self._save((memory, not clean))
 
@@ -41,5 +40,5 @@ class StateSaver:
         except OSError as error:
             if not self._failing:
                 path = self._saved.path
-                self._warn(worded(_UNSAVED.format(str(path), cause_of(error, path))))
+                self._warn(str(_UNSAVED.format(str(path), cause_of(error, path))))
             self._failing = True

@@ -54,7 +54,9 @@ class Stretch:
         try:
             return chunks.unpack(row["data"], self.site, row["first_n"], row["utc"])
         except ValueError as error:
-            raise InputError(f"the scans from {row['first_t']:g} s are damaged: {error}") from None
+            raise InputError(
+                tr("the scans from {:g} s are damaged: {}").format(row["first_t"], str(error))
+            ) from None
 
 
 def around(
@@ -79,7 +81,7 @@ def around(
             tracks = len(site.crossing.tracks_m)
             decided = read_history(database, run, rows[0]["first_t"], until_t, tracks)
             return Stretch(site, text, checksum, rows, until_t, *decided)
-    raise InputError("the archive has no scans from that moment: they are too old, or in a gap")
+    raise InputError(tr("the archive has no scans from that moment: they are too old, or in a gap"))
 
 
 def moment(database: sqlite3.Connection, utc: float) -> tuple[int, float]:

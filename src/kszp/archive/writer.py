@@ -1,4 +1,4 @@
-"""Keeping the archive up to date, whatever the disk does."""
+"""Keeping the archive up to date, even while the disk is full, slow or damaged."""
 
 import shutil
 import sqlite3
@@ -12,9 +12,10 @@ from kszp.archive.chunks import Chunk
 from kszp.archive.entries import Entry, Scanned
 from kszp.archive.store import Run, Store
 from kszp.core.phrase import Phrase
-from kszp.files.errors import InputError, worded
+from kszp.files.errors import InputError
+from kszp.files.os_errors import os_cause
 from kszp.files.owners import make_folder, why_denied
-from kszp.messages.text import tr
+from kszp.messages.text import Text, tr
 
 PRUNE_EVERY_S = 60.0
 _MOST_ENTRIES_WAITING, _MOST_CHUNKS_WAITING = 20_000, 8
@@ -34,7 +35,8 @@ class ArchiveWriter:
         self._open: Chunk | None = None
         self._t = 0.0
         self._pruned_at, self._pruned_early_at = -PRUNE_EVERY_S, -float(pruning.DAY_S)
-        self.trouble = ""
+        self.trouble: Text | None = None
+        """Why the archive can't be written, while that lasts."""
         self.stored = 0, 0
         """The controller need not keep its entries and its scans from before these numbers."""
 
@@ -68,25 +70,31 @@ class ArchiveWriter:
             self.fail(error)
             return None
         if self.trouble:
-            self.trouble = ""
-            self._warn(worded(_WRITTEN_AGAIN))
+            self.trouble = None
+            self._warn(str(_WRITTEN_AGAIN))
         return outcome
 
     def fail(self, error: Exception) -> None:
-        cause = str(getattr(error, "strerror", None) or error)
+        cause = database.cause_of(error)
         if database.is_damage(error):
             self._drop_store()
             try:
                 aside = database.set_aside(self._folder)
-                self._warn(f"the archive is damaged ({cause}); it is kept as {aside}")
+                self._warn(
+                    str(
+                        tr("the archive is damaged ({}); it is kept as {}").format(
+                            cause, str(aside)
+                        )
+                    )
+                )
                 self._note("damaged", Phrase("set aside as {}", aside.name))
                 return
             except OSError as second:
-                cause = f"it is damaged, and can't be set aside: {second.strerror}"
+                cause = tr("it is damaged, and can't be set aside: {}").format(os_cause(second))
         if denied := why_denied(self._folder, *database.FILE_NAMES):
-            cause = worded(denied)
+            cause = denied
         if not self.trouble:
-            self._warn(worded(_UNWRITABLE.format(str(self._folder), cause)))
+            self._warn(str(_UNWRITABLE.format(str(self._folder), cause)))
         self.trouble = cause
 
     def check(self, error: Exception) -> None:

@@ -18,6 +18,10 @@ from kszp.site.model import Site
 WARN_AFTER_S = 1.0
 BRIEF_BREAK_S = 1.0  # O2: in the notice
 _BEFORE_THE_START_S = 0.5  # so much of a break is taken to have passed by the first scan
+_LATE = {
+    "clearance": "in the clearance after the alarm time",
+    "zone": "in the zone after the alarm time",
+}
 _FLASHED = ("T", "PT", "SSP", "KzP", "KDzL")
 
 
@@ -103,7 +107,7 @@ class Outputs(Part):
         if self._standing() & self._clearance:
             self._alarm = self._stationary("O2")
         elif timed and self.notice.reached(t, self._alarm_time_s):
-            self._alarm = vehicles.reason("O2", f"in the {self._scope} after the alarm time", timed)
+            self._alarm = vehicles.reason("O2", _LATE[self._scope], timed)
         elif self._standing() and not self._slow:
             self._slow = self._stationary("O3")
 

@@ -68,6 +68,11 @@ def _with_no_reason(language: Language, kind: str, subject: str, what: str) -> s
     return whole.to(language)
 
 
+def subject_text(subject: str) -> Text:
+    """A relay, an input or a command, by name. A fault's code stays as it is."""
+    return RELAY_NAMES.get(subject) or text_of(subject)
+
+
 def fault_text(language: Language, code: str) -> str:
     found = explain(code)
     return f"{code} {found.meaning.to(language)}. {found.remedy.to(language)}" if found else code

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from kszp.archive.journal import Event, as_entry
-from kszp.display.events import event_text
+from kszp.display.events import event_text, subject_text
 from kszp.files.times import Zone, iso_local, spelt_local, spelt_utc
 from kszp.messages.language import Language
 from kszp.messages.text import tr
@@ -80,7 +80,7 @@ def as_csv(
 
 def _cells(language: Language, row: Event, zone: Zone) -> list[object]:
     words = (
-        row["subject"],
+        row["subject"] if language == "en" else subject_text(row["subject"]).to(language),
         event_text(language, as_entry(row), zone),
         row["user"],
         row["acknowledged_by"],

@@ -4,6 +4,7 @@ from typing import Any, get_args
 
 from kszp.core.scan import AppsChannel, Refusal
 from kszp.files.table import Table
+from kszp.messages.text import tr
 
 _REFUSALS: tuple[Refusal, ...] = get_args(Refusal)
 _OLDEST_S = 4e9
@@ -21,7 +22,7 @@ def from_rows(line: Table, key: str) -> tuple[AppsChannel, ...]:
             row.table("refused", _REFUSALS, required=False),
         )
         if sender in channels:
-            raise row.error("sender", f"sender {sender} is repeated")
+            raise row.error("sender", tr("sender {} is repeated").format(sender))
         refused = tuple(
             sorted((c, counts.integer(c, 0, 1 << 53)) for c in _REFUSALS if c in counts)
         )

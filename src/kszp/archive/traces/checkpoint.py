@@ -26,10 +26,12 @@ from kszp.core.parts import STATE_FORMAT
 from kszp.core.phrase import Phrase
 from kszp.core.scan import AppsChannel, Inputs, Memory, Trouble
 from kszp.core.state import AppsState, Event, Reason, Relays, State
+from kszp.messages.text import Text, tr
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
 from kszp.site.proof import prove, prove_on_grid
 
+_NOT_USED = tr("the checkpoint is not used: {}. The first verdicts may differ")
 _MOST_BYTES = 1 << 24
 _PLAIN = frozenset([int, float, str, Phrase, bool, type(None)])
 _RECORDS: dict[str, Any] = {
@@ -71,23 +73,23 @@ def resume(
     if _format_of(checkpoint) == 1:
         site = replace(site, timing=replace(site.timing, clearance_limit_s=math.inf))
     controller = Controller(site, coverage, memory)
-    if checkpoint:
-        try:
-            _restore(controller, site, coverage, checkpoint)
-        except ValueError as error:
-            warn(f"the checkpoint is not used: {error}. The first verdicts may differ")
-            return Controller(site, coverage, memory)
+    if checkpoint and (why_not := _restore(controller, site, coverage, checkpoint)):
+        warn(str(_NOT_USED.format(why_not)))
+        return Controller(site, coverage, memory)
     return controller
 
 
-def _restore(controller: Controller, site: Site, coverage: Coverage, checkpoint: str) -> None:
+def _restore(
+    controller: Controller, site: Site, coverage: Coverage, checkpoint: str
+) -> Text | None:
+    """Why it can't be used, if it can't. The controller may then be half restored."""
     version, (fit, _, text) = _format_of(checkpoint), checkpoint.partition(":")
     is_old = version in (1, 2)
     is_known = 1 <= version <= STATE_FORMAT
     if not is_known or fit != (
         old_fit(version, site, coverage) if is_old else _fit(coverage, version)
     ):
-        raise ValueError("it is from another version of the rules, or another site")
+        return tr("it is from another version of the rules, or another site")
     try:
         packed, shared = json.loads(_inflated(text)), list[object]()
         if is_old:
@@ -98,7 +100,8 @@ def _restore(controller: Controller, site: Site, coverage: Coverage, checkpoint:
             state = bring_up_to_date(state, controller.snapshot())
         controller.restore(state)
     except (ValueError, LookupError, TypeError, RecursionError, zlib.error):
-        raise ValueError("it is damaged") from None
+        return tr("it is damaged")
+    return None
 
 
 def _format_of(checkpoint: str) -> int:

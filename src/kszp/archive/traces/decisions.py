@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 from kszp.core.proof_test import without_test
 from kszp.core.scan import Scan
 from kszp.core.state import Relays, State
-from kszp.files.errors import shown, suggestion
+from kszp.files.errors import shown, suggested
 from kszp.files.table import Table
+from kszp.messages.text import tr
+
+UNKNOWN_RELAY = tr("unknown relay {}{}")
 
 
 class Decision(NamedTuple):
@@ -28,11 +31,11 @@ class Decision(NamedTuple):
         names, faults = table.array("energised", 0, 100), table.array("faults", 0, 10_000)
         for name in names:
             if name not in Relays._fields:
-                hint = suggestion(str(name), Relays._fields)
-                raise table.error("energised", f"unknown relay {shown(name)}{hint}")
+                hint = suggested(str(name), Relays._fields)
+                raise table.error("energised", UNKNOWN_RELAY.format(shown(name), hint))
         for code in faults:
             if not isinstance(code, str) or not re.fullmatch("[HLP][0-9A-F]{4}", code):
-                raise table.error("faults", f"expected a fault code, got {shown(code)}")
+                raise table.error("faults", tr("expected a fault code, got {}").format(shown(code)))
         return cls(Relays(**dict.fromkeys(names, True)), frozenset(faults))
 
     def as_object(self) -> dict[str, Any]:
@@ -63,7 +66,7 @@ def changes(then: Decision, today: Decision) -> tuple[Change, ...]:
 
 
 class Comparison:
-    """Gives each difference as it ends. One that takes no time is two scans with one time."""
+    """Gives each difference as it ends. One between two scans of the same moment is left out."""
 
     def __init__(self) -> None:
         self.changes: tuple[Change, ...] = ()

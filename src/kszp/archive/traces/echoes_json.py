@@ -8,6 +8,7 @@ import numpy as np
 
 from kszp.core.echoes import ERROR, Echoes, Status
 from kszp.files.table import Table
+from kszp.messages.text import tr
 from kszp.site.background import angles_of
 from kszp.site.model import MAX_ECHO_MM, MAX_RAYS, Site
 
@@ -36,7 +37,7 @@ def from_rows(
     """A scanner that is not named keeps its last scan."""
     names = [scanner.name for scanner in site.scanners]
     if not names:
-        raise table.error(key, f"{site.path} has no scanners")
+        raise table.error(key, tr("{} has no scanners").format(str(site.path)))
     if table.raw(key) is None:
         return (None,) * len(names)
     given = table.table(key, names)

@@ -12,7 +12,7 @@ from typing import Any, get_args
 import orjson
 
 from kszp.archive.traces import apps_json, echoes_json
-from kszp.archive.traces.decisions import Decision
+from kszp.archive.traces.decisions import UNKNOWN_RELAY, Decision
 from kszp.core.scan import (
     MAX_LEVEL,
     SCANNER_LINE,
@@ -28,9 +28,17 @@ from kszp.core.scan import (
 from kszp.core.state import Relays
 from kszp.core.timers import exceeded
 from kszp.files.encoding import OR_WINDOWS_1251, marked_encoding
-from kszp.files.errors import InputError, fault_code, shown, worded
+from kszp.files.errors import (
+    NOTHING,
+    InputError,
+    fault_code,
+    in_file,
+    shown,
+)
+from kszp.files.os_errors import os_cause
 from kszp.files.slips import slip
 from kszp.files.table import Table
+from kszp.messages.text import Text, joined, tr, verbatim
 from kszp.site.background import from_object
 from kszp.site.file import geometry_digest
 from kszp.site.hardware import OPTIONAL_RELAYS, RELAYS, SURGE_PROTECTORS
@@ -43,6 +51,9 @@ MAX_GAP_S = 7 * 86400
 FILL_OVER_S, FILL_EVERY_S = 0.2, 0.1
 FAULT_CODE = re.compile("[HL][0-9A-F]{4}")
 
+_WRONG_SHAPE = tr(
+    "wrong shape: this site needs {} rows (transmitters) of {} values (receivers), got {}"
+)
 _SCAN_KEYS = {key: n for n, key in enumerate(Scan._fields)}
 _COMMAND, _BACKGROUND = _SCAN_KEYS["command"], _SCAN_KEYS["background"]
 _LINE_KEYS = frozenset([*_SCAN_KEYS, "decided"])
@@ -66,7 +77,7 @@ def parse_command(table: Table) -> Command:
     ranges: tuple[Any, ...] = (0, 1, 2, 3, "A", "R")
     heaters: tuple[Any, ...] = ("on", "off", "auto")
     if not list(table):
-        raise table.error("", 'expected "range", "heater" or "proof_test"')
+        raise table.error("", tr('expected "range", "heater" or "proof_test"'))
     return Command(
         table.choice("range", ranges) if "range" in table else None,
         table.choice("heater", heaters) if "heater" in table else None,
@@ -81,7 +92,7 @@ def parse_faults(table: Table, key: str) -> frozenset[str]:
     ]
     for code in faults:
         if not isinstance(code, str) or not FAULT_CODE.fullmatch(code):
-            raise table.error(key, f"expected an H or L fault code, got {shown(code)}")
+            raise table.error(key, tr("expected an H or L fault code, got {}").format(shown(code)))
     return frozenset(faults)
 
 
@@ -92,7 +103,7 @@ def open_trace(name: str) -> io.BufferedReader:
             return open(sys.stdin.fileno(), "rb", closefd=False)
         return Path(name).open("rb")
     except OSError as error:
-        raise InputError(f"{name}: {error.strerror}") from None
+        raise in_file(name, os_cause(error)) from None
 
 
 class Trace:
@@ -106,14 +117,18 @@ class Trace:
         self._lines = self._objects(file)
         first = next(self._lines, None)
         if first is None:
-            raise InputError(f"{name}: the trace is empty")
+            raise in_file(name, tr("the trace is empty"))
         origin, data = first
         if isinstance(data, dict):
             Table(data, data, origin).version(FORMAT, FORMAT)
         self._first = table = Table(data, (*_SCAN_KEYS, "decided", *_FIRST_KEYS), origin)
         self._is_recording = table.flag("recording", False)
         if table.text("site", geometry_digest(site)) != geometry_digest(site):
-            warn(f"{name} was recorded with another site, so the verdicts may differ")
+            warn(
+                str(
+                    tr("{} was recorded with another site, so the verdicts may differ").format(name)
+                )
+            )
         self.decided: Decision | None = None
         """What the run decided in the scan that was last given, if the trace says."""
         self.checkpoint = table.text("checkpoint", "")
@@ -137,12 +152,16 @@ class Trace:
             except InputError:
                 for key in _FIRST_KEYS:
                     if isinstance(data, dict) and key in data:
-                        raise InputError(f"{origin}: {key}: belongs in the first line") from None
+                        raise in_file(
+                            origin, tr("{}: belongs in the first line").format(key)
+                        ) from None
                 raise
             earlier, scan = scan, self._scan(table, scan)
             if not self._is_recording and exceeded(scan.t, earlier.t, FILL_OVER_S):
                 if scan.t - earlier.t > MAX_GAP_S:
-                    raise table.error("t", f"lines may be at most {MAX_GAP_S} s (7 days) apart")
+                    raise table.error(
+                        "t", tr("lines may be at most {} s (7 days) apart").format(MAX_GAP_S)
+                    )
                 for n in count(1):
                     t = round(earlier.t + n * FILL_EVERY_S, 6)
                     if not exceeded(scan.t, t, 0):
@@ -154,29 +173,33 @@ class Trace:
 
     def _objects(self, file: io.BufferedReader) -> Iterator[tuple[str, object]]:
         text = io.TextIOWrapper(file, marked_encoding(file.peek(4)), errors=OR_WINDOWS_1251)
-        any_yet = False
+        any_yet, place = False, str(tr("{}, line {}"))
         for number in count(1):
-            line, origin = text.readline(MAX_LINE_CHARS + 1), f"{self._name}, line {number}"
+            line, origin = text.readline(MAX_LINE_CHARS + 1), place.format(self._name, number)
             if not line:
                 return
             if line.isspace():
                 continue
             if len(line) > MAX_LINE_CHARS:
-                raise InputError(f"{origin}: longer than the limit of {MAX_LINE_CHARS} characters")
+                raise in_file(
+                    origin, tr("longer than the limit of {} characters").format(MAX_LINE_CHARS)
+                )
             try:
                 data = _parse(line)
             except (ValueError, RecursionError) as error:
                 if any_yet and _is_cut_off(line):
-                    self._warn(f"{origin} is cut off; replayed up to there")
+                    self._warn(str(tr("{} is cut off; replayed up to there").format(origin)))
                     return
-                raise InputError(f"{origin}: not valid JSON: {_json_cause(error)}") from None
+                raise in_file(origin, _not_json(error)) from None
             any_yet = True
             yield origin, data
 
     def _scan(self, table: Table, last: Scan) -> Scan:
         t = table.number("t", -MAX_TIME_S, MAX_TIME_S)
         if t < last.t:
-            raise table.error("t", f"time runs backwards, from {last.t:.12g} to {t:.12g}")
+            raise table.error(
+                "t", tr("time runs backwards, from {} to {}").format(f"{last.t:.12g}", f"{t:.12g}")
+            )
         values: list[Any] = list(last)
         values[0], values[_COMMAND], values[_BACKGROUND] = t, None, ()
         for key in table:
@@ -225,8 +248,7 @@ class Trace:
                 if type(row) is list and len(row) == width:
                     cells += row
         if len(cells) != height * width:
-            wanted = f"{height} rows (transmitters) of {width} values (receivers)"
-            raise table.error(key, f"wrong shape: this site needs {wanted}, got {_shape(rows)}")
+            raise table.error(key, _WRONG_SHAPE.format(height, width, _shape(rows)))
         return cells
 
     def _ranges(self, table: Table) -> tuple[int, ...]:
@@ -255,9 +277,8 @@ def _contacts(table: Table, key: str, least: int, most: int) -> tuple[Contact, .
     given = table.array(key, least, most)
     for each in given:
         if not any(each == known and type(each) is type(known) for known in _CONTACTS):
-            raise table.error(
-                key, f"expected {' or '.join(map(shown, _CONTACTS))}, got {shown(each)}"
-            )
+            wanted = joined((verbatim(shown(known)) for known in _CONTACTS), tr(" or "))
+            raise table.error(key, tr("expected {}, got {}{}").format(wanted, shown(each), ""))
     return tuple(given)
 
 
@@ -265,7 +286,7 @@ def _relay_names(table: Table, key: str) -> tuple[str, ...]:
     names = table.array(key, 0, 100)
     for name in names:
         if name not in RELAYS + OPTIONAL_RELAYS:
-            raise table.error(key, f"unknown relay {shown(name)}")
+            raise table.error(key, UNKNOWN_RELAY.format(shown(name), ""))
     return tuple(names)
 
 
@@ -303,15 +324,19 @@ def _is_cut_off(line: str) -> bool:
     return not line.endswith("\n") and (not text or text.count("{") > text.count("}"))
 
 
-def _json_cause(error: Exception) -> str:
+def _not_json(error: Exception) -> Text:
     if isinstance(error, json.JSONDecodeError):
-        hint = "" if error.msg == "Extra data" else worded(slip(error.doc.rstrip("\n"), error.pos))
-        usual = "; a trace has one JSON object on each line"
-        return f"{error.msg} (column {error.pos + 1}){hint or usual}"
-    return "brackets are nested too deeply" if isinstance(error, RecursionError) else str(error)
+        hint = NOTHING if error.msg == "Extra data" else slip(error.doc.rstrip("\n"), error.pos)
+        usual = tr("; a trace has one JSON object on each line")
+        wrong = tr("not valid JSON at column {}{}")
+        return wrong.format(error.pos + 1, usual if hint == NOTHING else hint)
+    is_deep = isinstance(error, RecursionError)
+    cause = tr("brackets are nested too deeply") if is_deep else str(error)
+    return tr("not valid JSON: {}").format(cause)
 
 
-def _shape(rows: object) -> str:
+def _shape(rows: object) -> Text | str:
     if isinstance(rows, list) and rows and all(isinstance(row, list) for row in rows):
-        return f"{len(rows)} rows of {' or '.join(map(str, sorted(set(map(len, rows)))))}"
+        widths = (verbatim(str(width)) for width in sorted(set(map(len, rows))))
+        return tr("{} rows of {}").format(len(rows), joined(widths, tr(" or ")))
     return shown(rows)

@@ -10,9 +10,12 @@ from kszp.archive.saved_state import DISK_FAULTS
 from kszp.archive.traces.decisions import Decision
 from kszp.archive.traces.writer import Recording
 from kszp.core.scan import Scan
-from kszp.files.errors import InputError
+from kszp.files.errors import in_file
+from kszp.files.os_errors import os_cause
 from kszp.files.owners import hand_over
+from kszp.messages.text import Text, tr
 
+_TOO_SLOW = tr("the disk does not keep up")
 _MOST_BYTES_WAITING, _LEAST_LINE_BYTES = 20 << 20, 4096  # so no more than 5,120 lines
 
 
@@ -35,13 +38,13 @@ class Recorder:
         self._file: FileIO | None = None
         try:
             if kept := set_aside(path):
-                warn(f"{path} exists already; it is kept as {kept}")
+                warn(str(tr("{} exists already; it is kept as {}").format(str(path), str(kept))))
             self._file = path.open("wb", buffering=0)
             hand_over(path)
         except OSError as error:
             if not (live and error.errno in DISK_FAULTS):
-                raise InputError(f"{path}: can't record here: {error.strerror}") from None
-            self._end(str(error.strerror))
+                raise in_file(path, tr("can't record here: {}").format(os_cause(error))) from None
+            self._end(os_cause(error))
         self._worker = BackgroundWorker(self._write, _MOST_BYTES_WAITING) if live else None
 
     def add(self, scan: Scan, decided: Decision | None = None) -> None:
@@ -51,11 +54,11 @@ class Recorder:
         if not self._worker:
             self._write(line)
         elif not self._worker.offer(line, max(len(line), _LEAST_LINE_BYTES)):
-            self._end("the disk does not keep up")
+            self._end(_TOO_SLOW)
 
     def close(self) -> None:
         if self._worker and not self._worker.close():
-            self._end("the disk does not keep up")
+            self._end(_TOO_SLOW)
         elif self._file:
             self._file.close()
 
@@ -65,9 +68,9 @@ class Recorder:
                 line = line[self._file.write(line) :]
         except OSError as error:
             self._disk_failed = True
-            self._end(str(error.strerror))
+            self._end(os_cause(error))
 
-    def _end(self, cause: str) -> None:
+    def _end(self, cause: Text) -> None:
         if not self.ended_early:
             self.ended_early = True
-            self._warn(f"{self._path}: the recording ends here: {cause}")
+            self._warn(str(tr("{}: the recording ends here: {}").format(str(self._path), cause)))

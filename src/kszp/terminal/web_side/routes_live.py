@@ -41,9 +41,10 @@ class Stream:
         if not live:
             return json.dumps({"sent_s": shared_clock()})
         if language not in self._texts:
+            trouble = backend.archive.writer.trouble
             view = backend.viewer.live(language, live) | {
                 "journal": backend.entries_seen,
-                "archive_trouble": backend.archive.writer.trouble,
+                "archive_trouble": trouble.to(language) if trouble else "",
                 "run": backend.run.run_token,
                 "checksum": backend.taught.checksum,
                 "taught": in_language(language, backend.taught.text),
