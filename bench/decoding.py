@@ -10,7 +10,7 @@ from statistics import median
 
 from bench import telegrams
 from bench.figure import Figure
-from kszp.field.scanners.messages import Measured
+from kszp.field.scanners.telegrams import Measured
 
 RAYS, SCANS, TURNS = 1081, 200, 15
 Decoder = Callable[[bytes], Sequence[float]]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from bench import telegrams
 from bench.figure import Figure
-from kszp.field.scanners.messages import Measured
+from kszp.field.scanners.telegrams import Measured
 from kszp.site.model import PROTOCOLS
 
 ROUNDS = 30_000

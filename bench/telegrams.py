@@ -6,9 +6,9 @@ from functools import reduce
 from operator import xor
 
 from kszp.field.scanners.cola import ColaParser
-from kszp.field.scanners.messages import Parser
 from kszp.field.scanners.scip import ScipParser
 from kszp.field.scanners.scip_scans import UST_10LX
+from kszp.field.scanners.telegrams import Parser
 
 Value = tuple[str, float] | bytes  # with its letter of `struct`, or bare characters
 BLOCKS: dict[str, list[Value]] = {

@@ -126,7 +126,7 @@ def test_a_line_keeps_the_longest_gap_of_the_site_and_its_profiles(tmp_path):
         assert (modules.direction, sensors.direction) == ("rts", "auto")
         (tmp_path / "copy.toml").write_text(rewritten(site))
         assert load_site(tmp_path / "copy.toml").lines == site.lines
-    assert "With gap_s = 0.02 a round of lines.modules" in slow_lines(site)["modules"].en
+    assert "With gap_s = 0.02 a polling cycle of lines.modules" in slow_lines(site)["modules"].en
 
 
 @pytest.mark.parametrize(

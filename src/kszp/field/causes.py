@@ -3,10 +3,10 @@
 Programs read the causes themselves, in JSON and in the metrics, so those are never translated.
 """
 
+from kszp.field.scanners.problems import FLAWS
 from kszp.messages.text import Text, tr, verbatim
 
-_REPLIES = {
-    # Modbus devices
+_MODBUS_REPLIES = {
     "lost": tr("no reply", context="bad reply"),
     "garbled": tr("a garbled reply", context="bad reply"),
     "refused": tr("a refusal", context="bad reply"),
@@ -14,14 +14,8 @@ _REPLIES = {
     "wrong identity": tr("another sensor's reply"),
     "old sweep": tr("an old measurement"),
     "late": tr("a late reply"),
-    # laser scanners
-    "stray bytes": tr("bytes that belong to no telegram"),
-    "cut": tr("a telegram cut short"),
-    "length": tr("a wrong length"),
-    "checksum": tr("a wrong checksum"),
-    "format": tr("a value that can't be right"),
-    "no ranges": tr("a scan with no distances"),
 }
+_REPLIES = {**_MODBUS_REPLIES, **{str(flaw): text for flaw, text in FLAWS.items()}}
 _APPS_TELEGRAMS = {
     "length": tr("a wrong length"),
     "magic": tr("not a KSZP telegram"),

@@ -17,34 +17,41 @@ from typing import Literal
 import serial
 import serial.rs485
 
-from kszp.files.errors import worded
+from kszp.field.loop import readable, wake
+from kszp.files.errors import InputError
+from kszp.files.os_errors import os_cause
 from kszp.messages.text import tr
 from kszp.site.model import Lines
 
 REOPEN_EVERY_S = 0.5
-DEAF_AFTER_S = 3.0  # with no good reply. It is longer than a module is ever left to its watchdog
+DEAF_AFTER_S = 3.0  # with no good reply. No module is left to its watchdog for so long
 _DRAIN_WITHIN_S = 0.2
 _GET_RS485, _RS485_ON, _RTS_WHILE_SENDING = 0x542E, 1, 2  # from Linux's serial.h and ioctls.h
-# A converter's connection is dropped before a frame that is stuck in it can be an old verdict.
+# A stalled TCP connection is dropped this soon, so that it can't deliver an old verdict later.
 UNACKNOWLEDGED_MS = 400
 _POLL_EVERY_S = 0.002  # for ports that have no file descriptor to wait on
 _MOST_IN_ONE_READ = 4096
 _ERRORS = (OSError, ValueError, termios.error)  # pyserial's own errors are OSErrors
+_CANT_OPEN = tr("can't open {}: {}")
 _NO_DIRECTION = tr(
-    'the driver of {} has no RS-485 mode for direction = "{}". A USB adapter turns round by itself '
-    'and needs "auto"; an on-board port may need RS-485 enabled in its device tree or BIOS'
+    'the driver of {} has no RS-485 mode for direction = "{}". A USB adapter changes direction by '
+    'itself and needs "auto"; an on-board port may need RS-485 enabled in its device tree or BIOS'
 )
 
+PortTrouble = Literal["deaf", "changed"]
 
-Ailment = Literal["deaf", "changed"]
+
+class PortError(InputError):
+    """A port could not be opened. Its `text` gives the cause."""
 
 
-class PortError(Exception):
-    """A port could not be opened. The message gives the cause."""
+class PortInUseError(PortError):
+    def __init__(self, name: str) -> None:
+        super().__init__(tr("{} is in use by another program").format(name))
 
 
 class Port:
-    """While it is lost, writes go nowhere and nothing is read."""
+    """Reads and writes never raise. After an error they do nothing, until the port is reopened."""
 
     def __init__(self, name: str, settings: Lines) -> None:
         self.name, self.settings = name, settings
@@ -54,7 +61,7 @@ class Port:
         self._claim: socket.socket | None = None
         self._readable = False
         self._as_opened: object = None
-        self._quiet_looks = 0
+        self._silent_checks = 0
         self._woken: asyncio.Future[bool] | None = None
 
     @property
@@ -67,26 +74,26 @@ class Port:
         port = self._serial = await asyncio.to_thread(self._open)
         with contextlib.suppress(io.UnsupportedOperation):
             self._descriptor = port.fileno()
-        self._as_opened, self._quiet_looks = self._line_settings(), 0
+        self._as_opened, self._silent_checks = self._line_settings(), 0
 
     async def close(self) -> None:
-        self._lose()
+        self._mark_lost()
         await self._close_lost()
         if self._claim:
             self._claim.close()
             self._claim = None
 
     def prove_alive(self) -> None:
-        """Something has shown that it carries frames. That it is open shows nothing."""
-        self._quiet_looks = 0
+        """Notes that a frame got through. A port can be open and still carry nothing."""
+        self._silent_checks = 0
 
-    async def keep_open(self, tell: Callable[[Ailment], None] = lambda _: None) -> None:
-        """Runs until cancelled."""
+    async def keep_open(self, tell: Callable[[PortTrouble], None] = lambda _: None) -> None:
+        """Reopens the port whenever it is lost, deaf or changed. Runs until it is cancelled."""
         while True:
             await asyncio.sleep(REOPEN_EVERY_S)
-            if ailment := self.is_open and self._ailment():
-                tell(ailment)
-                self._lose()
+            if trouble := self.is_open and self._find_trouble():
+                tell(trouble)
+                self._mark_lost()
             if not self.is_open:
                 await self._close_lost()  # or the kernel would give the adapter another name
                 with contextlib.suppress(PortError):
@@ -100,8 +107,8 @@ class Port:
                 self._serial.write(frame)
             elif os.write(self._descriptor, frame) < len(frame):
                 raise BlockingIOError
-        except _ERRORS:  # also when it takes no more: what waits in it must never be sent
-            self._lose()
+        except _ERRORS:  # a full buffer too: the old frames in it must never be sent
+            self._mark_lost()
 
     def read(self) -> bytes:
         if not self._serial:
@@ -119,11 +126,11 @@ class Port:
             return b""
         except _ERRORS:
             pass
-        self._lose()
+        self._mark_lost()
         return b""
 
     async def wait(self, until: float) -> None:
-        """Until there may be something to read, or this time of the event loop."""
+        """Waits until there may be something to read, or until this time of the event loop."""
         loop, descriptor = asyncio.get_running_loop(), self._descriptor
         if descriptor is None:
             await asyncio.sleep(min(until - loop.time(), _POLL_EVERY_S))
@@ -131,12 +138,12 @@ class Port:
         self._woken = loop.create_future()
         self._readable = await readable(descriptor, until, self._woken)
 
-    def _ailment(self) -> Ailment | None:
-        """It counts looks, not seconds: if this process is held up, the port is not at fault."""
-        self._quiet_looks += 1
-        if self._line_settings() != self._as_opened:  # it may spoil only some devices' frames
+    def _find_trouble(self) -> PortTrouble | None:
+        """It counts checks and not seconds, so that a stalled process does not blame the port."""
+        self._silent_checks += 1
+        if self._line_settings() != self._as_opened:  # some devices may still answer
             return "changed"
-        return "deaf" if self._quiet_looks * REOPEN_EVERY_S > DEAF_AFTER_S else None
+        return "deaf" if self._silent_checks * REOPEN_EVERY_S > DEAF_AFTER_S else None
 
     def _line_settings(self) -> object:
         """The baud rate, the parity and the rest, as the kernel has them. A socket has none."""
@@ -156,14 +163,12 @@ class Port:
                 exclusive=True,
             )
         except Exception as error:  # at a misspelt URL, pyserial may raise anything
-            number = error.args[0] if error.args else None
-            if number == errno.EAGAIN:
-                raise PortError(f"{self.name} is in use by another program") from None
-            cause = os.strerror(number) if isinstance(number, int) else error
-            raise PortError(f"can't open {self.name}: {cause}") from None
-        if settings.direction != "auto" and not _turns_round_by_rts(port, settings):
+            if error.args[:1] == (errno.EAGAIN,):
+                raise PortInUseError(self.name) from None
+            raise PortError(_CANT_OPEN.format(self.name, os_cause(_system_error(error)))) from None
+        if settings.direction != "auto" and not _set_rts_direction(port, settings):
             _close(port)
-            raise PortError(worded(_NO_DIRECTION.format(self.name, settings.direction)))
+            raise PortError(_NO_DIRECTION.format(self.name, settings.direction))
         with contextlib.suppress(*_ERRORS):
             if connection := getattr(port, "_socket", None):
                 connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -174,10 +179,10 @@ class Port:
                 port.set_low_latency_mode(True)  # on an FTDI adapter, 1 ms instead of 16
         return port
 
-    def _lose(self) -> None:
+    def _mark_lost(self) -> None:
         if self._descriptor is not None and self._woken:  # the loop can't wait on a closed port
             self._woken.get_loop().remove_reader(self._descriptor)
-            _wake(self._woken, False)
+            wake(self._woken, False)
         self._lost = self._serial or self._lost
         self._serial = self._descriptor = None
 
@@ -187,34 +192,22 @@ class Port:
             await asyncio.to_thread(_close, port)  # closing a socket URL takes 0.3 s
 
 
-async def readable(
-    descriptor: int, until: float, woken: "asyncio.Future[bool] | None" = None
-) -> bool:
-    """False once this time of the event loop has come. `woken` can end the wait sooner."""
-    loop = asyncio.get_running_loop()
-    woken = woken or loop.create_future()
-    timer = loop.call_at(until, _wake, woken, False)
-    loop.add_reader(descriptor, _wake, woken, True)
-    try:
-        return await woken
-    finally:
-        timer.cancel()
-        loop.remove_reader(descriptor)
+def _system_error(error: Exception) -> Exception:
+    """The system's own error, which pyserial wraps in an English sentence of its own."""
+    for each in (error, error.__context__):
+        if each and each.args and isinstance(number := each.args[0], int):
+            return OSError(number, os.strerror(number))
+    return error
 
 
-def _wake(woken: "asyncio.Future[bool]", is_readable: bool) -> None:
-    if not woken.done():
-        woken.set_result(is_readable)
-
-
-def _turns_round_by_rts(port: serial.SerialBase, settings: Lines) -> bool:
-    """The kernel must do it, since no program is quick enough. False if it can't."""
+def _set_rts_direction(port: serial.SerialBase, settings: Lines) -> bool:
+    """Has the kernel move RTS, since no program is quick enough. False if the port can't."""
     while_sending, mode = settings.direction == "rts", array.array("i", [0] * 8)
     try:
         port.rs485_mode = serial.rs485.RS485Settings(
             while_sending, not while_sending, settings.echo
         )
-        fcntl.ioctl(port.fileno(), _GET_RS485, mode)  # it silently drops what the port can't do
+        fcntl.ioctl(port.fileno(), _GET_RS485, mode)  # the kernel silently drops unsupported flags
     except _ERRORS:
         return False
     return bool(mode[0] & _RS485_ON) and bool(mode[0] & _RTS_WHILE_SENDING) == while_sending
@@ -240,5 +233,5 @@ def _claim(url: str) -> socket.socket:
         claim.bind("\0kszp-" + hashlib.sha256(url.encode()).hexdigest())
     except OSError:
         claim.close()
-        raise PortError(f"{url} is in use by another program") from None
+        raise PortInUseError(url) from None
     return claim

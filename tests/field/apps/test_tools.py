@@ -11,16 +11,20 @@ import struct
 import subprocess
 import time
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 from bench.rig import KSZP
 from kszp.api import load_site
 from kszp.cli.main import main
+from kszp.core.scan import Refusal
 from kszp.core.state import AT_REST
 from kszp.field.apps.key import Key, read_secret
 from kszp.field.apps.link import AppsLink
 from kszp.field.apps.telegram import Telegram, parse
+from kszp.field.causes import apps_refusal_text
+from kszp.messages.language import speaking
 from tests.helpers import kszp, site_text
 
 ROOT = Path(__file__).parents[3]
@@ -117,6 +121,23 @@ def test_decode_takes_hexadecimal_as_people_paste_it(capsys):
         assert re.search("IP +. 0 +notice", said) and "not checked" in said
     assert "1: main, channel 1" in kszp("apps", "decode", "-", input=data.hex() + "\r\n").stdout
     assert [main(["apps", "decode", text]) for text in ("4b5", "4bzz")] == [2, 2]
+
+
+def test_decode_speaks_russian_to_people_and_english_to_programs(site, capsys):
+    words = ["apps", "decode", (BYTES[3][:-1] + b"?").hex(), "--site", site]
+    with speaking("ru"):
+        assert [main(words), main([*words, "--json"]), main(["apps", "decode", "4b5"])] == [1, 1, 2]
+    said, errors = capsys.readouterr()
+    *for_people, for_programs = said.splitlines()
+    assert all(re.search("[а-я]", line) for line in for_people)
+    assert "  IP  = 0  есть извещение" in for_people and "нечётное" in errors
+    assert json.loads(for_programs)["why"].startswith("its signature (HMAC) is wrong")
+
+
+def test_every_refusal_has_words_in_both_languages():
+    texts = [apps_refusal_text(cause) for cause in get_args(Refusal)]
+    assert all(re.search("[а-я]", text.to("ru")) for text in texts)
+    assert len({text.en for text in texts}) == len(texts)
 
 
 def test_peer_obeys_typed_commands_and_shows_the_answers(site):

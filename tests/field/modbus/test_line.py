@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 import tty
 
 import pytest
@@ -150,3 +151,10 @@ async def test_an_rfc_2217_converter():
         await until_answered(line)
         await line.port.close()
     assert far_port.baudrate == 57600
+
+
+async def test_a_missing_port_is_explained_in_both_languages(tmp_path):
+    with pytest.raises(PortError) as raised:
+        await Port(str(tmp_path / "none"), Lines()).open()
+    assert raised.value.text.en == f"can't open {tmp_path}/none: No such file or directory"
+    assert not re.search("[A-Za-z]", raised.value.text.to("ru").replace(f"{tmp_path}/none", ""))

@@ -40,7 +40,7 @@ def test_a_short_soak_in_virtual_time():
 
 
 def test_the_referee_notices_a_watchdog_that_is_not_set(monkeypatch):
-    monkeypatch.setattr(ModuleLink, "_arm", lambda _: (yield from ()) or True)
+    monkeypatch.setattr(ModuleLink, "_renew_watchdog", lambda _: (yield from ()) or True)
     assert "Energised against the rules" in missed(60)
 
 

@@ -134,7 +134,7 @@ class Watched(Link):
     def on_problem(self, problem):
         self.problems.append((now(), problem))
 
-    def on_spoilt(self, flaw):
+    def on_bad_telegram(self, flaw):
         self.flaws.add(flaw)
 
     def on_bytes(self, data, facts):

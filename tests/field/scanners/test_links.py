@@ -11,6 +11,7 @@ from dataclasses import replace
 import pytest
 
 from kszp.field.scanners import freshness, transport
+from kszp.field.scanners.facts import health_text
 from kszp.field.scanners.listen import listen
 from kszp.field.scanners.problems import _PROBLEMS, Problem
 from kszp.site.model import PROTOCOLS
@@ -371,3 +372,10 @@ def test_every_problem_is_explained_in_both_languages_and_stays_text():
         text = Problem(cause, "\x1b[2J{0}").explained("here\n")
         assert re.search("[а-я]", text.to("ru"))
         assert (text.en + text.to("ru")).isprintable()
+
+
+def test_a_scanners_health_is_translated_but_for_its_own_words():
+    said = "SCdevicestate 0 (busy), LCMstate 3 (serious error)"
+    assert health_text(said).en == said
+    assert health_text(said).to("ru") == "SCdevicestate 0 (занят), LCMstate 3 (серьёзная ошибка)"
+    assert health_text("Motor {0}, stopped\x1b").to("ru") == "Motor {0}, stopped "

@@ -13,8 +13,8 @@ from bench.telegrams import characters, cola, cola_scan, parser_of, scip, scip_d
 from kszp.field.scanners import cola as cola_module
 from kszp.field.scanners import cola_frames, scip_scans
 from kszp.field.scanners.cola import ColaParser
-from kszp.field.scanners.messages import LONGEST_TELEGRAM, Measured, Reply, Spoilt
 from kszp.field.scanners.scip import ScipParser
+from kszp.field.scanners.telegrams import LONGEST_TELEGRAM, BadTelegram, Measured, Reply
 from kszp.site.model import PROTOCOLS
 
 each_protocol = pytest.mark.parametrize("protocol", PROTOCOLS)
@@ -55,7 +55,7 @@ def test_a_stream_may_come_byte_by_byte(protocol):
     parser = parser_of(protocol)
     stream = b"\2\2noise" + telegrams.scan(protocol, MM, 1) * 2
     found = [each for byte in stream for each in parser.feed(bytes([byte]))]
-    assert found[0] == Spoilt("stray bytes")
+    assert found[0] == BadTelegram("stray bytes")
     assert [each.echoes.listed() for each in found[1:]] == [MM, MM]
     assert not parser.pending
 
@@ -81,7 +81,9 @@ def test_cola_a_can_not_tell_that_a_digit_has_changed():
 )
 def test_cola_a_finds_a_value_too_few_or_too_many(blocks, changed):
     good = cola_scan([0x1234, 0, 0, 0], binary=False, blocks=blocks)
-    assert parser_of("sick-cola-a").feed(good.replace(b" 1234 ", changed)) == [Spoilt("format")]
+    assert parser_of("sick-cola-a").feed(good.replace(b" 1234 ", changed)) == [
+        BadTelegram("format")
+    ]
 
 
 @each_protocol
@@ -89,7 +91,7 @@ def test_a_telegram_cut_anywhere_is_named_and_never_read(protocol):
     cut, good = telegrams.scan(protocol, MM, 1), telegrams.scan(protocol, [0x777] * 40, 2)
     for at in range(1, len(cut) - 1):
         messages = parser_of(protocol).feed(cut[:at] + good)
-        assert isinstance(messages[0], Spoilt)
+        assert isinstance(messages[0], BadTelegram)
         assert {each.counter for each in scans_of(messages)} == {2}
 
 
@@ -124,7 +126,7 @@ def test_an_endless_telegram_fills_no_memory_and_the_next_is_read(protocol, open
         messages += parser.feed(b"0" * 50_000)
         assert parser.pending < LONGEST_TELEGRAM
     assert messages
-    assert all(isinstance(each, Spoilt) for each in messages)
+    assert all(isinstance(each, BadTelegram) for each in messages)
     assert scans_of(parser.feed(telegrams.scan(protocol, MM, 1)))[0].listed() == MM
 
 
@@ -132,13 +134,15 @@ def test_an_endless_telegram_fills_no_memory_and_the_next_is_read(protocol, open
 def test_a_wrong_length_does_not_hold_up_the_next_scan(length, flaw):
     good = cola_scan(MM, binary=True)
     first, second = parser_of("sick-cola-b").feed(good[:4] + length.to_bytes(4) + good[8:] + good)
-    assert (first, second.echoes.listed()) == (Spoilt(flaw), MM)
+    assert (first, second.echoes.listed()) == (BadTelegram(flaw), MM)
 
 
 @each_protocol
 def test_another_protocol_is_not_understood(protocol):
     others = (telegrams.scan(each, MM, 1) * 3 for each in PROTOCOLS if each != protocol)
-    assert all(isinstance(m, Spoilt) for each in others for m in parser_of(protocol).feed(each))
+    assert all(
+        isinstance(m, BadTelegram) for each in others for m in parser_of(protocol).feed(each)
+    )
 
 
 @each_dialect
@@ -182,13 +186,13 @@ def test_sick_status_is_in_either_byte(binary):
      {"start": 2**30}, {"raw": [99] * 4001, "step": 100}, {"raw": [99] * 800, "step": 5000}],
 )  # fmt: skip
 def test_sick_absurd_values_are_refused(binary, options):
-    assert sick(binary=binary, **options) == Spoilt("format")
+    assert sick(binary=binary, **options) == BadTelegram("format")
 
 
 @each_dialect
 @pytest.mark.parametrize("options", [{"channels": []}, {"channels": ["DIST2/H"]}, {"raw": []}])
 def test_a_sick_scan_with_no_first_echo_is_not_an_empty_road(binary, options):
-    assert sick(binary=binary, **options) == Spoilt("no ranges")
+    assert sick(binary=binary, **options) == BadTelegram("no ranges")
 
 
 @each_dialect
@@ -260,7 +264,7 @@ def test_scip_angles_come_from_the_parameters_and_the_request():
 
 @pytest.mark.parametrize("page", [{"ARES": 0}, {"AFRT": "x"}, {"DMAX": 1}, {"AMAX": 10000}])
 def test_scip_scans_are_not_read_by_absurd_parameters(page):
-    assert hokuyo("GD0000000001", [99], **page) == Spoilt("no ranges")
+    assert hokuyo("GD0000000001", [99], **page) == BadTelegram("no ranges")
 
 
 def test_scip_statuses_and_pages():

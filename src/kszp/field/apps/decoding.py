@@ -1,4 +1,4 @@
-"""`kszp apps decode`."""
+"""Explains one telegram, and why its addressee would refuse it, for `kszp apps decode`."""
 
 import re
 import sys
@@ -8,51 +8,60 @@ from typing import NamedTuple
 from kszp.core.scan import Refusal
 from kszp.core.signalling import FLAG_NAMES
 from kszp.field.apps.key import Key, read_secret
-from kszp.field.apps.telegram import CONTROLLER, RELAY_FLAGS, SIZE, Telegram, parse, refusal
+from kszp.field.apps.telegram import CONTROLLER, RELAY_FLAGS, Telegram, channels_of, parse, refusal
 from kszp.files.encoding import marked_encoding
-from kszp.files.errors import InputError, shown
+from kszp.files.errors import InputError, in_file, shown
+from kszp.messages.text import Text, tr, verbatim
 from kszp.site.file import load_site
 from kszp.site.model import Apps
 
-_PARTIES = (
-    "the controller",
-    "main, channel 1",
-    "main, channel 2",
-    "standby, channel 1",
-    "standby, channel 2",
-)
-_MEANINGS = {  # of 0 and of 1
-    "ST": ("standing by", "active"),
-    "PV": ("crossing closed", "crossing open"),
-    "IP": ("notice", "no notice"),
-    "PP": ("track section occupied", "track section free"),
-    "VT": ("detector switched off", "detector switched on"),
-    "WRK": ("computer not healthy", "computer healthy"),
-    "KM": ("flasher not healthy", "flasher healthy"),
-    "AO": ("emergency opening", "no emergency opening"),
+_PARTIES = {
+    0: tr("the controller", context="APPS party"),
+    1: tr("main, channel 1"),
+    2: tr("main, channel 2"),
+    3: tr("standby, channel 1"),
+    4: tr("standby, channel 2"),
 }
-_CAUSES: dict[Refusal, str] = {
-    "length": f"its length is {{length}} bytes, and a telegram's is {SIZE}",
-    "magic": "it does not begin with KSZP",
-    "version": "its version is {version}, and only 1 is known",
-    "signature": "its signature (HMAC) is wrong: it was changed, or made with another key",
-    "format": "its boot id is 0, or byte 35 is not",
-    "crossing": "it is for another crossing",
-    "reflected": "it is from the controller, and so not for it",
-    "addressee": "its addressee is not the other side",
-    "sender": "its sender is not one of the configured peers",
-    "boot": "it echoes no boot id, so its flags don't count. It still sets what is echoed back",
+_UNKNOWN_PARTY = tr("unknown", context="APPS party")
+# What each flag means when it is 0, and when it is 1.
+_APPS_FLAGS = {
+    "ST": (tr("standing by", context="flag"), tr("active", context="flag")),
+    "PV": (tr("crossing closed", context="flag"), tr("crossing open", context="flag")),
+    "IP": (tr("notice", context="flag"), tr("no notice", context="flag")),
+    "PP": (tr("track section occupied", context="flag"), tr("track section free", context="flag")),
+    "VT": (tr("detector switched off", context="flag"), tr("detector switched on", context="flag")),
+    "WRK": (tr("computer not healthy", context="flag"), tr("computer healthy", context="flag")),
+    "KM": (tr("flasher not healthy", context="flag"), tr("flasher healthy", context="flag")),
+    "AO": (tr("emergency opening", context="flag"), tr("no emergency opening", context="flag")),
 }
-_NOT_JUDGED = (
-    "Its flags count only if it is also newer than the last one, and echoes the addressee's boot "
-    "id and a number sent within 0.5 s. Only the running link can tell that."
+_RELAY_FLAG = tr("signalling", context="flag"), tr("at rest", context="flag")
+_CAUSES: dict[Refusal, Text] = {
+    "length": tr("its length is {} bytes, and a telegram's is 52"),
+    "magic": tr("it does not begin with KSZP"),
+    "version": tr("its version is {}, and only 1 is known"),
+    "signature": tr("its signature (HMAC) is wrong: it was changed, or made with another key"),
+    "format": tr("its boot id is 0, or byte 35 is not"),
+    "crossing": tr("it is for another crossing"),
+    "addressee": tr("its addressee is not the other side"),
+    "sender": tr("its sender is not one of the configured peers"),
+    "boot": tr("it echoes no boot id, so its flags don't count. It still sets what is echoed back"),
+}
+_REFUSED = tr("Refused: {}.", context="telegram")
+_NOTHING_WRONG = tr(
+    "Nothing wrong found. Its flags count only if it is also newer than the last one, and echoes "
+    "the addressee's boot id and a number sent within 0.5 s. Only the running link can tell that."
 )
+_SIGNATURE = {
+    True: tr("Signature  right"),
+    False: tr("Signature  WRONG"),
+    None: tr("Signature  not checked: give --site or --key"),
+}
 
 
 def apps_of(name: str) -> Apps:
     site = load_site(name)
     if not site.apps:
-        raise InputError(f"{site.path}: apps: missing; this site has no APPS link")
+        raise in_file(site.path, tr("apps: missing; this site has no APPS link"))
     return site.apps
 
 
@@ -63,23 +72,22 @@ class Decoded(NamedTuple):
     is_authentic: bool | None  # None if the signature was not checked
 
     def for_programs(self) -> dict[str, object]:
-        report = {"refused": self.refused, "why": self._why(), "authentic": self.is_authentic}
+        why = self._why(self.refused).en if self.refused else None
+        report = {"refused": self.refused, "why": why, "authentic": self.is_authentic}
         if not (telegram := self.telegram):
             return dict(report)
         # Boot ids are text, since many JSON readers round 64-bit numbers.
         boots = {name: f"{getattr(telegram, name):016x}" for name in ("boot_id", "echoed_boot_id")}
         return telegram._asdict() | boots | {"named": _flags(telegram)} | report
 
-    def for_people(self) -> list[str]:
-        signature = {True: "right", False: "WRONG", None: "not checked: give --site or --key"}
-        end = f"Refused: {self._why()}." if self.refused else f"Nothing wrong found. {_NOT_JUDGED}"
+    def for_people(self) -> list[Text]:
+        end = _REFUSED.format(self._why(self.refused)) if self.refused else _NOTHING_WRONG
         if not self.telegram:
             return [end]
-        return [*_fields(self.telegram), f"Signature  {signature[self.is_authentic]}", end]
+        return [*_fields(self.telegram), _SIGNATURE[self.is_authentic], end]
 
-    def _why(self) -> str | None:
-        version = self.data[4] if self.data[4:] else 0
-        return self.refused and _CAUSES[self.refused].format(length=len(self.data), version=version)
+    def _why(self, cause: Refusal) -> Text:
+        return _CAUSES[cause].format(self.data[4] if cause == "version" else len(self.data))
 
 
 def decode(hexadecimal: str, site: str | None, key_file: Path | None) -> Decoded:
@@ -96,14 +104,10 @@ def decode(hexadecimal: str, site: str | None, key_file: Path | None) -> Decoded
 
 
 def _judge(telegram: Telegram, data: bytes, key: Key | None, apps: Apps | None) -> Refusal | None:
-    """As its addressee would."""
+    """Why its addressee would refuse it. That may be the controller, or a channel of APPS."""
     cause = refusal(telegram, data, key, apps)
-    if cause == "reflected":
-        cause = (
-            None
-            if telegram.addressee in (dict(apps.peers) if apps else (1, 2, 3, 4))
-            else "addressee"
-        )
+    if cause == "reflected":  # it is from the controller, so a channel must be its addressee
+        cause = None if telegram.addressee in channels_of(apps) else "addressee"
     return cause or (None if telegram.echoed_boot_id else "boot")
 
 
@@ -115,11 +119,11 @@ def _piped() -> str:
 def _from_hex(text: str) -> bytes:
     digits = re.sub(r"0[xX]|\\x|[\s:,\ufeff-]", "", text)
     if wrong := re.search("[^0-9A-Fa-f]", digits):
-        raise InputError(
-            f"the telegram has {shown(wrong[0])} after {wrong.start()} hexadecimal digits"
-        )
+        said = tr("the telegram has {} after {} hexadecimal digits")
+        raise InputError(said.format(shown(wrong[0]), wrong.start()))
     if len(digits) % 2:
-        raise InputError(f"the telegram has an odd number of hexadecimal digits: {len(digits)}")
+        said = tr("the telegram has an odd number of hexadecimal digits: {}")
+        raise InputError(said.format(len(digits)))
     return bytes.fromhex(digits)
 
 
@@ -128,19 +132,23 @@ def _flags(telegram: Telegram) -> dict[str, int]:
     return {name: telegram.flags >> bit & 1 for bit, name in enumerate(names)}
 
 
-def _fields(telegram: Telegram) -> list[str]:
-    def party(number: int) -> str:
-        return f"{number}: {_PARTIES[number] if number < len(_PARTIES) else 'unknown'}"
-
+def _fields(telegram: Telegram) -> list[Text]:
+    sender, addressee = (
+        (number, _PARTIES.get(number, _UNKNOWN_PARTY))
+        for number in (telegram.sender, telegram.addressee)
+    )
+    own = tr("Own        boot id {:016x}, sequence {}")
+    echoed = tr("Echoed     boot id {:016x}, sequence {}")
+    flag = verbatim("  {:3} = {}  {}")
     return [
-        f"Sender     {party(telegram.sender)}",
-        f"Addressee  {party(telegram.addressee)}",
-        f"Crossing   {telegram.crossing_id}",
-        f"Own        boot id {telegram.boot_id:016x}, sequence {telegram.sequence}",
-        f"Echoed     boot id {telegram.echoed_boot_id:016x}, sequence {telegram.echoed_sequence}",
-        f"Flags      0x{telegram.flags:04x}",
+        tr("Sender     {}: {}").format(*sender),
+        tr("Addressee  {}: {}").format(*addressee),
+        tr("Crossing   {}", context="telegram").format(telegram.crossing_id),
+        own.format(telegram.boot_id, telegram.sequence),
+        echoed.format(telegram.echoed_boot_id, telegram.echoed_sequence),
+        tr("Flags      0x{:04x}").format(telegram.flags),
         *(
-            f"  {name:3} = {value}  {_MEANINGS.get(name, ('signalling', 'at rest'))[value]}"
+            flag.format(name, value, _APPS_FLAGS.get(name, _RELAY_FLAG)[value])
             for name, value in _flags(telegram).items()
         ),
     ]

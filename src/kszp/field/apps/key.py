@@ -8,14 +8,26 @@ import stat
 from pathlib import Path
 
 from kszp.files.encoding import marked_encoding
-from kszp.files.errors import InputError
+from kszp.files.errors import in_file
+from kszp.files.os_errors import os_cause
+from kszp.messages.text import tr
 
 KEY_BYTES, MAC_BYTES = 32, 16
 _MOST_IN_A_FILE = 4096
+_NOT_A_FILE = tr("the key must be an ordinary file")
+_READABLE = tr("the key file is world-readable; run `chmod 600` on it")
+_WRITABLE = tr("the key file is writable by other users; run `chmod 600` on it")
+_MISSING = tr("the key file is missing; `kszp apps keygen` makes one")
+_CANT_READ = tr("can't read the key: {}")
+_NOT_HEXADECIMAL = tr("the key file must hold hexadecimal digits and nothing else")
+_SHORT = tr("the key is too short: it has {} digits, and 32 bytes take 64")
+_LONG = tr("the key is too long: it has {} digits, and 32 bytes take 64")
+_EXISTS = tr("it exists already, and a key is never overwritten")
+_CANT_WRITE = tr("can't write the key: {}")
 
 
 class Key:
-    """It can sign, and can't be printed."""
+    """Signs telegrams. It keeps no copy of the secret that could be printed by mistake."""
 
     def __init__(self, secret: bytes) -> None:
         self._keyed = hmac.new(secret, digestmod="sha256")
@@ -27,38 +39,35 @@ class Key:
 
 
 def read_secret(path: Path) -> bytes:
+    """Raises InputError, also for a file that other users could read or change."""
     try:
         mode = path.stat().st_mode
         if not stat.S_ISREG(mode):
-            raise InputError(f"{path}: the key must be an ordinary file")
+            raise in_file(path, _NOT_A_FILE)
         if mode & (stat.S_IROTH | stat.S_IWOTH | stat.S_IWGRP):
-            fault = "world-readable" if mode & stat.S_IROTH else "writable by other users"
-            raise InputError(f"{path}: the key file is {fault}; run `chmod 600` on it")
+            raise in_file(path, _READABLE if mode & stat.S_IROTH else _WRITABLE)
         with path.open("rb") as file:
             data = file.read(_MOST_IN_A_FILE)
     except FileNotFoundError:
-        raise InputError(f"{path}: the key file is missing; `kszp apps keygen` makes one") from None
+        raise in_file(path, _MISSING) from None
     except OSError as error:
-        raise InputError(f"{path}: can't read the key: {error.strerror}") from None
+        raise in_file(path, _CANT_READ.format(os_cause(error))) from None
     digits = "".join(data.decode(marked_encoding(data), "replace").split())
     if not re.fullmatch("[0-9A-Fa-f]*", digits):
-        raise InputError(f"{path}: the key file must hold hexadecimal digits and nothing else")
+        raise in_file(path, _NOT_HEXADECIMAL)
     if len(digits) != 2 * KEY_BYTES:
-        size = "short" if len(digits) < 2 * KEY_BYTES else "long"
-        wanted = f"{KEY_BYTES} bytes take {2 * KEY_BYTES}"
-        raise InputError(
-            f"{path}: the key is too {size}: it has {len(digits)} digits, and {wanted}"
-        )
+        raise in_file(path, (_SHORT if len(digits) < 2 * KEY_BYTES else _LONG).format(len(digits)))
     return bytes.fromhex(digits)
 
 
 def write_new_key(path: Path) -> None:
+    """Makes a file that only its owner can read. Raises InputError."""
     try:
         descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
     except FileExistsError:
-        raise InputError(f"{path} exists already, and a key is never overwritten") from None
+        raise in_file(path, _EXISTS) from None
     except OSError as error:
-        raise InputError(f"{path}: can't write the key: {error.strerror}") from None
+        raise in_file(path, _CANT_WRITE.format(os_cause(error))) from None
     try:
         with os.fdopen(descriptor, "w") as file:
             file.write(secrets.token_hex(KEY_BYTES) + "\n")
@@ -66,4 +75,4 @@ def write_new_key(path: Path) -> None:
             os.fsync(descriptor)
     except OSError as error:
         path.unlink()
-        raise InputError(f"{path}: can't write the key: {error.strerror}") from None
+        raise in_file(path, _CANT_WRITE.format(os_cause(error))) from None

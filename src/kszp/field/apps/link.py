@@ -14,7 +14,7 @@ from kszp.site.model import Apps
 
 SEND_EVERY_S, ECHO_WITHIN_S = 0.1, 0.5
 SEQUENCES = 1 << 32
-NO_CHANNEL = 0
+NO_CHANNEL = 0  # counts the refused telegrams that name none of the site's channels
 _MOST_BOOTS = 32
 
 
@@ -23,7 +23,9 @@ def is_newer(sequence: int, than: int) -> bool:
 
 
 @dataclass
-class _Heard:
+class _Boot:
+    """The newest number that has been heard under one boot id."""
+
     sequence: int
     advanced_at: float
     echoed_at: float = LONG_AGO
@@ -38,10 +40,10 @@ class _Handshake:
     """
 
     def __init__(self) -> None:
-        self._boots: dict[int, _Heard] = {}  # the last heard comes last
+        self._boots: dict[int, _Boot] = {}  # the last heard comes last
 
     def hear(self, now: float, telegram: Telegram) -> None:
-        heard = self._boots.pop(telegram.boot_id, None) or _Heard(telegram.sequence, now)
+        heard = self._boots.pop(telegram.boot_id, None) or _Boot(telegram.sequence, now)
         if is_newer(telegram.sequence, heard.sequence):
             heard.sequence, heard.advanced_at = telegram.sequence, now
         elif exceeded(now, heard.advanced_at, ECHO_WITHIN_S):
@@ -64,9 +66,9 @@ class _Handshake:
 
 @dataclass
 class _Channel:
-    last: Telegram | None = None  # that was accepted
+    last: Telegram | None = None  # the last telegram that was accepted
     accepted_at: float = LONG_AGO
-    proved_at: float = LONG_AGO  # it was made after this, when we sent the number that it echoes
+    proved_at: float = LONG_AGO  # when we sent the number that it echoes; it was made later
     handshake: _Handshake = field(default_factory=_Handshake)
 
     def good(self, now: float) -> Telegram | None:
@@ -74,6 +76,8 @@ class _Channel:
 
 
 class AppsLink:
+    """The controller's side of the link, for all the channels."""
+
     def __init__(self, apps: Apps, key: Key, sequence: int = 0) -> None:
         self._apps, self._key, self._sequence = apps, key, sequence
         self._boot_id = 1 + secrets.randbelow((1 << 64) - 1)
@@ -84,11 +88,11 @@ class AppsLink:
         self.refused = {sender: Counter[Refusal]() for sender in (NO_CHANNEL, *self._channels)}
 
     def receive(self, now: float, data: bytes) -> Refusal | None:
-        """A refused telegram is counted for the channel that it claims to be from, if any."""
+        """Accepts a datagram, or gives the cause and counts it for the channel that it names."""
         telegram, sender = parse(data), NO_CHANNEL
         if isinstance(telegram, Telegram):
             sender = telegram.sender if telegram.sender in self._channels else NO_CHANNEL
-            cause = refusal(telegram, data, self._key, self._apps) or self._take(now, telegram)
+            cause = refusal(telegram, data, self._key, self._apps) or self._accept(now, telegram)
         else:
             cause = telegram
         if cause:
@@ -110,7 +114,7 @@ class AppsLink:
         return [(sender, self._telegram(now, sender, flags)) for sender in self._channels]
 
     def report(self, now: float) -> tuple[AppsChannel, ...]:
-        """For a scan. Each channel, then what was refused and belongs to none."""
+        """A row for each channel, and one more if any refused telegram belongs to none."""
         found = []
         for sender, channel in self._channels.items():
             row = AppsChannel(sender, refused=tuple(sorted(self.refused[sender].items())))
@@ -131,7 +135,8 @@ class AppsLink:
         own = CONTROLLER, self._apps.crossing_id, self._boot_id, self._sequence
         return Telegram(*own, *echo, flags, addressee).encode(self._key)
 
-    def _take(self, now: float, telegram: Telegram) -> Refusal | None:
+    def _accept(self, now: float, telegram: Telegram) -> Refusal | None:
+        """Checks an authentic telegram's order and age, and keeps it if it passes."""
         channel = self._channels[telegram.sender]
         last = channel.last
         channel.handshake.hear(now, telegram)

@@ -1,7 +1,8 @@
-"""The 52-byte telegram, and all that can be said of one without knowing what came before."""
+"""The 52-byte telegram, and the checks that do not depend on earlier telegrams."""
 
 import hmac
 import struct
+from collections.abc import Collection
 from typing import NamedTuple
 
 from kszp.core.scan import Refusal
@@ -31,12 +32,12 @@ class Telegram(NamedTuple):
 
 
 def relay_flags(relays: Relays) -> int:
-    """All six rest energised."""
+    """These relays are at rest while energised, so an energised one gives a 1."""
     return sum(getattr(relays, name) << bit for bit, name in enumerate(RELAY_FLAGS))
 
 
 def parse(data: bytes) -> Telegram | Refusal:
-    """What it says of itself, which is not to be believed yet."""
+    """Unpacks the fields. They are not to be believed until `refusal` has passed them."""
     if len(data) != SIZE:
         return "length"
     magic, version, *fields, _ = _BODY.unpack_from(data)
@@ -45,8 +46,13 @@ def parse(data: bytes) -> Telegram | Refusal:
     return Telegram(*fields) if version == VERSION else "version"
 
 
+def channels_of(apps: Apps | None) -> Collection[int]:
+    """The numbers of the site's channels, or with no site all that there can be."""
+    return dict(apps.peers) if apps else (1, 2, 3, 4)
+
+
 def refusal(telegram: Telegram, data: bytes, key: Key | None, apps: Apps | None) -> Refusal | None:
-    """Why the controller would refuse it in any state. Without a key or a site, less is checked."""
+    """Why the controller must refuse it, or None. Without a key or a site, less is checked."""
     if key and not hmac.compare_digest(key.sign(data[: _BODY.size]), data[_BODY.size :]):
         return "signature"
     if data[_BODY.size - 1] or not telegram.boot_id:
@@ -57,6 +63,6 @@ def refusal(telegram: Telegram, data: bytes, key: Key | None, apps: Apps | None)
         return "reflected"
     if telegram.addressee != CONTROLLER:
         return "addressee"
-    if telegram.sender not in (dict(apps.peers) if apps else (1, 2, 3, 4)):
+    if telegram.sender not in channels_of(apps):
         return "sender"
     return None

@@ -1,4 +1,4 @@
-"""The link on its socket."""
+"""Sends and receives the APPS link's telegrams on a UDP socket."""
 
 import asyncio
 import contextlib
@@ -12,15 +12,21 @@ from kszp.field.apps.telegram import SIZE
 from kszp.field.health import Clock
 from kszp.files.addresses import Address, spelt
 from kszp.files.errors import InputError
+from kszp.files.os_errors import os_cause
+from kszp.messages.text import tr
 from kszp.site.model import Apps
 
 # Junk is read in batches with a rest between them, so that it can't take the lines' time.
 _BATCH, _REST_S = 100, 0.002
 _BUFFER_BYTES = 1 << 20
+_CAUSES = {
+    errno.EADDRINUSE: tr("the port is in use by another program"),
+    errno.EADDRNOTAVAIL: tr("this computer has no such address"),
+}
 
 
 def bound_socket(address: Address) -> socket.socket:
-    """Raises InputError."""
+    """A UDP socket on this address, which never blocks. Raises InputError."""
     family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
     with contextlib.ExitStack() as stack:
         try:
@@ -29,12 +35,9 @@ def bound_socket(address: Address) -> socket.socket:
             )
             bound.bind(address)
         except OSError as error:
-            causes = {
-                errno.EADDRINUSE: "the port is in use by another program",
-                errno.EADDRNOTAVAIL: "this computer has no such address",
-            }
-            cause = causes.get(error.errno or 0, error.strerror)
-            raise InputError(f"can't listen on {spelt(address)}: {cause}") from None
+            cause = _CAUSES.get(error.errno or 0) or os_cause(error)
+            said = tr("can't listen on {}: {}")
+            raise InputError(said.format(spelt(address), cause)) from None
         stack.pop_all()
     return bound
 
@@ -51,7 +54,7 @@ class AppsSocket:
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
 
     def send(self, relays: Relays | None = None) -> None:
-        """Whatever is due. A telegram that can't go is as good as lost on the way."""
+        """Sends whatever is due. A telegram that can't be sent counts as lost on the way."""
         for addressee, data in self._link.due(self._clock(), relays or self._wanted()):
             with contextlib.suppress(OSError):
                 self._socket.sendto(data, self._peers[addressee])

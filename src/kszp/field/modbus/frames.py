@@ -26,8 +26,8 @@ from pymodbus.pdu.register_message import (
 from kszp.site.model import Lines
 
 COILS, INPUTS, HOLDING_REGISTERS, INPUT_REGISTERS = 1, 2, 3, 4
-SHORTEST_REPLY = 5  # bytes: a refusal
-_NO_SUCH_ADDRESS, _BUSY, _OF_A_GATEWAY = 2, (5, 6), (10, 11)  # exceptions
+SHORTEST_REPLY = 5  # bytes; it is a Modbus exception
+_NO_SUCH_ADDRESS, _BUSY, _OF_A_GATEWAY = 2, (5, 6), (10, 11)  # exception codes
 _FRAMER = FramerRTU(DecodePDU(is_server=False))
 _READS: dict[int, type[ModbusPDU]] = {
     COILS: ReadCoilsRequest,
@@ -57,7 +57,7 @@ class Answer(NamedTuple):
 
     @property
     def does_not_fit(self) -> bool:
-        """It has no such function, address or value. Any other refusal may pass, as "busy" does."""
+        """The device lacks the function, address or value. Other refusals may be temporary."""
         return 0 < self.exception <= 3
 
     @property
@@ -77,22 +77,24 @@ class Answer(NamedTuple):
 
 @dataclass(frozen=True)
 class Request:
+    """A frame to send, and how to recognise its reply."""
+
     pdu: ModbusPDU
     frame: bytes
-    reply_start: bytes  # all of the reply that is known beforehand
+    reply_start: bytes  # the reply's first bytes, as far as the request fixes them
     reply_bytes: int
-    may_be_absent: bool = False  # "no such address" is as good an answer as any
+    may_be_absent: bool = False  # some firmware lacks this address, and that is no fault
 
     @property
     def may_energise(self) -> bool:
         return isinstance(self.pdu, WriteMultipleCoilsRequest) and any(self.pdu.bits)
 
     def is_absent(self, answer: Answer) -> bool:
-        """Only "no such address" proves that. A device that is busy or silent may well have it."""
+        """True if the device says "no such address". A busy or silent one may still have it."""
         return self.may_be_absent and answer.exception == _NO_SUCH_ADDRESS
 
     def wire_s(self, line: Lines) -> float:
-        """The request, its reply, and the silence after each."""
+        """The time on the wire of the request, its reply, and the silence after each."""
         return (
             (len(self.frame) + self.reply_bytes) * line.character_s
             + line.modbus_gap_s
@@ -100,13 +102,16 @@ class Request:
         )
 
     def without_echo(self, heard: bytes, line: Lines) -> bytes:
-        """Only where the reply is the request itself does it take the site to say which it is."""
+        """Removes the adapter's echo of the request.
+
+        The reply to function 6 equals its request, so there only the site's `echo` can tell.
+        """
         if self.reply_start == self.frame and not line.echo:
             return heard
         return heard.replace(self.frame, b"", 1)
 
     def find_reply(self, heard: bytes) -> tuple[ModbusPDU | None, bytes]:
-        """The reply or refusal among these bytes, if whole and with its CRC right; and the rest."""
+        """Finds a whole reply or refusal with a right CRC. Gives it, and the other bytes."""
         refusal = bytes([self.frame[0], self.frame[1] | 0x80])
         for start, size in ((self.reply_start, self.reply_bytes), (refusal, SHORTEST_REPLY)):
             at = heard.find(start)
@@ -118,12 +123,12 @@ class Request:
         return None, heard
 
     def is_under_way(self, heard: bytes) -> bool:
-        """These bytes end with the beginning of the reply."""
+        """True if these bytes end with the beginning of the reply."""
         tail, start = heard[1 - self.reply_bytes :], self.reply_start[:3]
         return start in tail or tail.endswith((start[:1], start[:2]))
 
     def answer(self, reply: ModbusPDU | None, rest: bytes) -> Answer:
-        """What `find_reply` found is worth, once the line has fallen silent."""
+        """Judges what `find_reply` gave, once the line has fallen silent."""
         if len(rest) >= SHORTEST_REPLY:
             if reply is None:
                 return Answer(None, "garbled")
@@ -134,8 +139,9 @@ class Request:
 
 Outcome = TypeVar("Outcome")
 Exchange = Generator[Request, Answer, Outcome]
-"""Yields requests, and is sent each one's answer."""
+"""A generator that yields requests, is sent each one's answer, and returns an outcome."""
 Dialogue = Exchange[None]
+"""An exchange with no outcome."""
 
 
 @lru_cache(maxsize=512)
@@ -158,7 +164,7 @@ def write_registers(device: int, address: int, values: Sequence[int]) -> Request
 
 
 def write_one_register(device: int, address: int, value: int) -> Request:
-    """By function 6, whose reply looks like an echo and so proves nothing. Device 0 is everyone."""
+    """Function 6. Its reply looks like an echo, and so proves nothing. Device 0 is a broadcast."""
     pdu = WriteSingleRegisterRequest(dev_id=device, address=address, registers=[value])
     frame = _FRAMER.buildFrame(pdu)
     return Request(pdu, frame, frame, len(frame))

@@ -17,30 +17,32 @@ from dataclasses import dataclass
 from kszp.field.health import Outage
 
 GAPS_S = (0.005, 0.01, 0.02, 0.035, 0.05)
-CURES = 6  # in a row. With half of all replies lost at random, 1 run in 4,000 is as long
-ENOUGH_AFTER = 40
+# A longer gap is taken after so many recoveries in a row: a miss, then an answer to the retry.
+# With half of all replies lost at random, 1 streak in 4,000 is as long.
+RECOVERIES = 6
+ENOUGH_AFTER = 40  # answers in a row with no retry
 FIRST_TRY_AFTER_S, EACH_TRY_LATER, LAST_TRY_AFTER_S = 10.0, 4, 86400.0
 
 
 @dataclass
-class _Run:
+class _Streak:
     """One device's latest requests, as far back as its misses all had the shorter silences."""
 
-    longest_missed: int = -1  # this and the next are places among the gaps
+    longest_missed: int = -1  # this and the next are steps: indexes into the list of gaps
     shortest_answered: float = math.inf
-    cures: int = 0  # answers that followed a miss
+    recoveries: int = 0  # answers that followed a miss
 
 
 class Gap:
     def __init__(self, least_s: float, *, tries_shorter: bool = True) -> None:
         self._gaps_s = [least_s, *(each for each in GAPS_S if each > 1.2 * least_s)]
         self._step, self._outage = 0, Outage(0.0)
-        self._runs: defaultdict[int, _Run] = defaultdict(_Run)
+        self._streaks: defaultdict[int, _Streak] = defaultdict(_Streak)
         self._missed: dict[int, int] = {}  # the devices that missed last time, and at which gap
         self._answers: Counter[int] = Counter()  # each device's, at the present gap
         self._least_step = 0  # no shorter gap is tried
         self._at_once = 0  # answers in a row that needed no retry
-        self._on_trial: set[int] = set()  # those that have yet to answer at a shorter gap
+        self._on_trial: set[int] = set()  # devices that have yet to answer at a shorter gap
         self._tries_shorter = tries_shorter
         self._wait_s, self._changed_at = FIRST_TRY_AFTER_S, 0.0
 
@@ -54,43 +56,45 @@ class Gap:
         return self._at_once >= ENOUGH_AFTER
 
     def for_retry_s(self, device: int) -> float:
-        """0 unless it has just missed. After the longest gap they begin again from the shortest."""
+        """The next longer silence for a device that has just missed, or 0 for the usual gap."""
         step = self._missed.get(device, math.inf) + 1
         return self._gaps_s[int(step)] if step < len(self._gaps_s) else 0.0
 
     def note(self, now: float, device: int, silence_s: float, *, answered: bool) -> None:
-        """One request, and the silence that went before it."""
+        """Records one request's result with the silence before it, and may change the gap."""
         if answered:
             self._outage.alive(now)
-        elif not self._outage.is_alive(now):  # then its misses say nothing about pauses
+        elif not self._outage.is_alive(now):  # misses on a dead line say nothing about pauses
             self._missed.clear()
-            self._runs.clear()
+            self._streaks.clear()
             return
-        step, run = max(bisect_right(self._gaps_s, silence_s + 1e-6) - 1, 0), self._runs[device]
-        if step <= run.longest_missed if answered else step >= run.shortest_answered:
-            run = self._runs[device] = _Run()
+        step = max(bisect_right(self._gaps_s, silence_s + 1e-6) - 1, 0)
+        streak = self._streaks[device]
+        if step <= streak.longest_missed if answered else step >= streak.shortest_answered:
+            streak = self._streaks[device] = _Streak()
         was_on_trial = device in self._on_trial and step <= self._step
         if was_on_trial:
             self._on_trial.remove(device)
         if not answered:
-            self._missed[device], run.longest_missed = step, max(run.longest_missed, step)
+            self._missed[device], streak.longest_missed = step, max(streak.longest_missed, step)
             if was_on_trial:
-                self._take(now, self._step + 1, self._wait_s * EACH_TRY_LATER)
+                self._change_to(now, self._step + 1, self._wait_s * EACH_TRY_LATER)
             return
-        is_cure = self._missed.pop(device, None) is not None and run.longest_missed >= 0
-        run.cures, self._at_once = run.cures + is_cure, 0 if is_cure else self._at_once + 1
-        run.shortest_answered = min(run.shortest_answered, step)
+        has_recovered = self._missed.pop(device, None) is not None and streak.longest_missed >= 0
+        streak.recoveries += has_recovered
+        self._at_once = 0 if has_recovered else self._at_once + 1
+        streak.shortest_answered = min(streak.shortest_answered, step)
         self._answers[device] += step <= self._step
-        if run.cures >= CURES and run.longest_missed >= self._step:
-            if self._answers[device] < CURES or not self._tries_shorter:
-                self._least_step = run.longest_missed + 1
-            self._take(now, run.longest_missed + 1, FIRST_TRY_AFTER_S)
+        if streak.recoveries >= RECOVERIES and streak.longest_missed >= self._step:
+            if self._answers[device] < RECOVERIES or not self._tries_shorter:
+                self._least_step = streak.longest_missed + 1
+            self._change_to(now, streak.longest_missed + 1, FIRST_TRY_AFTER_S)
         elif self._step > self._least_step and now - self._changed_at >= self._wait_s:
-            self._take(now, self._step - 1, self._wait_s)
-            self._on_trial = self._runs.keys() - self._missed.keys()
-            self._runs.clear()
+            self._change_to(now, self._step - 1, self._wait_s)
+            self._on_trial = self._streaks.keys() - self._missed.keys()
+            self._streaks.clear()
 
-    def _take(self, now: float, step: int, wait_s: float) -> None:
+    def _change_to(self, now: float, step: int, wait_s: float) -> None:
         self._step, self._changed_at, self._on_trial = step, now, set()
         self._answers.clear()
         self._wait_s = min(wait_s, LAST_TRY_AFTER_S)

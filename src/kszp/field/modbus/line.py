@@ -7,13 +7,14 @@ from kszp.field.modbus.frames import SHORTEST_REPLY, Answer, Exchange, Outcome, 
 from kszp.field.modbus.gap import Gap
 from kszp.field.port import Port
 
-# Beyond the wire's time. A device that is usually prompt is given up on this soon, so that many
-# can fall silent at once without starving the rest. One that has been slow gets the site's timeout.
+# The wait for a device that is usually prompt, beyond the wire's time. It is short, so that the
+# rest are still read in time when many fall silent. A slow device gets the site's whole timeout.
 SHORTEST_WAIT_S = 0.02
-_FORGET_DELAY = 0.9  # at each reply
+_DELAY_DECAY = 0.9  # a device's remembered delay shrinks by this factor at each quicker reply
 NEXT_PIECE_S, ALL_PIECES_S = 0.04, 0.15  # a USB adapter may hand a reply over 16 ms at a time
-SILENCE_WITHIN_S = 0.02  # on a line full of noise, speak anyway
-_WAKE_UPS, _THEN_EVERY_S = 12, 0.005  # for one request; this bounds what noise can cost
+SILENCE_WITHIN_S = 0.02  # a noisy line never falls silent, so after this long we send anyway
+# After so many wake-ups for one request the port is polled instead, so noise costs little CPU.
+_WAKE_UPS, _THEN_EVERY_S = 12, 0.005
 _KEEP_BYTES = 512
 
 
@@ -27,32 +28,36 @@ class Line:
         self._wake_ups = 0
         self._quiet_from = self._reply_due_until = 0.0
         self._delays_s: dict[int, float] = {}  # by device
-        self._answered: dict[int, Request] = {}
-        self._twins: set[int] = set()  # addresses that may have two devices on them
+        self._answered: dict[int, Request] = {}  # each device's last answered request
+        self._shared_ids: set[int] = set()  # addresses that may have two devices on them
         self.took_s = 0.0
         """From the last request's first byte to its reply's last."""
         self.echoed = False
         """The last request was heard back."""
 
     async def talk(self, exchange: Exchange[Outcome]) -> Outcome:
-        """A request that may energise is written as soon as it is made: no verdict grows old."""
+        """Sends the exchange's requests one by one, and gives its outcome.
+
+        The line is silent before each request is made. So one that energises a relay is written
+        at once, and its verdict can't grow old while it waits.
+        """
         await self._wait_for_silence()
-        self._look_for_twins(self._heard)
+        self._look_for_second_replies(self._heard)
         try:
             request = next(exchange)
             while True:
-                request = exchange.send(await self._ask_in_turn(request))
+                request = exchange.send(await self._ask_after_gap(request))
         except StopIteration as end:
             outcome: Outcome = end.value
             return outcome
 
     def broadcast(self, request: Request) -> None:
-        """The caller keeps broadcasts apart. Nothing answers on their line."""
+        """Sends a request that has no reply. The caller keeps the silence between two of them."""
         self.port.read()
         self.port.write(request.frame)
 
     async def overhear(self, seconds: float) -> bytes:
-        """The last of what comes unasked."""
+        """Listens without sending, and gives the last bytes that came."""
         self.port.read()
         self._heard, until = b"", self._clock() + seconds
         while self.port.is_open and self._clock() < until:
@@ -61,13 +66,13 @@ class Line:
 
     def hear_out(self, device: int) -> None:
         """Give this address the whole timeout once, in case a second device answers too."""
-        self._twins.add(device)
+        self._shared_ids.add(device)
 
-    async def _ask_in_turn(self, request: Request) -> Answer:
+    async def _ask_after_gap(self, request: Request) -> Answer:
         device, made_at = request.pdu.dev_id, self._clock()
         if not request.may_energise and (longer_s := self.gap.for_retry_s(device)):
             await self._wait_for_silence(longer_s)
-            self._look_for_twins(self._heard)
+            self._look_for_second_replies(self._heard)
         sent_at = self._clock()
         silence_s = sent_at - self._quiet_from
         answer = (await self._ask(request))._replace(held_s=sent_at - made_at)
@@ -85,7 +90,7 @@ class Line:
         self._heard, self._wake_ups = b"", 0
         self._quiet_from = sent_at + len(request.frame) * settings.character_s
         due_at, timeout_s = sent_at + request.wire_s(settings), settings.reply_timeout_s
-        hear_out = device in self._twins
+        hear_out = device in self._shared_ids
         usual_s = self._delays_s.get(device, 0.0)
         wait_s = timeout_s if hear_out else min(max(2 * usual_s, SHORTEST_WAIT_S), timeout_s)
         deadline = self._reply_due_until = due_at + wait_s
@@ -107,31 +112,31 @@ class Line:
 
         rest, self._heard = self._heard, b""
         answer = request.answer(reply, rest)
-        self._look_for_twins(rest)
+        self._look_for_second_replies(rest)
         if reply is None:
             self._delays_s[device] = timeout_s
             return answer
-        self._delays_s[device] = max(sent_at + self.took_s - due_at, _FORGET_DELAY * usual_s)
+        self._delays_s[device] = max(sent_at + self.took_s - due_at, _DELAY_DECAY * usual_s)
         self._answered[device] = request
         if answer.failure == "doubled":
-            self._twins.add(device)
+            self._shared_ids.add(device)
         elif hear_out:
-            self._twins.discard(device)
+            self._shared_ids.discard(device)
         return answer
 
-    def _look_for_twins(self, unclaimed: bytes) -> None:
+    def _look_for_second_replies(self, unclaimed: bytes) -> None:
         """A second reply to a request may come only after the next request has gone."""
         if len(unclaimed) >= SHORTEST_REPLY:
             for device, request in self._answered.items():
                 if request.find_reply(unclaimed)[0] is not None:
-                    self._twins.add(device)
+                    self._shared_ids.add(device)
 
     async def _wait_for_silence(self, at_least_s: float = 0.0) -> None:
-        """And for the reply to a request that was cancelled, which must pass for no other."""
+        """It also waits out the reply to a cancelled request, which could pass for the next."""
         gap_s = max(self.gap.seconds, at_least_s)
         latest = max(self._clock(), self._reply_due_until, self._quiet_from) + gap_s
         latest += SILENCE_WITHIN_S
-        self._take()
+        self._read_port()
         while self.port.is_open:
             until = min(max(self._quiet_from + gap_s, self._reply_due_until), latest)
             if self._clock() >= until:
@@ -139,14 +144,15 @@ class Line:
             await self._listen(until)
 
     async def _listen(self, until: float) -> bool:
+        """Waits for bytes, and gives True if any came."""
         self._wake_ups += 1
         if self._wake_ups > _WAKE_UPS:
             await asyncio.sleep(min(until - self._clock(), _THEN_EVERY_S))
         else:
             await self.port.wait(until)
-        return self._take()
+        return self._read_port()
 
-    def _take(self) -> bool:
+    def _read_port(self) -> bool:
         if data := self.port.read():
             self._heard = (self._heard + data)[-_KEEP_BYTES:]
             self._quiet_from = max(self._quiet_from, self._clock())

@@ -1,15 +1,15 @@
-"""What the log says of a line that needed help: each thing at most once an hour."""
+"""A line's warnings: a reopened port, a longer gap, a refusal. Each comes at most once an hour."""
 
 from collections.abc import Callable
 
-from kszp.field.modbus.exceptions import explained
+from kszp.field.modbus.exception_codes import explained
 from kszp.field.modbus.frames import Answer, Request
 from kszp.field.modbus.line import Line
-from kszp.field.port import DEAF_AFTER_S, Ailment
+from kszp.field.port import DEAF_AFTER_S, PortTrouble
 from kszp.messages.text import Text, tr, verbatim
 
 AGAIN_AFTER_S = 3600.0
-_AILMENTS = {
+_PORT_TROUBLES = {
     "deaf": tr(
         "nothing good has come for {:g} s, so the port is opened again, and will be until it works"
     ).format(DEAF_AFTER_S),
@@ -31,8 +31,8 @@ class LineLog:
         self._longest_gap_s = line.gap.seconds
         self._said_at: dict[object, float] = {}
 
-    def ailment(self, ailment: Ailment) -> None:
-        self._say(ailment, _AILMENTS[ailment])
+    def ailment(self, trouble: PortTrouble) -> None:
+        self._say(trouble, _PORT_TROUBLES[trouble])
 
     def answer(self, request: Request, answer: Answer) -> None:
         if (gap_s := self._gap.seconds) > self._longest_gap_s and self._gap.is_enough:

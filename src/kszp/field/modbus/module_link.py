@@ -2,8 +2,7 @@
 
 import random
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 
 from pymodbus.pdu import ModbusPDU
 
@@ -11,57 +10,57 @@ from kszp.core.evidence import READING_GOOD_S
 from kszp.core.scan import MODULE_LINE, TroubleKind
 from kszp.core.timers import LONG_AGO, Spell
 from kszp.field.health import BadReplies, Clock
-from kszp.field.modbus import frames
-from kszp.field.modbus.frames import (
-    COILS,
-    HOLDING_REGISTERS,
-    INPUTS,
-    Answer,
-    Dialogue,
-    Exchange,
-    Request,
+from kszp.field.modbus.frames import INPUTS, Answer, Dialogue, Exchange, Request
+from kszp.field.modbus.module_requests import (
+    probe_request,
+    read_requests,
+    readback_place,
+    relays_request,
+    volatile_settings,
 )
 from kszp.field.modbus.module_settings import StoredSettings, write_setting
 from kszp.site.hardware import Module
 
-LOST_AFTER_S = 0.5  # without a whole visit. From then on it is told to release everything
-DISOBEYS_AFTER_S, STARVE_FOR_MORE_S = 1.0, 0.3
-SLOW_VISITS_S = 0.12
-ARM_EVERY_S = 1.0
-PROVE_WITHIN_S = 3.0
+LOST_AFTER_S = 0.5  # with no complete poll. The module is then commanded to release everything
+DISOBEYS_AFTER_S = 1.0  # of relays that stay energised against the command
+BEYOND_WATCHDOG_S = 0.3  # such a module is sent nothing for its watchdog's time, and this much more
+# A line whose polls are further apart than this renews the watchdog only every `RENEW_EVERY_S`.
+SLOW_POLLS_S, RENEW_EVERY_S = 0.12, 1.0
+PROVE_WITHIN_S = 3.0  # stored settings that stay unproved for longer are a fault
 # If our requests don't feed a module's watchdog, its relays chatter. That must not go unnoticed.
 MOST_DROPS, DROPS_WITHIN_S, THEN_RELEASED_FOR_S = 3, 20.0, 5.0
-_LONGEST_CHALLENGE = 10
+_MOST_EXTRA_PROBES = 10
 
 
 class ModuleLink:
-    """A visit is `listen` and then `drive`. The first bad reply ends it."""
+    """One poll of the module is `listen` and then `drive`. The first bad reply ends the poll."""
 
     def __init__(self, module: Module, clock: Clock, bad: BadReplies) -> None:
         self.module, self._clock, self._bad_replies = module, clock, bad
-        self._watchdog = watchdog = module.profile.watchdog if module.relays else None
-        self._renewed = watchdog.settings if watchdog and not watchdog.stored else ()
+        self._watchdog = module.profile.watchdog if module.relays else None
+        self._volatile = volatile_settings(module)
         self._stored = StoredSettings(module, clock, self._fail)
         self.is_driven = bool(module.relays or module.stored_settings)
-        self.reads = _reads(module)
-        self._probe = self._unlike(self.reads[0])
-        self._coin = random.Random(module.device)
+        self.reads = read_requests(module)
+        self._probe = probe_request(module, self.reads[0])
+        self._random = random.Random(module.device)
         self._bits: dict[tuple[int, int], bool] = {}  # by function and address
-        self._read_at = self._visited_at = self._armed_at = LONG_AGO
+        self._read_at = self._polled_at = self._renewed_at = LONG_AGO
         self._misses = 0
         self.last_bad = Answer(None)
         self._held: set[int] = set()  # the channels that were last read energised
         self._dropped_at = deque([LONG_AGO] * MOST_DROPS, MOST_DROPS)
         self._unproved = Spell()
         self._written: dict[int, bool] = {}  # by channel
-        self._disobeying, self._starved_until = Spell(), LONG_AGO
+        self._disobeying, self._left_alone_until = Spell(), LONG_AGO
         self.listened = False
+        """This poll's `listen` has succeeded, so `drive` may follow."""
         self.asked_at = LONG_AGO
         self.trouble: TroubleKind | None = None
 
     @property
     def is_lost(self) -> bool:
-        return self._clock() - self._visited_at > LOST_AFTER_S
+        return self._clock() - self._polled_at > LOST_AFTER_S
 
     @property
     def follows_the_verdict(self) -> bool:
@@ -71,19 +70,13 @@ class ModuleLink:
         return self._bit(INPUTS, self.module.profile.inputs[channel])
 
     def readback(self, channel: int) -> bool | None:
-        function, first = _readback_place(self.module)
+        function, first = readback_place(self.module)
         return self._bit(function, first + channel)
 
-    def coils(self, energised: Mapping[str, bool]) -> Request:
-        """Unused relays that lie between the used ones are kept released."""
-        wanted = {channel: energised.get(name, False) for name, channel in self.module.relays}
-        coils = tuple(wanted.get(n, False) for n in range(min(wanted), max(wanted) + 1))
-        first = self.module.profile.first_coil + min(wanted)
-        return frames.write_coils(self.module.device, first, coils)
-
     def listen(self) -> Dialogue:
+        """Reads the module's inputs and read-backs, after whatever recovery it needs."""
         self.listened, self.asked_at = False, self._clock()
-        if self.asked_at < self._starved_until:
+        if self.asked_at < self._left_alone_until:
             return
         if self.is_lost:
             # It may hear us although we don't hear it, and on some modules any request feeds the
@@ -91,17 +84,18 @@ class ModuleLink:
             self._stored.doubt()
             if not (yield from self._write_relays({})):
                 if self.last_bad.in_step:
-                    self._starve()
+                    self._let_watchdog_expire()
                 return
-        if self._misses and not (yield from self._back_in_step()):
+        if self._misses and not (yield from self._resynchronise()):
             return
         self.listened = (yield from self.read()) and self._obeys()
         if self.listened:
             self._notice_a_restart()
         if self.listened and not self.is_driven:
-            self._visited()
+            self._note_good_poll()
 
     def read(self) -> Exchange[bool]:
+        """Only reads, and writes nothing. False if any of the reads fails."""
         asked_at = self._clock()
         bits: dict[tuple[int, int], bool] = {}
         for request in self.reads:
@@ -113,26 +107,27 @@ class ModuleLink:
         return True
 
     def drive(self, wanted: Callable[[], Mapping[str, bool]], settings_until: float) -> Dialogue:
-        """No relay is energised before the watchdog and every other setting are proved."""
+        """Writes the relays. All are released until the watchdog and every setting are proved."""
         is_trusted = self._stored.is_proved and not self._chatters()
-        if not (yield from self._arm()):
+        if not (yield from self._renew_watchdog()):
             return
         if not (yield from self._write_relays(wanted() if is_trusted else {})):
             return
-        if not is_trusted:  # or it would count as lost, and its settings would be begun again
-            self._visited_at = self._clock()
-        is_checked = yield from self._stored.check(settings_until)  # last: no release waits for it
+        if not is_trusted:  # or it would count as lost, and the proof would start again
+            self._polled_at = self._clock()
+        # The settings come last, so that no release has to wait for them.
+        is_checked = yield from self._stored.check(settings_until)
         now = self._clock()
         self._unproved.update(not self._stored.is_proved, now)
         if self._stored.is_wrong or self._chatters():
             self.trouble = "unguarded"
         elif is_trusted and is_checked:
-            self._visited()
+            self._note_good_poll()
         elif self._unproved.reached(now, PROVE_WITHIN_S):
             self.trouble = self.trouble or "unguarded"
 
     def _notice_a_restart(self) -> None:
-        """One that is too quick to cost a reply still drops every relay."""
+        """A restart may be too quick to lose a reply, but it still drops every relay."""
         was_held = self._held
         self._held = {channel for _, channel in self.module.relays if self.readback(channel)}
         if self.module.stored_settings and not self._held and any(map(self._written.get, was_held)):
@@ -146,96 +141,88 @@ class ModuleLink:
     def _write_relays(self, energised: Mapping[str, bool]) -> Exchange[bool]:
         if not self.module.relays:
             return True
-        request = self.coils(energised)
+        request = relays_request(self.module, energised)
         first = request.pdu.address - self.module.profile.first_coil
         self._written = dict(enumerate(request.pdu.bits, first))
         return (yield from self._ask(request)) is not None
 
     def _obeys(self) -> bool:
-        """One real contact that stays closed is a welded relay. Two, or a coil, are the module."""
+        """False if the module does not release its relays when it is commanded to.
+
+        One real contact that stays closed is a welded relay, which the core reports. Two of them,
+        or one coil, show that the module itself is at fault.
+        """
         held = sum(
             bool(self.readback(n)) and not self._written.get(n) for _, n in self.module.relays
         )
         now = self._clock()
         self._disobeying.update(held > self.module.profile.readback_is_contact, now)
         if self._disobeying.reached(now, DISOBEYS_AFTER_S):
-            self._starve()
-        return now >= self._starved_until
+            self._let_watchdog_expire()
+        return now >= self._left_alone_until
 
-    def _starve(self) -> None:
-        """It does not release when told to. Let its watchdog run out: any request may feed it."""
+    def _let_watchdog_expire(self) -> None:
+        """Sends the module nothing for a while, because any request may feed its watchdog."""
         if self._watchdog:
-            self._starved_until = (
-                self._clock() + min(self._watchdog.timeout_s, 1.0) + STARVE_FOR_MORE_S
+            self._left_alone_until = (
+                self._clock() + min(self._watchdog.timeout_s, 1.0) + BEYOND_WATCHDOG_S
             )
             self._bits, self.trouble = {}, "silent"
 
-    def _visited(self) -> None:
-        self._visited_at, self.trouble = self._clock(), None
+    def _note_good_poll(self) -> None:
+        self._polled_at, self.trouble = self._clock(), None
 
-    def _arm(self) -> Exchange[bool]:
-        """Before every write, since a restart makes it forget these and need not cost a request.
+    def _renew_watchdog(self) -> Exchange[bool]:
+        """Writes the settings that the module forgets at a restart, which may go unnoticed.
 
-        A slow line can't afford that. There, a relay that is still energised shows no restart.
+        That is done before every write of the relays. A slow line has no time for so many, and
+        there a relay that is still energised is taken as proof that there was no restart.
         """
         now = self._clock()
         if (
             not self.trouble
-            and now - self._visited_at > SLOW_VISITS_S
-            and now - self._armed_at < ARM_EVERY_S
+            and now - self._polled_at > SLOW_POLLS_S
+            and now - self._renewed_at < RENEW_EVERY_S
             and any(self.readback(channel) for _, channel in self.module.relays)
         ):
             return True
-        for setting in self._renewed:
+        for setting in self._volatile:
             for request in write_setting(self.module, setting):
                 if not (yield from self._ask(request, "unguarded")):
                     return False
-        self._armed_at = now
+        self._renewed_at = now
         return True
 
-    def _back_in_step(self) -> Exchange[bool]:
-        """Replies carry no number, so a late one would pass for the next of the same shape.
+    def _resynchronise(self) -> Exchange[bool]:
+        """Proves that no late reply is still on its way. False if that fails.
 
-        A device answers in order: the reply to a request of another shape shows that no late one
-        is left. After many misses, replies that all lag alike could match by chance, so more
-        requests follow, in an order that an earlier run of replies won't repeat.
+        A device answers in order, so the reply to a request of another kind is such a proof.
+        After many misses, a queue of late replies could match by chance. So more requests follow,
+        in a random order that the queue will not repeat.
         """
-        more = min(2 * self._misses, _LONGEST_CHALLENGE) if self._misses > 2 else 0
-        for request in [self._probe, *self._coin.choices([self._probe, self.reads[0]], k=more)]:
-            if not (yield from self._gets_through(request)):
+        more = min(2 * self._misses, _MOST_EXTRA_PROBES) if self._misses > 2 else 0
+        for request in [self._probe, *self._random.choices([self._probe, self.reads[0]], k=more)]:
+            if not (yield from self._is_answered(request)):
                 return False
         self._misses = 0
         return True
 
-    def _unlike(self, read: Request) -> Request:
-        """A harmless request whose reply can't be taken for this one's."""
-        device, pdu = self.module.device, read.pdu
-        if self._renewed:
-            return write_setting(self.module, self._renewed[0])[0]
-        if pdu.count > 8:
-            return frames.read(device, pdu.function_code, pdu.address, 1)
-        registers = [
-            each.address for each in self.module.stored_settings if each.table == "register"
-        ]
-        request = frames.read(device, HOLDING_REGISTERS, min(registers, default=0), 1)
-        return replace(request, may_be_absent=True)
-
-    def _gets_through(self, request: Request) -> Exchange[bool]:
+    def _is_answered(self, request: Request) -> Exchange[bool]:
         answer = yield request
         if not answer.in_step:
             self._fail(answer)
         return answer.in_step
 
     def _ask(
-        self, request: Request, if_unfit: TroubleKind = "silent"
+        self, request: Request, if_unsupported: TroubleKind = "silent"
     ) -> Exchange[ModbusPDU | None]:
         answer = yield request
         if answer.failure:
-            self._fail(answer, if_unfit)
+            self._fail(answer, if_unsupported)
         return answer.reply
 
-    def _fail(self, answer: Answer, if_unfit: TroubleKind = "silent") -> None:
-        self._bits, self.trouble = {}, if_unfit if answer.does_not_fit else "silent"
+    def _fail(self, answer: Answer, if_unsupported: TroubleKind = "silent") -> None:
+        self._bits, self.trouble = {}, if_unsupported if answer.does_not_fit else "silent"
         if not answer.in_step:
             self._stored.read_again()  # it may be restarting
         self.last_bad = answer
@@ -245,33 +232,3 @@ class ModuleLink:
     def _bit(self, function: int, address: int) -> bool | None:
         fresh = self._clock() - self._read_at <= READING_GOOD_S
         return self._bits.get((function, address)) if fresh else None
-
-
-def _readback_place(module: Module) -> tuple[int, int]:
-    profile = module.profile
-    return (
-        (COILS, profile.first_coil)
-        if profile.first_readback is None
-        else (INPUTS, profile.first_readback)
-    )
-
-
-def _reads(module: Module) -> list[Request]:
-    """As few as cover what is wired, and none across an address that the module lacks."""
-    found, inputs = [], module.profile.inputs
-    if module.relays:
-        function, first = _readback_place(module)
-        found.append(_covering(module, function, [first + channel for _, channel in module.relays]))
-    channels = [half for _, *halves in module.contacts for half in halves]
-    runs: dict[int, list[int]] = {}
-    for channel in channels + [channel for _, channel, _ in module.readbacks]:
-        start = inputs[channel]
-        while start - 1 in inputs:
-            start -= 1
-        runs.setdefault(start, []).append(inputs[channel])
-    return found + [_covering(module, INPUTS, run) for run in runs.values()]
-
-
-def _covering(module: Module, function: int, addresses: Iterable[int]) -> Request:
-    ordered = sorted(addresses)
-    return frames.read(module.device, function, ordered[0], ordered[-1] + 1 - ordered[0])

@@ -1,4 +1,4 @@
-"""The module line: relays out, and read-backs and contacts in, by the site's wiring."""
+"""Polling line 4: it reads the contacts and read-backs, and writes the verdict to the relays."""
 
 from collections.abc import Sequence
 from operator import attrgetter
@@ -9,18 +9,21 @@ from kszp.core.timers import LONG_AGO
 from kszp.field.health import REJOIN_S, BadReplies, Clock
 from kszp.field.modbus.frames import Dialogue, Request
 from kszp.field.modbus.module_link import ModuleLink
+from kszp.field.modbus.module_requests import read_requests, relays_request, volatile_settings
 from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS
 from kszp.site.model import Site
 from kszp.site.wiring import coil_readbacks
 
-VERDICT_GOOD_S = 0.45  # under 0.5 s when it reaches the module
-SETTINGS_IN_A_ROUND_S = 0.12  # any longer, and the other modules would be left too long
+VERDICT_GOOD_S = 0.45  # so that it is under 0.5 s old when it reaches the module
+SETTINGS_IN_A_CYCLE_S = 0.12  # for reading settings; any more would hold up the other modules
 FLASH_PERIOD_S = 1.0
 # What each input is while the relay behind its contact is energised.
 WHEN_ENERGISED = Inputs(emergency_open=True, switched_off=True, reset=True)
 
 
 class Modules:
+    """All of a site's modules. One polling cycle is `listen` and then `drive`."""
+
     def __init__(self, site: Site, clock: Clock, bad: BadReplies) -> None:
         self._clock = clock
         self.links = [ModuleLink(module, clock, bad) for module in site.modules]
@@ -40,7 +43,10 @@ class Modules:
         """The modules that have not acknowledged `release`."""
 
     def listen(self) -> Dialogue:
-        """Lost modules take turns, one silence to a round. The contacts are read last."""
+        """Reads every module, and those with contacts last, so that the contacts are freshest.
+
+        Lost modules take turns, so that a cycle waits for at most one of them in vain.
+        """
         lost = [link for link in self.links if link.trouble and link.is_lost]
         for link in sorted(lost, key=attrgetter("asked_at")):
             yield from link.listen()
@@ -52,7 +58,8 @@ class Modules:
         self.rounds += 1
 
     def drive(self) -> Dialogue:
-        settings_until = self._clock() + SETTINGS_IN_A_ROUND_S
+        """Writes the verdict to each module that `listen` has just read."""
+        settings_until = self._clock() + SETTINGS_IN_A_CYCLE_S
         for link in self.links:
             listened, link.listened = link.listened, False
             if listened and link.is_driven:
@@ -61,9 +68,9 @@ class Modules:
     def release(self, tries: int = 3) -> Dialogue:
         """Drop every relay now, rather than when the watchdogs run out."""
         self.verdict = None
-        for link in self._outputs * tries:
-            if link.module.source in self.unreleased and (yield link.coils({})).reply:
-                self.unreleased.remove(link.module.source)
+        for module in [link.module for link in self._outputs] * tries:
+            if module.source in self.unreleased and (yield relays_request(module, {})).reply:
+                self.unreleased.remove(module.source)
 
     def inputs(self) -> Inputs:
         """A contact that is not wired is always false."""
@@ -76,7 +83,7 @@ class Modules:
         return self._numbered(self._surge_protectors)
 
     def readback(self) -> dict[str, bool | None]:
-        """Not for a module in trouble: that its relays don't follow is no fault of theirs."""
+        """The relays' real states. A module in trouble is left out, so no relay gets its blame."""
         real = {
             name: link.readback(channel)
             for link in self._outputs
@@ -100,7 +107,7 @@ class Modules:
         return found
 
     def fresh_relays(self) -> Relays:
-        """The verdict's, while it may be sent. After that, all released."""
+        """The verdict's relays while it is fresh enough to send, and after that all released."""
         verdict = self._fresh_verdict()
         return verdict.relays if verdict else Relays()
 
@@ -130,11 +137,10 @@ class Modules:
 
 
 def usual_round(site: Site) -> list[Request]:
+    """Requests that take as long as one polling cycle does when all is well."""
     requests = []
-    for link in Modules(site, float, BadReplies()).links:
-        requests += link.reads
-        if link.module.relays:
-            watchdog = link.module.profile.watchdog
-            renewed = len(watchdog.settings) if watchdog and not watchdog.stored else 0
-            requests += [link.coils({})] * (1 + renewed)  # a setting's write is about as long
+    for module in site.modules:
+        requests += read_requests(module)
+        if module.relays:  # a setting's write is about as long as that of the relays
+            requests += [relays_request(module, {})] * (1 + len(volatile_settings(module)))
     return requests

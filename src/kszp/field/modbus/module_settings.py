@@ -17,38 +17,38 @@ from kszp.field.modbus.frames import COILS, HOLDING_REGISTERS, Answer, Exchange,
 from kszp.site.hardware import Module, Setting
 
 READ_ALL_EVERY_S = 3.0
-WRITE_A_SETTING_EVERY_S = 60.0  # one that does not stick
+WRITE_A_SETTING_EVERY_S = 60.0  # if the module does not keep the value
 
 
 class StoredSettings:
-    """`fail` is told of each bad answer."""
+    """Reads one module's settings in turn. `fail` is called with each bad answer."""
 
     def __init__(self, module: Module, clock: Clock, fail: Callable[[Answer], None]) -> None:
         self._module, self._clock, self._fail = module, clock, fail
         self._all = module.stored_settings
         self._turns, self._due = deque(self._all), deque(self._all)
-        self._read_at = self._unstuck_at = LONG_AGO
+        self._read_at = self._write_failed_at = LONG_AGO
         self.is_proved = not self._all
         self.is_wrong = False
         """The module has refused the last one, or did not keep it."""
 
     def doubt(self) -> None:
-        """The module may have restarted, or be another one."""
+        """Withdraws the proof, because the module may have restarted or been replaced."""
         self._due, self.is_proved = deque(self._all), not self._all
 
     def read_again(self) -> None:
-        """Soon, while the relays stay as they are."""
+        """Has every setting read again soon. The proof stands, so the relays are not released."""
         self._due.extend([each for each in self._all if each not in self._due])
 
     def check(self, until: float) -> Exchange[bool]:
-        """One that is due, and more until this time if they are in doubt. False if one fails."""
+        """Checks a setting if one is due, and more up to `until` if unproved. False on failure."""
         now = self._clock()
         if not self._due and (now - self._read_at) * len(self._all) >= READ_ALL_EVERY_S:
             self._due.append(self._turns[0])
             self._turns.rotate(-1)
         while self._due:
             self._read_at, self.is_wrong = self._clock(), False
-            if not (yield from self._keep(self._due[0])):
+            if not (yield from self._read_and_correct(self._due[0])):
                 self.is_proved &= not self.is_wrong
                 return False
             self._due.popleft()
@@ -57,7 +57,8 @@ class StoredSettings:
         self.is_proved |= not self._due
         return True
 
-    def _keep(self, setting: Setting) -> Exchange[bool]:
+    def _read_and_correct(self, setting: Setting) -> Exchange[bool]:
+        """Reads one setting, and corrects it if it differs. True if it is right or absent."""
         request = read_setting(self._module.device, setting)
         answer = yield request
         if request.is_absent(answer):
@@ -68,7 +69,7 @@ class StoredSettings:
             return False
         if holds(setting, reply):
             return True
-        if self._clock() - self._unstuck_at >= WRITE_A_SETTING_EVERY_S:
+        if self._clock() - self._write_failed_at >= WRITE_A_SETTING_EVERY_S:
             for each in [*write_setting(self._module, setting), request]:
                 if not (reply := self._reply((yield each))):
                     return False
@@ -76,7 +77,7 @@ class StoredSettings:
                 if self.is_proved:  # whatever changed this one may have changed others
                     self.read_again()
                 return True
-            self._unstuck_at = self._clock()
+            self._write_failed_at = self._clock()
         self.is_wrong = True
         return False
 
@@ -108,6 +109,6 @@ def holds(setting: Setting, reply: ModbusPDU) -> bool:
 
 
 def parts_of(setting: Setting) -> list[Setting]:
-    """A module refuses a whole range for one address that it lacks, so each is asked for alone."""
+    """Splits a range into single addresses. A module that lacks one refuses the whole range."""
     each = enumerate(setting.values, setting.address) if len(setting.values) > 1 else ()
     return [replace(setting, address=address, values=(value,)) for address, value in each]

@@ -1,4 +1,4 @@
-"""One channel's sensors: whom to ask, and which answers count."""
+"""Polling the sensors on line 1 or 2: which to ask next, and which of their answers count."""
 
 from collections import deque
 from dataclasses import dataclass
@@ -14,10 +14,12 @@ from kszp.field.modbus.sensor_registers import Report, SensorMap, sensor_maps
 from kszp.field.modbus.sweeps import Sweeps, has_advanced
 from kszp.site.model import Site
 
-GIVEN_UP_AFTER = 3  # misses in a row. It then takes turns with the others that are given up
+GIVEN_UP_AFTER = 3  # misses in a row. Such sensors leave the cycle, and are tried in turn
 GIVEN_UP_EVERY_S = 0.25
-RETRIES_LOST_IN_A_ROUND, RETRIES_WITHIN_S = 2, 0.3
-_WITNESS_AFTER = 4  # silent receivers in a row: then see whether the line itself is alive
+RETRIES_LOST_IN_A_CYCLE, RETRIES_WITHIN_S = 2, 0.3
+# After so many silent sensors in a row, the cycle's last one is asked out of turn. If it answers,
+# the line is not taken for dead.
+_TEST_LINE_AFTER = 4
 
 
 @dataclass
@@ -27,7 +29,7 @@ class _Sensor:
     asked_at: float = LONG_AGO
     misses: int = 0
     trouble: Trouble | None = None
-    unreported_error: Trouble | None = None
+    unreported_error: Trouble | None = None  # kept for the next scan, even if it has passed
     unread: Report | None = None  # no scan has taken it yet
     temperature_c: float | None = None
 
@@ -41,13 +43,15 @@ class Readings:
 
 
 class SensorChannel:
+    """One of the two channels of every sensor, which is one line."""
+
     def __init__(
         self, site: Site, line: int, sweeps: Sweeps, clock: Clock, bad: BadReplies
     ) -> None:
         self._line, self._sweeps, self._clock, self._bad_replies = line, sweeps, clock, bad
         self._sweep_s = site.sensor_profile.sweep_s
         everyone = [_Sensor(each) for each in sensor_maps(site)]
-        self._columns = [s for s in everyone if s.map.is_receiver]
+        self._receivers = [s for s in everyone if s.map.is_receiver]
         self._nothing = (None,) * (1 + len(site.transmitters))
         # A sensor whose beams are all excluded plays no part, and is not asked.
         in_use = Layout(site).by_source
@@ -58,7 +62,7 @@ class SensorChannel:
         self.rounds, self.round_s, self._began_at = 0, 0.0, clock()
 
     def round(self) -> Dialogue:
-        """Every receiver that is well, and the next transmitter. Then some of those that missed."""
+        """Asks each receiver that answers and the next transmitter, then some that have missed."""
         began_at, turn = self._clock(), self._turns[0]
         self._turns.rotate(-1)
         self.round_s, self._began_at = began_at - self._began_at, began_at
@@ -70,9 +74,9 @@ class SensorChannel:
         silent_in_a_row = 0
         while due:
             silent_in_a_row = 0 if (yield from self._ask(due.popleft())) else silent_in_a_row + 1
-            if silent_in_a_row == _WITNESS_AFTER:
+            if silent_in_a_row == _TEST_LINE_AFTER:
                 due.rotate(1)
-        # Asked again too soon, a sensor could only offer a sweep that a late reply might hold.
+        # A retry waits for a new sweep, or its answer could not be told from the late reply.
         before = self._clock() - 2 * self._sweeps.period_s
         if missed := [s for s in self._sensors if s.misses and s.asked_at <= before]:
             missed.sort(key=attrgetter("asked_at"))
@@ -82,7 +86,7 @@ class SensorChannel:
     def collect(self) -> Readings:
         """All that has come since the last call. No reading is given twice."""
         now, columns = self._clock(), []
-        for sensor in self._columns:
+        for sensor in self._receivers:
             report, sensor.unread = sensor.unread, None
             good = report and not sensor.unreported_error and self._is_recent(report, now)
             columns.append(report.levels if report and good else self._nothing)
@@ -103,11 +107,11 @@ class SensorChannel:
         )
 
     def _ask_again(self, missed: list[_Sensor], began_at: float) -> Dialogue:
-        """Silence is slow, so a round can afford little of it. Good answers cost little."""
+        """Each failed retry costs a whole timeout, so only the failures are limited."""
         lost = 0
         given_up = [s for s in missed if s.misses >= GIVEN_UP_AFTER]
         for sensor in sorted(missed, key=attrgetter("misses")):
-            if sensor.misses < GIVEN_UP_AFTER and lost < RETRIES_LOST_IN_A_ROUND:
+            if sensor.misses < GIVEN_UP_AFTER and lost < RETRIES_LOST_IN_A_CYCLE:
                 is_long = self._clock() - began_at > RETRIES_WITHIN_S
                 if is_long and (lost or sensor.asked_at >= began_at):
                     return
@@ -119,7 +123,7 @@ class SensorChannel:
                     break
 
     def _ask(self, sensor: _Sensor) -> Exchange[bool]:
-        """True unless it has missed."""
+        """Asks one sensor, and records the result. False if it has missed."""
         asked_at = self._clock()
         answer = yield sensor.map.request
         now, source = self._clock(), sensor.map.source
@@ -138,7 +142,7 @@ class SensorChannel:
         if report:
             self._sweeps.outage.alive(self._sweeps.started_at(report.sweep))
         if report and kind not in ("silent", "stranger"):
-            # A frozen number comes round again, so being recent is not enough.
+            # The count wraps, so a frozen number looks recent now and then. It must also advance.
             advanced, sensor.sweep = has_advanced(report.sweep, sensor.sweep), report.sweep
             if not kind:
                 sensor.temperature_c = report.temperature_c
@@ -148,7 +152,7 @@ class SensorChannel:
     def _judge(
         self, sensor: _Sensor, answer: Answer, report: Report | None, now: float
     ) -> tuple[TroubleKind | None, str]:
-        """What the core is told, and what it is counted as."""
+        """The trouble to tell the core, if any, and the cause to count in `BadReplies`."""
         if answer.failure == "doubled":
             return "stranger", answer.failure
         if report is None:
@@ -163,7 +167,7 @@ class SensorChannel:
             sensor.misses
             and self._sweeps.started_at(report.sweep) + self._sweep_s < sensor.asked_at
         ):
-            return "silent", "late"  # this sweep was on offer when the last request went unanswered
+            return "silent", "late"  # so old a sweep may be the reply to the missed request
         return None, ""
 
     def _is_recent(self, report: Report, now: float) -> bool:

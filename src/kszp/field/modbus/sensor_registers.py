@@ -9,6 +9,8 @@ from kszp.site.model import Site
 
 
 class Report(NamedTuple):
+    """One sensor's reply, decoded."""
+
     sweep: int
     identity: tuple[int, int] | None  # the Modbus id and the channel that it claims
     error: int
@@ -17,7 +19,7 @@ class Report(NamedTuple):
 
 
 class SensorMap:
-    """For one sensor. `source` is its number in the fault codes."""
+    """One sensor's request and registers. `source` is its number in the fault codes."""
 
     def __init__(self, site: Site, source: int) -> None:
         self._profile = profile = site.sensor_profile
@@ -33,7 +35,7 @@ class SensorMap:
         self.request = frames.read(self.device, profile.function, first, max(places) + 1 - first)
 
     def report(self, registers: Sequence[int]) -> Report | None:
-        """None if a level is past the full scale, which is as good as garbled."""
+        """Decodes a reply. None if a level is past the full scale, which counts as garbled."""
         profile, first = self._profile, self._first
         levels = [registers[slot] for slot in self._slots]
         error = 0 if profile.error is None else registers[profile.error - first]
@@ -58,7 +60,7 @@ def sensor_maps(site: Site) -> list[SensorMap]:
 
 
 def usual_round(site: Site) -> list[frames.Request]:
-    """Every receiver, and one transmitter."""
+    """The requests of one polling cycle: every receiver, and one transmitter."""
     return [sensor.request for sensor in sensor_maps(site)[: len(site.receivers) + 1]]
 
 

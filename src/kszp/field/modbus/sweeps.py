@@ -1,4 +1,7 @@
-"""Line 3: starting the sweeps, and knowing how old each one is."""
+"""Line 3 starts the sweeps. In a sweep, each transmitter emits in turn and the receivers measure.
+
+A sensor reports the number of its last sweep, and the time of that start gives the reading's age.
+"""
 
 from collections import deque
 
@@ -9,7 +12,7 @@ from kszp.field.modbus.frames import Request
 from kszp.site.model import Site
 
 SWEEP_NUMBERS = 1 << 16
-_LATE_START_S = 0.004
+_LATE_START_S = 0.004  # to spare, so that a sweep that starts late is not cut short by the next
 
 
 class Sweeps:
@@ -23,6 +26,7 @@ class Sweeps:
         self._started: deque[float] = deque(maxlen=256)  # the newest first
 
     def start(self) -> Request:
+        """The broadcast that starts the next sweep. The caller must send it at once."""
         self.count += 1
         self._started.appendleft(self._clock())
         return frames.write_one_register(
@@ -30,6 +34,7 @@ class Sweeps:
         )
 
     def started_at(self, number: int) -> float:
+        """`LONG_AGO` for a number that is not among the latest."""
         back = (self.count - number) % SWEEP_NUMBERS
         return self._started[back] if back < len(self._started) else LONG_AGO
 

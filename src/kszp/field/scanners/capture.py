@@ -1,4 +1,4 @@
-"""A file of the bytes that a scanner sent."""
+"""Reads the scans in a file of the bytes that a scanner sent."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,16 +6,16 @@ from typing import BinaryIO
 
 from kszp.core.echoes import Echoes
 from kszp.field.scanners.cola import ColaParser
-from kszp.field.scanners.messages import LONGEST_TELEGRAM, Measured, Parser, Spoilt
 from kszp.field.scanners.scip import ScipParser
 from kszp.field.scanners.scip_scans import UST_10LX
+from kszp.field.scanners.telegrams import LONGEST_TELEGRAM, BadTelegram, Measured, Parser
 from kszp.site.model import PROTOCOLS, Protocol
 
 _PIECE = 1 << 16
 
 
 class Capture:
-    """It is read piece by piece, so it may be of any length, or a pipe."""
+    """The file is read piece by piece, so it may be of any length, or a pipe."""
 
     def __init__(self, file: BinaryIO, protocol: Protocol) -> None:
         self._file, self._protocol = file, protocol
@@ -37,14 +37,14 @@ class Capture:
                 for message in self.parser.feed(data[at : at + 1024]):
                     if isinstance(message, Measured):
                         yield message.echoes
-                    elif isinstance(message, Spoilt):
+                    elif isinstance(message, BadTelegram):
                         self.bad[message.flaw] += 1
             read = self._file.read(_PIECE)
         if self.parser.pending:
             self.bad["cut"] += 1
 
     def other_protocol(self) -> Protocol | None:
-        """One in which its beginning has a scan."""
+        """Another protocol in which the file's beginning holds a scan, if there is one."""
         for protocol in PROTOCOLS:
             messages = _parser(protocol, self._start).feed(self._start)
             if protocol != self._protocol and any(isinstance(m, Measured) for m in messages):
@@ -64,5 +64,5 @@ def _parser(protocol: Protocol, start: bytes) -> Parser:
         ahead.feed(piece + b"\n\n")
         if ahead.parameters:
             return ScipParser(ahead.parameters)
-    # A spoilt reply is no reason to take the scanner for another model.
+    # A UST-10LX is assumed only with no reply at all. A damaged reply may be another model's.
     return ScipParser(None if b"\nAFRT:" in start or b"\nARES:" in start else UST_10LX)

@@ -1,4 +1,4 @@
-"""SICK's telegrams, which say the same in CoLa A and CoLa B."""
+"""The parser for SICK's telegrams. They have the same fields in CoLa A and CoLa B."""
 
 import re
 import struct
@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from kszp.core.echoes import ERROR, NO_ECHO, Echoes, Status
 from kszp.field.scanners.cola_fields import BinaryFields, Fields, TextFields
 from kszp.field.scanners.cola_frames import BinaryFrames, Frames, TextFrames
-from kszp.field.scanners.facts import Facts, worst
-from kszp.field.scanners.messages import (
-    FlawError,
+from kszp.field.scanners.facts import Facts, worst_status
+from kszp.field.scanners.telegrams import (
+    BadTelegram,
+    BadTelegramError,
     Measured,
     Message,
     Reply,
-    Spoilt,
     check_sector,
     device_text,
 )
@@ -28,12 +28,13 @@ SCAN, STATE, WINDOW, START = "LMDscandata", "SCdevicestate", "LCMstate", "LMCsta
 NAMES = {"FirmwareVersion": "firmware", "SerialNumber": "serial", "LocationName": "name"}
 IDENTITY = "DeviceIdent"
 
-_AHEAD, _PER_DEGREE = 900_000, 10_000
+_AHEAD, _PER_DEGREE = 900_000, 10_000  # SICK's angles have 90° straight ahead
 _LEAST_RANGE = 16  # a smaller value is a code
 _DIRT_WARNING = 2
 _OPENING = re.compile(rb"(s[A-Z]{2}) ([A-Za-z0-9_]{1,64})(?: |\Z)|(s[A-Z]{2})")
 _CHANNEL = re.compile(rb"[A-Z]{4}[A-Z0-9]")
-# The blocks that may end a scan: position, name, comment, time and event. 4 is so many characters.
+# The layouts of the blocks that may end a scan: position, name, comment, time and event. A number
+# stands for that many characters.
 _ENDING: tuple[tuple[str | int, ...], ...] = (
     ("IIIIIIB",), ("string",), ("string",), ("HBBBBBI",), (4, "III"),
 )  # fmt: skip
@@ -66,9 +67,11 @@ class ColaParser:
         found: list[Message] = []
         for payload in self.frames.payloads():
             try:
-                found.append(payload if isinstance(payload, Spoilt) else self._telegram(payload))
-            except FlawError as error:
-                found.append(Spoilt(error.flaw))
+                found.append(
+                    payload if isinstance(payload, BadTelegram) else self._telegram(payload)
+                )
+            except BadTelegramError as error:
+                found.append(BadTelegram(error.flaw))
                 self.frames.put_back_ending()
         return found
 
@@ -79,7 +82,7 @@ class ColaParser:
                 return Reply("", "refused", str(int.from_bytes(code[-2:], "big")))
             return Reply("", "refused", str(TextFields(code).number("H")))
         if not (opening := _OPENING.match(payload)):
-            raise FlawError
+            raise BadTelegramError
         kind, name = opening[1], (opening[2] or b"").decode()
         rest = payload[opening.end() :]
         fields = BinaryFields(rest) if self._binary else TextFields(rest)
@@ -88,19 +91,19 @@ class ColaParser:
         if kind not in (b"sRA", b"sAN", b"sEA", b"sWA"):
             return Reply(name, "event")
         if kind == b"sRA":
-            self._learn(name, fields)
+            self._store_facts(name, fields)
         elif name == START and (result := fields.number("B")):
             return Reply(name, "refused", str(result))
         return Reply(name)
 
-    def _learn(self, name: str, fields: Fields) -> None:
+    def _store_facts(self, name: str, fields: Fields) -> None:
         facts = self.facts
         if name in _HEALTH:
             value = fields.number("B")
             status, word = _HEALTH[name].get(value, ("error", "unknown"))
             self._health[name] = status, f"{name} {value} ({word})"
             statuses, said = zip(*self._health.values(), strict=True)
-            self.facts = replace(facts, health=worst(*statuses), health_said=", ".join(said))
+            self.facts = replace(facts, health=worst_status(*statuses), health_said=", ".join(said))
         elif name == IDENTITY:
             model, firmware = device_text(fields.string()), device_text(fields.string())
             self.facts = replace(facts, model=model, firmware=facts.firmware or firmware)
@@ -120,11 +123,11 @@ class ColaParser:
                 scale, offset, start, step, count = fields.numbers("IIIHH")
                 values = fields.values(count, letter)
                 if not _CHANNEL.fullmatch(name):
-                    raise FlawError
+                    raise BadTelegramError
                 if name == b"DIST1" and letter == "H" and count and not first:
                     first = *_sector(start, step, count), _millimetres(values, scale, offset)
         if not first:
-            raise FlawError("no ranges")
+            raise BadTelegramError("no ranges")
         _check_ending(fields)
         if self.facts.rate_hz != (rate_hz := rate / 100 or None) or not self.facts.serial:
             self.facts = replace(
@@ -154,7 +157,7 @@ def _sector(start: int, step: int, count: int) -> tuple[float, float]:
 def _millimetres(raw: NDArray[np.int32], scale_bits: int, offset_bits: int) -> NDArray[np.int32]:
     scale, offset = struct.unpack(">ff", struct.pack(">II", scale_bits, offset_bits))
     if not (0.09 < scale <= 10 and abs(scale - round(scale, 1)) < 1e-8 and abs(offset) <= 1000):
-        raise FlawError
+        raise BadTelegramError
     mm, is_code = raw, raw < _LEAST_RANGE
     if (scale, offset) != (1, 0):
         mm = np.rint(raw * scale + offset).astype(np.int32)
@@ -165,10 +168,10 @@ def _millimetres(raw: NDArray[np.int32], scale_bits: int, offset_bits: int) -> N
 
 
 def _check_ending(fields: Fields) -> None:
-    """Nothing here is needed, but a value too many or too few among the ranges shows here."""
+    """Reads the last blocks only as a check: they don't fit if a range was added or lost."""
     for layout in _ENDING:
         if (present := fields.number("H")) > 1:
-            raise FlawError
+            raise BadTelegramError
         for part in layout * present:
             if part == "string":
                 fields.string()
@@ -177,4 +180,4 @@ def _check_ending(fields: Fields) -> None:
             else:
                 fields.numbers(part)
     if not fields.ended:
-        raise FlawError
+        raise BadTelegramError

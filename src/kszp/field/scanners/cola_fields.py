@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from kszp.field.scanners.messages import FlawError
+from kszp.field.scanners.telegrams import BadTelegramError
 
 _DIGITS = b"0123456789ABCDEF"
 _SPACE, _OTHER = 16, 17
@@ -21,7 +21,7 @@ _BITS = {"B": 8, "H": 16, "I": 32}
 
 
 class Fields(ABC):
-    """Every method raises FlawError where the telegram has something else, or has ended."""
+    """Every method raises BadTelegramError where the telegram has something else, or has ended."""
 
     def __init__(self, data: bytes) -> None:
         self._data, self._at = data, 0
@@ -32,7 +32,7 @@ class Fields(ABC):
 
     @abstractmethod
     def numbers(self, layout: str) -> tuple[int, ...]:
-        """Unsigned. `layout` has `struct`'s letter for each: B, H or I."""
+        """Reads unsigned numbers. `layout` has `struct`'s letter for each: B, H or I."""
 
     @abstractmethod
     def characters(self, count: int) -> bytes: ...
@@ -55,7 +55,7 @@ class BinaryFields(Fields):
     def characters(self, count: int) -> bytes:
         start, self._at = self._at, self._at + count
         if self._at > len(self._data):
-            raise FlawError
+            raise BadTelegramError
         return self._data[start : self._at]
 
     def values(self, count: int, letter: str) -> NDArray[np.int32]:
@@ -80,7 +80,7 @@ class TextFields(Fields):
     def characters(self, count: int) -> bytes:
         start, self._at = self._at, self._at + count + 1
         if self._data[self._at - 1 : self._at] != b" ":
-            raise FlawError
+            raise BadTelegramError
         return self._data[start : self._at - 1]
 
     def string(self) -> bytes:
@@ -90,6 +90,7 @@ class TextFields(Fields):
         return found
 
     def values(self, count: int, letter: str) -> NDArray[np.int32]:
+        """Decodes plain hexadecimal all at once, for speed, and anything else value by value."""
         longest = _BITS[letter] // 4 + 1
         text = b"    " + self._data[self._at : self._at + count * longest]
         nibbles = np.frombuffer(text.translate(_NIBBLES), np.uint8)
@@ -111,10 +112,10 @@ class TextFields(Fields):
     def _any_number(self, bits: int) -> int:
         """Hexadecimal, or decimal after a sign. Only an angle, which has 32 bits, is negative."""
         if not (found := _ANY_NUMBER.match(self._data, self._at)):
-            raise FlawError
+            raise BadTelegramError
         self._at, value = found.end(), int(found[1], 16) if found[1] else int(found[2])
         if not (-(1 << 31) if bits == 32 else 0) <= value < 1 << bits:
-            raise FlawError
+            raise BadTelegramError
         return value % (1 << bits)
 
 

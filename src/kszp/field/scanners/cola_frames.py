@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kszp.field.scanners.messages import LONGEST_TELEGRAM, Flaw, Spoilt
+from kszp.field.scanners.telegrams import LONGEST_TELEGRAM, BadTelegram, Flaw
 
 STX, ETX = b"\x02", b"\x03"
 _HEAD_BYTES, _LONGEST_HEAD = 8, 15
 _HEAD = re.compile(rb"\x02\x02\x02\x02(....)s[A-Z]{2}", re.DOTALL)
-# Four 02s are common inside a payload. All of this is not, unless the telegram was cut short.
+# Four 02 bytes are common inside a payload. A whole head there shows a telegram that was cut short.
 _NEXT_HEAD = re.compile(rb"\x02\x02\x02\x02\x00[\x00\x01]..s(?:[A-Z]{2} [A-Za-z]{3}|FA)", re.DOTALL)
 
 
@@ -26,22 +26,22 @@ class Frames(ABC):
     def framed(payload: bytes) -> bytes: ...
 
     @abstractmethod
-    def payloads(self) -> Iterator[bytes | Spoilt]:
+    def payloads(self) -> Iterator[bytes | BadTelegram]:
         """Takes all that is whole out of `buffer`."""
 
     def put_back_ending(self) -> None:
-        """Of a payload that made no sense. If it was cut, the next telegram begins there."""
+        """Returns a bad payload's last bytes to the buffer. The next telegram may begin there."""
         self.buffer[:0], self._lost = self._ending, True
 
-    def _drop(self, count: int, flaw: Flaw) -> Iterator[Spoilt]:
+    def _drop(self, count: int, flaw: Flaw) -> Iterator[BadTelegram]:
         if count > 0:
             del self.buffer[:count]
             if flaw != "stray bytes" or not self._lost:
-                yield Spoilt(flaw)
+                yield BadTelegram(flaw)
             self._lost = True
 
     def _take(self, start: int, end: int) -> bytes:
-        """One byte follows the payload in either dialect."""
+        """Takes a payload out of the buffer, with the one byte after it: ETX or the checksum."""
         payload, self._lost = bytes(self.buffer[start:end]), False
         self._ending = bytes(self.buffer[max(end + 1 - _LONGEST_HEAD, 1) : end + 1])
         del self.buffer[: end + 1]
@@ -55,7 +55,7 @@ class TextFrames(Frames):
     def framed(payload: bytes) -> bytes:
         return STX + payload + ETX
 
-    def payloads(self) -> Iterator[bytes | Spoilt]:
+    def payloads(self) -> Iterator[bytes | BadTelegram]:
         buffer = self.buffer
         while buffer:
             start = buffer.find(STX + b"s")
@@ -82,7 +82,7 @@ class BinaryFrames(Frames):
     def framed(payload: bytes) -> bytes:
         return STX * 4 + len(payload).to_bytes(4, "big") + payload + bytes([_xor(payload)])
 
-    def payloads(self) -> Iterator[bytes | Spoilt]:
+    def payloads(self) -> Iterator[bytes | BadTelegram]:
         buffer = self.buffer
         while buffer:
             if not (head := _HEAD.search(buffer)):

@@ -8,33 +8,34 @@ from typing import NamedTuple
 
 from kszp.core.echoes import Echoes
 from kszp.core.timers import LONG_AGO
-from kszp.field.scanners.facts import worst
+from kszp.field.scanners.facts import health_text, worst_status
 from kszp.field.scanners.freshness import Freshness
 from kszp.field.scanners.inbox import SCAN_GOOD_S
-from kszp.field.scanners.messages import Measured, Parser, Reply, Spoilt
 from kszp.field.scanners.problems import Problem
+from kszp.field.scanners.telegrams import BadTelegram, Measured, Parser, Reply
 
 ASK_EVERY_S, ASK_UNWELL_EVERY_S = 1.0, 0.25
-# While scans can't be proved younger than this, ask often, out of step with any scanner's turns.
+# Each answer renews the proof of the scans' age, so while that proof is poor we ask often. The
+# period is odd, so that the questions do not keep in step with any scanner's turns.
 DOUBTFUL_AGE_S, ASK_IN_DOUBT_EVERY_S = 0.05, 0.043
-PATIENCE_S = 0.5  # with an unanswered question, before the next one goes
-# When to give up and begin again.
+PATIENCE_S = 0.5  # the wait for an answer, before the next question goes anyway
+# These limits end the conversation, and the link then connects again.
 FIRST_ANSWER_WITHIN_S, FIRST_SCAN_WITHIN_S, NEXT_SCAN_WITHIN_S, LATE_FOR_S = 1.2, 3.0, 1.0, 0.15
 UNANSWERED_FOR_S, UNANSWERED_AND_AGING_FOR_S = 30.0, 2.0
 
 
 class Question(NamedTuple):
-    name: str  # as its answer will give it
+    name: str  # the name by which its answer is recognised
     data: bytes
 
 
-class Fresh(NamedTuple):
-    made_after: float
+class FreshScan(NamedTuple):
+    made_after: float  # the earliest moment at which it can have been made, by our clock
     echoes: Echoes
 
 
 class Conversation(ABC):
-    """Time is given, and nothing here waits. Questions go one at a time."""
+    """A subclass has one protocol's questions. The caller gives the time, and moves the bytes."""
 
     def __init__(self, parser: Parser, now: float) -> None:
         self.parser, self.began_at = parser, now
@@ -51,24 +52,24 @@ class Conversation(ABC):
 
     @property
     @abstractmethod
-    def greeting(self) -> bytes:
+    def probe_request(self) -> bytes:
         """A question that changes nothing, and that any scanner of this protocol answers."""
 
     @property
     @abstractmethod
-    def farewell(self) -> bytes:
-        """Stops the scans."""
+    def stop_request(self) -> bytes:
+        """The request that stops the scans."""
 
     @abstractmethod
     def _opening_questions(self) -> Iterator[Question]: ...
 
     @abstractmethod
     def _next_question(self, now: float) -> Question:
-        """About its health, once the opening is over."""
+        """The question to ask once the opening ones are over. It is usually about the health."""
 
     @abstractmethod
-    def _note(self, name: str, reply: Reply) -> Problem | None:
-        """`name` is the question that it answers."""
+    def _handle_reply(self, name: str, reply: Reply) -> Problem | None:
+        """Gives the problem that the reply shows, if any. `name` is the question it answers."""
 
     def _is_wanted(self, scan: Measured) -> bool:
         return True
@@ -83,7 +84,7 @@ class Conversation(ABC):
         if self._problem:
             return self._problem
         if facts.health == "error":
-            return Problem("unwell", facts.health_said)
+            return Problem("unwell", health_text(facts.health_said))
         return Problem("idle" if self.fresh_at is None else "stopped")
 
     @property
@@ -98,17 +99,19 @@ class Conversation(ABC):
         return self._asked_at + (ASK_UNWELL_EVERY_S if unwell else ASK_EVERY_S)
 
     def is_over(self, now: float) -> bool:
+        """True if it is time to give this connection up."""
         patience_s = UNANSWERED_AND_AGING_FOR_S if self._aging else UNANSWERED_FOR_S
         if self._unanswered and now - self._waiting_since > patience_s:
             return True
         if self.fresh_at is None:
             within_s = FIRST_SCAN_WITHIN_S if self.understood else FIRST_ANSWER_WITHIN_S
             return now - self.began_at > within_s
-        if self._late_since is not None:  # a new connection has no queue
+        if self._late_since is not None:  # scans are queued somewhere; a new connection drops them
             return now - self._late_since > LATE_FOR_S
         return now - self.fresh_at > NEXT_SCAN_WITHIN_S
 
     def to_send(self, now: float) -> bytes:
+        """The next question if it is due, or else nothing."""
         if now < self.next_question_at:
             return b""
         question = next(self._opening, None)
@@ -120,17 +123,17 @@ class Conversation(ABC):
         self._unanswered.append((question.name, now))
         return question.data
 
-    def receive(self, now: float, data: bytes) -> list[Fresh | Spoilt]:
+    def receive(self, now: float, data: bytes) -> list[FreshScan | BadTelegram]:
         self._heard |= bool(data)
-        found: list[Fresh | Spoilt] = []
+        found: list[FreshScan | BadTelegram] = []
         for message in self.parser.feed(data):
-            if isinstance(message, Spoilt):
+            if isinstance(message, BadTelegram):
                 no_ranges = message.flaw == "no ranges"
                 self._problem = Problem("empty" if no_ranges else "garbled", message.flaw)
                 found.append(message)
             elif isinstance(message, Reply):
                 self._answer(message)
-            elif fresh := self._judge(now, message):
+            elif fresh := self._check_scan(now, message):
                 found.append(fresh)
         return found
 
@@ -138,7 +141,7 @@ class Conversation(ABC):
         if reply.outcome == "event":  # also our own question, on a line that echoes
             return
         self.understood, name = True, reply.name
-        # The oldest question that fits, so that a late answer never passes for a prompt one.
+        # It is taken to answer the oldest question that fits, so it never seems newer than it is.
         for place, (asked, asked_at) in enumerate(self._unanswered):
             if reply.name in (asked, ""):
                 name = asked
@@ -146,9 +149,9 @@ class Conversation(ABC):
                 for _ in range(place + 1):
                     self._unanswered.popleft()
                 break
-        self._problem = self._note(name, reply) or self._problem
+        self._problem = self._handle_reply(name, reply) or self._problem
 
-    def _judge(self, now: float, scan: Measured) -> Fresh | None:
+    def _check_scan(self, now: float, scan: Measured) -> FreshScan | None:
         self.understood, echoes = True, scan.echoes
         if not self._is_wanted(scan):
             return None
@@ -166,6 +169,6 @@ class Conversation(ABC):
             self._late_since = now if self._late_since is None else self._late_since
             return None
         self.fresh_at, self._problem, self._late_since = now, None, None
-        if (status := worst(echoes.status, self.parser.facts.health)) != echoes.status:
+        if (status := worst_status(echoes.status, self.parser.facts.health)) != echoes.status:
             echoes = replace(echoes, status=status)
-        return Fresh(made_after, echoes)
+        return FreshScan(made_after, echoes)

@@ -1,11 +1,11 @@
-"""What is said to a Hokuyo scanner. Nothing of it outlives the scanner's power."""
+"""The questions for a Hokuyo scanner. None of them changes a setting that the scanner stores."""
 
 from collections.abc import Iterator
 
 from kszp.field.scanners.conversation import Conversation, Question
-from kszp.field.scanners.messages import Measured, Reply
 from kszp.field.scanners.problems import Problem
 from kszp.field.scanners.scip import SWITCH, ScipParser
+from kszp.field.scanners.telegrams import Measured, Reply
 
 
 class HokuyoConversation(Conversation):
@@ -15,11 +15,11 @@ class HokuyoConversation(Conversation):
         self._request = ""
 
     @property
-    def greeting(self) -> bytes:
+    def probe_request(self) -> bytes:
         return b"VV\n"
 
     @property
-    def farewell(self) -> bytes:
+    def stop_request(self) -> bytes:
         return b"QT\n"
 
     def _opening_questions(self) -> Iterator[Question]:
@@ -27,7 +27,7 @@ class HokuyoConversation(Conversation):
         for name in (*[SWITCH] * self._serial, "QT", "VV", "PP", "II"):
             yield _plain(name)
         if not (found := self._scip.parameters):
-            return  # the conversation runs out, and the next one asks again
+            return  # no scans will come, so the conversation ends and the next one asks again
         self._request = f"MD{found.first_step:04}{found.last_step:04}01"
         yield Question("MD", f"{self._request}000\n".encode())
 
@@ -35,12 +35,12 @@ class HokuyoConversation(Conversation):
         return _plain("II")
 
     def _is_wanted(self, scan: Measured) -> bool:
-        """The line that repeats the request has no sum, and the angles rest on it."""
+        """The angles come from the scan's copy of our request, and that line has no checksum."""
         if self._request and scan.request != self._request:
             self._problem = Problem("garbled", "format")
         return scan.request == self._request
 
-    def _note(self, name: str, reply: Reply) -> Problem | None:
+    def _handle_reply(self, name: str, reply: Reply) -> Problem | None:
         if reply.outcome == "unwell":
             return Problem("unwell", f"{name} {reply.code}")
         if reply.outcome == "refused" and name in ("PP", "MD"):

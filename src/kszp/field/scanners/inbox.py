@@ -24,7 +24,7 @@ class Reception:
 
 
 class Inbox:
-    """Scanners are numbered from 0, in the site file's order."""
+    """Links put scans in, and the core takes them. Scanners count from 0, in the site's order."""
 
     def __init__(self, count: int, clock: Clock) -> None:
         self._clock, self._handed_at = clock, LONG_AGO
@@ -37,7 +37,7 @@ class Inbox:
         return all(each.received or each.trouble for each in self.receptions)
 
     def offer(self, number: int, echoes: Echoes, age_s: float = 0.0) -> None:
-        """A new scan, which ends the link's trouble. `age_s` is how long it was on its way."""
+        """Keeps a new scan, and ends the link's trouble. `age_s` is how long it was on its way."""
         self._waiting[number] = self._clock() - age_s, echoes
         self.receptions[number].received += 1
         self.receptions[number].trouble = None
@@ -46,7 +46,7 @@ class Inbox:
         self.receptions[number].trouble = kind
 
     def take(self) -> tuple[Echoes | None, ...]:
-        """All scanners' scans come together, so that the core does its costly work once."""
+        """Hands over all waiting scans together, so that the core does its costly work once."""
         now = self._clock()
         taken: list[Echoes | None] = [None] * len(self.receptions)
         if self._waiting and now - self._handed_at >= HAND_OVER_EVERY_S:

@@ -1,4 +1,4 @@
-"""One scanner's link: a conversation, and when that fails the whole start-up again."""
+"""Keeps one scanner connected. When a conversation fails, a new connection starts a new one."""
 
 import asyncio
 import contextlib
@@ -8,18 +8,18 @@ from kszp.core.echoes import Echoes
 from kszp.core.scan import FIRST_SCANNER, SCANNER_LINE
 from kszp.core.timers import LONG_AGO
 from kszp.field.health import BadReplies
-from kszp.field.scanners.conversation import Conversation, Fresh
+from kszp.field.scanners.conversation import Conversation, FreshScan
 from kszp.field.scanners.facts import Facts
 from kszp.field.scanners.inbox import Inbox
-from kszp.field.scanners.messages import Flaw
 from kszp.field.scanners.problems import Problem
-from kszp.field.scanners.protocols import begin
+from kszp.field.scanners.protocols import new_conversation
+from kszp.field.scanners.telegrams import Flaw
 from kszp.field.scanners.transport import NoConnectionError, Transport, connected
 from kszp.site.model import PROTOCOLS, Protocol, Scanner
 from kszp.site.scanners import is_serial
 
 RETRY_EVERY_S = 0.5
-COMPLAIN_AFTER_S = 0.3  # before the core's 0.5 s, so that its fault has the right name at once
+COMPLAIN_AFTER_S = 0.3  # before the core raises its fault at 0.5 s, so that has the right code
 LOOK_EVERY_S = 0.1
 PROBE_FOR_S, PROBE_EVERY_S = 0.4, 10.0
 
@@ -39,33 +39,35 @@ class Link(ABC):
 
     @abstractmethod
     def on_problem(self, problem: Problem) -> None:
-        """Again and again, for as long as no scan comes."""
+        """Called again and again, for as long as no scan comes."""
 
     @abstractmethod
-    def on_spoilt(self, flaw: Flaw) -> None: ...
+    def on_bad_telegram(self, flaw: Flaw) -> None: ...
 
     @abstractmethod
     def on_bytes(self, data: bytes, facts: Facts) -> None:
-        """All that the scanner sends, and what it has said of itself so far."""
+        """Called with all that the scanner sends, and what it has said of itself so far."""
 
     async def keep_running(self) -> None:
-        """Until cancelled."""
+        """Connects again and again, until it is cancelled."""
         while True:
             next_at = self._loop.time() + RETRY_EVERY_S
             await self.attempt()
             await asyncio.sleep(next_at - self._loop.time())
 
     async def attempt(self) -> None:
-        """One connection, for as long as it is good."""
+        """Makes one connection, and uses it for as long as it gives good scans."""
         conversation = None
         try:
             async with connected(self.scanner) as transport:
-                conversation = begin(self.scanner.protocol, self._loop.time(), serial=self._serial)
+                conversation = new_conversation(
+                    self.scanner.protocol, self._loop.time(), serial=self._serial
+                )
                 try:
                     await self._talk(transport, conversation)
                 finally:
                     if conversation.understood:
-                        transport.write(conversation.farewell)
+                        transport.write(conversation.stop_request)
                 problem = conversation.problem
                 if not transport.is_open and problem.cause in ("mute", "idle", "stopped"):
                     problem = Problem("closed")
@@ -74,9 +76,9 @@ class Link(ABC):
         if not conversation or conversation.understood:
             self.speaks, self._probed_at = None, LONG_AGO
         elif not self._serial and self._loop.time() - self._probed_at > PROBE_EVERY_S:
-            self._complain(problem)
+            self._report(problem)
             self.speaks, self._probed_at = await self._other_protocol(), self._loop.time()
-        self._complain(problem)
+        self._report(problem)
 
     async def _talk(self, transport: Transport, conversation: Conversation) -> None:
         clock = self._loop.time
@@ -87,24 +89,24 @@ class Link(ABC):
                 if conversation.understood:
                     self.speaks = None
                 for each in found:
-                    if isinstance(each, Fresh):
+                    if isinstance(each, FreshScan):
                         self.on_scan(each.echoes, clock() - each.made_after)
                     else:
-                        self.on_spoilt(each.flaw)
+                        self.on_bad_telegram(each.flaw)
             now = clock()
             if conversation.is_over(now):
                 return
             if now - (conversation.fresh_at or conversation.began_at) > COMPLAIN_AFTER_S:
-                self._complain(conversation.problem)
+                self._report(conversation.problem)
             if question := conversation.to_send(now):
                 transport.write(question)
             await transport.wait(min(now + LOOK_EVERY_S, conversation.next_question_at))
 
-    def _complain(self, problem: Problem) -> None:
+    def _report(self, problem: Problem) -> None:
         self.on_problem(Problem("other protocol", self.speaks) if self.speaks else problem)
 
     async def _other_protocol(self) -> Protocol | None:
-        """A scanner meets a wrong dialect with silence, which looks like a dead one."""
+        """Tries the other protocols. A scanner ignores a wrong one, and so seems to be dead."""
         for protocol in PROTOCOLS:
             with contextlib.suppress(NoConnectionError):
                 if protocol != self.scanner.protocol and await self._answers_in(protocol):
@@ -114,8 +116,8 @@ class Link(ABC):
     async def _answers_in(self, protocol: Protocol) -> bool:
         clock = self._loop.time
         async with connected(self.scanner) as transport:
-            conversation, until = begin(protocol, clock()), clock() + PROBE_FOR_S
-            transport.write(conversation.greeting)
+            conversation, until = new_conversation(protocol, clock()), clock() + PROBE_FOR_S
+            transport.write(conversation.probe_request)
             while transport.is_open and clock() < until and not conversation.understood:
                 await transport.wait(until)
                 conversation.receive(clock(), transport.read())
@@ -135,7 +137,7 @@ class InboxLink(Link):
     def on_problem(self, problem: Problem) -> None:
         self._inbox.fail(self._number, problem.kind)
 
-    def on_spoilt(self, flaw: Flaw) -> None:
+    def on_bad_telegram(self, flaw: Flaw) -> None:
         self._bad[SCANNER_LINE, FIRST_SCANNER + self._number, flaw] += 1
 
     def on_bytes(self, data: bytes, facts: Facts) -> None:

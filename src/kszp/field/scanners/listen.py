@@ -6,19 +6,22 @@ from dataclasses import dataclass, field
 
 from kszp.core.echoes import Echoes
 from kszp.core.scan import TroubleKind
-from kszp.field.scanners.facts import Facts
+from kszp.field.scanners.facts import Facts, health_text
 from kszp.field.scanners.link import Link
-from kszp.field.scanners.messages import Flaw
 from kszp.field.scanners.problems import Problem
-from kszp.messages.text import Text
+from kszp.field.scanners.telegrams import Flaw
+from kszp.messages.text import Text, tr
 from kszp.site.model import Protocol, Scanner
 
-LONGEST_GAP_S = 0.5  # L6
+LONGEST_GAP_S = 0.5  # between scans; the controller would raise a fault after that (rule L6)
 SETTLES_WITHIN_S = 1.0  # a SICK marks its first scans after a start as faulty
+_MARKED = tr("its scans are marked as faulty")
 
 
 @dataclass
 class Heard:
+    """What `listen` found."""
+
     scans: list[tuple[float, Echoes]] = field(default_factory=list)  # seconds since the first
     facts: Facts = field(default_factory=Facts)
     problem: Text | None = None  # its cause and its remedy. A dirty window is only in the status
@@ -30,7 +33,7 @@ class Heard:
 async def listen(
     scanner: Scanner, seconds: float, record: Callable[[bytes], object] | None = None
 ) -> Heard:
-    """The scans of `seconds`, counted from the first. It raises nothing: see `problem`.
+    """Collects scans for `seconds` after the first one. A failure is in the result's `problem`.
 
     `record` is given every byte that the scanner sends. With no scan, it ends within about 5 s.
     """
@@ -74,7 +77,7 @@ class _Listener(Link):
             self._first_at = now
             seconds = self._seconds if self._settled else max(self._seconds, SETTLES_WITHIN_S)
             self.limit.reschedule(now + seconds)
-        # By when it was made, since several can arrive at once.
+        # A scan is timed by when it was made, since several can arrive at once.
         t = max(now - age_s - self._first_at, scans[-1][0] + 0.001) if scans else 0.0
         scans.append((t, echoes))
         self._last_at, self._problem = now, None
@@ -83,7 +86,7 @@ class _Listener(Link):
         self._problem = problem
         self._note_gap(self._loop.time())
 
-    def on_spoilt(self, flaw: Flaw) -> None:
+    def on_bad_telegram(self, flaw: Flaw) -> None:
         self.heard.bad[flaw] = self.heard.bad.get(flaw, 0) + 1
 
     def on_bytes(self, data: bytes, facts: Facts) -> None:
@@ -97,7 +100,8 @@ class _Listener(Link):
         if self._outage or not scans:
             return self._outage or self._problem
         if any(each.status == "error" for each in scans):
-            return Problem("unwell", facts.health_said if facts.health == "error" else "status")
+            said = health_text(facts.health_said) if facts.health == "error" else _MARKED
+            return Problem("unwell", said)
         if len({(each.start_deg, each.step_deg, len(each.mm)) for each in scans}) > 1:
             return Problem("changing")
         return None

@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from kszp.core.scan import TroubleKind
-from kszp.field.scanners.messages import Flaw
+from kszp.field.scanners.telegrams import Flaw
 from kszp.messages.text import Text, printable, tr
 
 Cause = Literal[
@@ -60,8 +60,8 @@ _PROBLEMS: dict[Cause, tuple[TroubleKind, Text]] = {
     "foreign": (
         "stranger",
         tr(
-            "What answers at {0} is no scanner that kszp knows. Check the address and the port (on a "
-            "serial line, the speed)."
+            "What answers at {0} is no scanner that kszp knows. Check the address and the port (on "
+            "a serial line, the speed)."
         ),
     ),
     "other protocol": (
@@ -71,15 +71,15 @@ _PROBLEMS: dict[Cause, tuple[TroubleKind, Text]] = {
     "refused": (
         "error",
         tr(
-            "The scanner at {0} refuses to send scans ({1}). Switch it off and on, and check in its "
-            "maker's program that this model can send measured data."
+            "The scanner at {0} refuses to send scans ({1}). Switch it off and on, and check in "
+            "its maker's program that this model can send measured data."
         ),
     ),
     "idle": (
         "silent",
         tr(
-            "The scanner at {0} answers but sends no scans. In frost it may warm up for 10 minutes. "
-            "Otherwise set it, in its maker's program, to start measuring at power-up."
+            "The scanner at {0} answers but sends no scans. In frost it may warm up for 10 "
+            "minutes. Otherwise set it, in its maker's program, to start measuring at power-up."
         ),
     ),
     "stopped": ("silent", tr("The scans from {0} stopped. Check the scanner's power and cable.")),
@@ -92,7 +92,7 @@ _PROBLEMS: dict[Cause, tuple[TroubleKind, Text]] = {
     ),
     "garbled": (
         "garbled",
-        tr("The telegrams from {0} are spoilt: {1}. Check the cable, its screen and its plugs."),
+        tr("The telegrams from {0} are damaged: {1}. Check the cable, its shield and its plugs."),
     ),
     "frozen": (
         "frozen",
@@ -111,15 +111,15 @@ _PROBLEMS: dict[Cause, tuple[TroubleKind, Text]] = {
     "empty": (
         "error",
         tr(
-            "The scans from {0} hold no distances. In its maker's program, start the measurement and "
-            "turn on the output of the first echo."
+            "The scans from {0} hold no distances. In its maker's program, start the measurement "
+            "and turn on the output of the first echo."
         ),
     ),
     "changing": (
         "garbled",
         tr(
-            "The scanner at {0} changes its sector or step from scan to scan. In its maker's program, "
-            "turn the interlaced mode off: choose a lower rate or a coarser step."
+            "The scanner at {0} changes its sector or step from scan to scan. In its maker's "
+            "program, turn the interlaced mode off: choose a lower rate or a coarser step."
         ),
     ),
 }
@@ -127,13 +127,15 @@ _PROBLEMS: dict[Cause, tuple[TroubleKind, Text]] = {
 
 class Problem(NamedTuple):
     cause: Cause
-    detail: str = ""  # a flaw, a protocol, or the system's or the scanner's own words
+    detail: str | Text = ""  # a flaw, a protocol, the scanner's own words, or a Text
 
     @property
     def kind(self) -> TroubleKind:
         return _PROBLEMS[self.cause][0]
 
     def explained(self, address: str) -> Text:
-        flaws = (text for flaw, text in FLAWS.items() if flaw == self.detail)
-        detail = next(flaws, printable(self.detail))
+        """The cause and its remedy, for the scanner at this address."""
+        detail = self.detail
+        if isinstance(detail, str):
+            detail = next((FLAWS[flaw] for flaw in FLAWS if flaw == detail), printable(detail))
         return _PROBLEMS[self.cause][1].format(printable(address), detail)

@@ -6,7 +6,7 @@ from kszp.field.scanners.sick import SickConversation
 from kszp.site.model import Protocol
 
 
-def begin(protocol: Protocol, now: float, *, serial: bool = False) -> Conversation:
+def new_conversation(protocol: Protocol, now: float, *, serial: bool = False) -> Conversation:
     if protocol == "hokuyo-scip":
         return HokuyoConversation(now, serial=serial)
     return SickConversation(now, binary=protocol == "sick-cola-b")

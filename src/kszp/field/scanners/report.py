@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from kszp.core.echoes import ERROR, NO_ECHO, Echoes, Status
-from kszp.field.scanners.facts import Facts
+from kszp.field.scanners.facts import Facts, health_text
 from kszp.field.scanners.problems import FLAWS
 from kszp.messages.text import Text, joined, printable, tr, verbatim
 
@@ -49,8 +49,8 @@ def description(facts: Facts, last: Echoes | None, scans: int, faulty: int) -> I
     if facts.rate_hz:
         yield _RATE.format(facts.rate_hz)
     if status := last.status if last else facts.health:
-        said = f" ({printable(facts.health_said)})" if facts.health == status else ""
-        yield _HEALTH.format(_STATUSES[status], said)
+        said = verbatim(" ({})").format(health_text(facts.health_said))
+        yield _HEALTH.format(_STATUSES[status], said if facts.health == status else "")
     if not last:
         return
     angles, mm = _angles_deg(last), last.mm

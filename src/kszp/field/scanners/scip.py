@@ -1,18 +1,18 @@
-"""Hokuyo's SCIP 2.0. A reply is the request, a status, any data, and an empty line."""
+"""Parses Hokuyo's SCIP 2.0. A reply is the request, a status, any data, and an empty line."""
 
 import re
 from dataclasses import replace
 
 from kszp.field.scanners.facts import Facts
-from kszp.field.scanners.messages import (
+from kszp.field.scanners.scip_scans import Parameters, checksum_of, read_scan
+from kszp.field.scanners.telegrams import (
     LONGEST_TELEGRAM,
-    FlawError,
+    BadTelegram,
+    BadTelegramError,
     Message,
     Reply,
-    Spoilt,
     device_text,
 )
-from kszp.field.scanners.scip_scans import Parameters, read_scan, sum_of
 
 SWITCH = "SCIP2.0"  # a scanner that is still in SCIP 1.1 answers this with no sum
 
@@ -56,46 +56,47 @@ class ScipParser:
                     found += self._block(block)
                 del buffer[: end + 2]
             elif len(buffer) >= LONGEST_TELEGRAM:
-                found.append(Spoilt("length"))
+                found.append(BadTelegram("length"))
                 del buffer[: LONGEST_TELEGRAM // 2]  # a good reply may have begun in the rest
             else:
                 return found
             searched = 0
 
     def _block(self, block: bytes) -> list[Message]:
+        """Reads all that came before one empty line."""
         try:
             return [self._reply(block)]
-        except FlawError as error:
+        except BadTelegramError as error:
             flaw = error.flaw
         if not (inner := list(_KNOWN_OPENING.finditer(block, 1))):
-            return [Spoilt(flaw)]
+            return [BadTelegram(flaw)]
         # A good reply may follow a cut one, or noise, with no empty line between.
-        lost = Spoilt(flaw if flaw == "stray bytes" else "cut")
+        lost = BadTelegram(flaw if flaw == "stray bytes" else "cut")
         return [lost, *self._block(block[inner[-1].start() :])]
 
     def _reply(self, block: bytes) -> Message:
         if block.startswith(SWITCH.encode() + b"\n") and len(block) <= len(SWITCH) + 5:
             return Reply(SWITCH)
         if not (opening := _OPENING.match(block)):
-            raise FlawError("stray bytes")
+            raise BadTelegramError("stray bytes")
         scan, other, status, check = opening.groups()
-        if sum_of(status) != check[0]:
-            raise FlawError("checksum")
+        if checksum_of(status) != check[0]:
+            raise BadTelegramError("checksum")
         name, code, body = (other or scan[:2]).decode(), status.decode(), block[opening.end() :]
         if scan and code == ("99" if name[0] in "MN" else "00"):
             if not self.parameters:
-                raise FlawError("no ranges")
+                raise BadTelegramError("no ranges")
             return read_scan(scan[:12].decode(), body, self.parameters)
         if name in ("VV", "PP", "II") and code == "00":
-            self._learn(name, _lines(body))
+            self._store_facts(name, _lines(body))
         elif len(body) > _LONGEST_OPENING or _KNOWN_OPENING.search(body):
-            raise FlawError
+            raise BadTelegramError
         if code in ("00", "98") or (name, code) == ("BM", "02"):
             return Reply(name)
         unwell = code in ("0L", "0M") or (code.isdigit() and 21 <= int(code) <= 97)
         return Reply(name, "unwell" if unwell else "refused", code)
 
-    def _learn(self, name: str, said: dict[str, str]) -> None:
+    def _store_facts(self, name: str, said: dict[str, str]) -> None:
         facts = self.facts
         if name == "VV":
             model = facts.model or said.get("PROD", "")
@@ -123,18 +124,18 @@ def _lines(body: bytes) -> dict[str, str]:
         text = line[:-2]  # by position, because the sum may be a ";" too
         key, colon, value = text.partition(b":")
         if not colon or line[-2:-1] != b";" or not text.isascii():
-            raise FlawError
+            raise BadTelegramError
         # Some UTM-30LX leave a closing remark out of the sum.
-        if line[-1] not in (sum_of(text), sum_of(text.partition(b"<-")[0])):
-            raise FlawError("checksum")
+        if line[-1] not in (checksum_of(text), checksum_of(text.partition(b"<-")[0])):
+            raise BadTelegramError("checksum")
         said[device_text(key)] = device_text(value)
     return said
 
 
 def _parameters(said: dict[str, str], model: str) -> Parameters:
     if not all(said.get(key, "").isdigit() and len(said[key]) < 8 for key in _KEYS):
-        raise FlawError
+        raise BadTelegramError
     nearest, farthest, steps, first, last, ahead = (int(said[key]) for key in _KEYS)
     if not (nearest < farthest and steps and first <= last <= 9999):
-        raise FlawError
+        raise BadTelegramError
     return Parameters(nearest, farthest, steps, first, last, ahead, model.startswith("URG-04"))

@@ -1,4 +1,4 @@
-"""The numbers in a Hokuyo's scan."""
+"""Decodes a Hokuyo's scan, in which each character holds six bits."""
 
 import re
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.core.echoes import ERROR, NO_ECHO, Echoes
-from kszp.field.scanners.messages import FlawError, Measured, check_sector
+from kszp.field.scanners.telegrams import BadTelegramError, Measured, check_sector
 
 _LINE = 64
 _ZERO = 0x30
@@ -15,7 +15,7 @@ _NOTHING_IN_RANGE, _NO_ECHO_OF_UST, _HIGH_CODES = 1, 65533, 65532
 
 
 class Parameters(NamedTuple):
-    """From the reply to PP, in its order."""
+    """The scanner's range and angles, from its reply to PP."""
 
     nearest_mm: int
     farthest_mm: int
@@ -29,7 +29,7 @@ class Parameters(NamedTuple):
 UST_10LX = Parameters(20, 30_000, 1440, 0, 1080, 540)
 
 
-def sum_of(text: bytes) -> int:
+def checksum_of(text: bytes) -> int:
     return (sum(text) & 63) + _ZERO
 
 
@@ -42,17 +42,17 @@ def read_scan(request: str, body: bytes, parameters: Parameters) -> Measured:
     start_deg, step_deg = (first - parameters.ahead_step) * turn, group * turn
     check_sector(start_deg, step_deg, rays)
     if body[5:6] != b"\n":
-        raise FlawError
-    if sum_of(body[:4]) != body[4]:
-        raise FlawError("checksum")
+        raise BadTelegramError
+    if checksum_of(body[:4]) != body[4]:
+        raise BadTelegramError("checksum")
     data = _joined(body[6:])
     if request[0] in "HN":  # further echoes of a ray follow its first, each after a "&"
         data = re.sub(rb"&[0-o]{%d}" % each, b"", data)
     if len(data) != rays * each:
-        raise FlawError("length")
+        raise BadTelegramError("length")
     digits = np.frombuffer(body[:4] + data, np.uint8) - np.uint8(_ZERO)
     if digits.max() > 63:  # the sum is blind to a character's two highest bits
-        raise FlawError
+        raise BadTelegramError
     a, b, c, d = digits[:4].tolist()
     time_ms = a << 18 | b << 12 | c << 6 | d
     wide = digits[4:].astype(np.int32)
@@ -66,15 +66,15 @@ def read_scan(request: str, body: bytes, parameters: Parameters) -> Measured:
 
 
 def _joined(lines: bytes) -> bytes:
-    """Lines of 64 characters and a sum, of which the last may be shorter."""
+    """Checks and joins the data lines. Each has 64 characters and a sum; the last may be short."""
     whole = len(lines) // (_LINE + 2)
     table = np.frombuffer(lines, np.uint8, whole * (_LINE + 2)).reshape(whole, _LINE + 2)
     last = lines[table.size :]
     if len(last) in (1, 2) or (table[:, -1] != 10).any():
-        raise FlawError("length")
+        raise BadTelegramError("length")
     sums = (table[:, :_LINE].sum(1, np.uint8) & 63) + _ZERO
-    if (sums != table[:, _LINE]).any() or (last and sum_of(last[:-2]) != last[-2]):
-        raise FlawError("checksum")
+    if (sums != table[:, _LINE]).any() or (last and checksum_of(last[:-2]) != last[-2]):
+        raise BadTelegramError("checksum")
     return table[:, :_LINE].tobytes() + last[:-2]
 
 

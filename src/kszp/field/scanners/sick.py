@@ -1,14 +1,14 @@
-"""What is said to a SICK scanner. It is never logged in to, so no setting can change."""
+"""The questions for a SICK scanner. We never log in, so none of them can change a setting."""
 
 from collections import deque
 from collections.abc import Iterator
 
 from kszp.field.scanners.cola import IDENTITY, NAMES, SCAN, START, STATE, WINDOW, ColaParser
 from kszp.field.scanners.conversation import Conversation, Question
-from kszp.field.scanners.messages import Reply
 from kszp.field.scanners.problems import Problem
+from kszp.field.scanners.telegrams import Reply
 
-START_AFTER_S = 0.9  # most measure by themselves after power-up
+START_AFTER_S = 0.9  # with no scan by then it is told to measure; most need no telling
 
 
 class SickConversation(Conversation):
@@ -20,11 +20,11 @@ class SickConversation(Conversation):
         self._calls = deque([START])
 
     @property
-    def greeting(self) -> bytes:
+    def probe_request(self) -> bytes:
         return self._question("sRN", STATE).data
 
     @property
-    def farewell(self) -> bytes:
+    def stop_request(self) -> bytes:
         return self._subscribe(0).data
 
     def _opening_questions(self) -> Iterator[Question]:
@@ -39,7 +39,7 @@ class SickConversation(Conversation):
         self._health.rotate(-1)
         return self._question("sRN", self._health[-1])
 
-    def _note(self, name: str, reply: Reply) -> Problem | None:
+    def _handle_reply(self, name: str, reply: Reply) -> Problem | None:
         refused = reply.outcome == "refused"
         if name == WINDOW and refused:  # a TiM does not watch its window
             self._health = deque([STATE])

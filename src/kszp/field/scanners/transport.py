@@ -2,14 +2,15 @@
 
 import asyncio
 import contextlib
-import os
 import socket
 from collections.abc import AsyncIterator
 from typing import Protocol
 
-from kszp.field.port import Port, PortError, readable
+from kszp.field.loop import readable
+from kszp.field.port import Port, PortError
 from kszp.field.scanners.problems import Problem
 from kszp.files.addresses import numeric_address
+from kszp.files.os_errors import os_cause
 from kszp.site.model import Lines, Scanner
 from kszp.site.scanners import is_serial
 
@@ -31,7 +32,7 @@ class Transport(Protocol):
     def write(self, frame: bytes) -> None: ...
 
     async def wait(self, until: float) -> None:
-        """Until there may be something to read, or this time of the event loop."""
+        """Waits until there may be something to read, or until this time of the event loop."""
 
 
 class _Tcp:
@@ -59,7 +60,7 @@ class _Tcp:
 
 
 def connected(scanner: Scanner) -> contextlib.AbstractAsyncContextManager[Transport]:
-    """Raises NoConnectionError."""
+    """Opens a connection for an `async with` block. Raises NoConnectionError."""
     return _serial(scanner) if is_serial(scanner.address) else _tcp(scanner.address)
 
 
@@ -70,7 +71,7 @@ async def _serial(scanner: Scanner) -> AsyncIterator[Transport]:
         await port.open()
         yield port
     except PortError as error:
-        raise NoConnectionError(Problem("no port", str(error))) from None
+        raise NoConnectionError(Problem("no port", error.text)) from None
     finally:
         await port.close()
 
@@ -92,7 +93,5 @@ async def _tcp(text: str) -> AsyncIterator[Transport]:
         except ConnectionRefusedError:
             raise NoConnectionError(Problem("no listener")) from None
         except (OSError, ValueError) as error:
-            number = getattr(error, "errno", None)
-            said = os.strerror(number) if number else str(error) or f"{CONNECT_WITHIN_S} s"
-            raise NoConnectionError(Problem("unreachable", said)) from None
+            raise NoConnectionError(Problem("unreachable", os_cause(error))) from None
         yield _Tcp(connection)

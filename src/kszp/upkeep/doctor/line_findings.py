@@ -7,8 +7,9 @@ from pathlib import Path
 from statistics import median
 
 from kszp.field.modbus import cycle_time
-from kszp.field.modbus.exceptions import explained
+from kszp.field.modbus.exception_codes import explained
 from kszp.field.modbus.sensor_registers import sensor_maps
+from kszp.field.port import PortInUseError
 from kszp.messages.text import Text, joined, tr
 from kszp.site.model import LINE_KEYS, Site
 from kszp.upkeep.doctor.findings import Finding, about_device, name_of, named, sensor_at
@@ -69,8 +70,8 @@ def _of_line(site: Site, survey: LineSurvey, swept: bool) -> Iterator[Finding]:
         return Finding(survey.key, kind, None, text)
 
     if survey.error:
-        advice = _IN_USE if "in use" in survey.error else _NO_PORT
-        yield finding("port", advice.format(survey.error, survey.port))
+        advice = _IN_USE if isinstance(survey.error, PortInUseError) else _NO_PORT
+        yield finding("port", advice.format(survey.error.text, survey.port))
         return
     if survey.busy:
         yield finding("noise", _NOISE)

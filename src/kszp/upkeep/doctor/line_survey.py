@@ -61,7 +61,7 @@ class DeviceSurvey:
 class LineSurvey:
     key: str
     port: str
-    error: str = ""  # why it could not be opened
+    error: PortError | None = None  # why it could not be opened
     busy: bool = False  # bytes came unasked, so nothing was sent
     echo: bool = False
     gap_s: float | None = None  # the pause that its devices need, if the site gives a shorter one
@@ -81,7 +81,7 @@ async def survey(site: Site, ports: dict[str, str], *, sweep: bool) -> list[Line
                 await port.open()
                 lines[each.key] = Line(port, Gap(port.settings.silence_s, tries_shorter=False))
             except PortError as error:
-                each.error = str(error)
+                each.error = error
         await asyncio.gather(*(_listen(lines[s.key], s) for s in found if not s.error))
         usable = [each for each in found if not (each.error or each.busy)]
         sweep_line = next((each for each in usable if each.key == "sweep"), None)

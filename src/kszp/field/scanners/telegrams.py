@@ -1,4 +1,4 @@
-"""What a parser finds in a scanner's bytes."""
+"""What a parser finds in a scanner's bytes: a scan, a reply, or a bad telegram."""
 
 from typing import Literal, NamedTuple, Protocol
 
@@ -18,7 +18,7 @@ class Measured(NamedTuple):
     echoes: Echoes
     clock_s: float
     held_s: float = 0.0  # from its making to its sending, where the scanner tells
-    request: str = ""  # the one that a Hokuyo says it answers, with no count and no tag
+    request: str = ""  # the request that a Hokuyo repeats in the scan, less its count and its tag
 
 
 class Reply(NamedTuple):
@@ -29,14 +29,18 @@ class Reply(NamedTuple):
     code: str = ""
 
 
-class Spoilt(NamedTuple):
+class BadTelegram(NamedTuple):
+    """Bytes that were thrown away, and why."""
+
     flaw: Flaw
 
 
-Message = Measured | Reply | Spoilt
+Message = Measured | Reply | BadTelegram
 
 
-class FlawError(Exception):
+class BadTelegramError(Exception):
+    """Raised inside a parser. Its `feed` catches it, and gives a `BadTelegram`."""
+
     def __init__(self, flaw: Flaw = "format") -> None:
         self.flaw: Flaw = flaw
 
@@ -46,7 +50,7 @@ class Parser(Protocol):
     clock_wraps_s: float
 
     def feed(self, data: bytes) -> list[Message]:
-        """However the stream is cut into pieces, the scans are the same. It raises nothing."""
+        """Takes the next bytes, cut anywhere, and gives what they complete. It never raises."""
 
     @property
     def pending(self) -> int:
@@ -55,9 +59,9 @@ class Parser(Protocol):
 
 def check_sector(start_deg: float, step_deg: float, rays: int) -> None:
     if not (0 < rays <= MAX_RAYS and 0.01 <= step_deg <= 10 and abs(start_deg) <= 360):
-        raise FlawError
+        raise BadTelegramError
     if (rays - 1) * step_deg > 360.01:
-        raise FlawError
+        raise BadTelegramError
 
 
 def device_text(data: bytes) -> str:

@@ -31,5 +31,5 @@ _REFUSES = tr("answers with Modbus exception {} ({}). {}")
 
 
 def explained(exception: int) -> Text:
-    """It goes on from the device's name."""
+    """The rest of a sentence that begins with the device's name."""
     return _REFUSES.format(exception, *_MEANINGS.get(exception, _UNKNOWN))
