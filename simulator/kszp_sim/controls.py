@@ -10,7 +10,7 @@ from kszp.messages.text import tr
 from kszp_sim import technician
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.railway.line.scene import line_scene
-from kszp_sim.scenario import fault_entries as fault_reader
+from kszp_sim.scenario import fault_entries
 from kszp_sim.scenario.railway_entries import service
 from kszp_sim.script.model import LOOKS, VEHICLES, Person, Place, Train, Vehicle
 from kszp_sim.script.spans import Change
@@ -41,6 +41,8 @@ _KEYS = {
     "reset": (),
     "ask": ("technician",),
 }
+_TRAIN_COMING = tr("a train is on its way already")
+_LANE_FULL = tr("this lane is full")
 
 
 class Controls:
@@ -63,7 +65,7 @@ class Controls:
 
     def obey(self, control: object) -> None:
         """Raises InputError."""
-        table = Table(control, control if isinstance(control, dict) else (), "the control")
+        table = Table(control, control if isinstance(control, dict) else (), tr("the control"))
         action, world, t = table.choice("do", _KEYS), self._world, self._world.t
         table = table.only(("do", *_KEYS[action]))
         match action:
@@ -78,7 +80,7 @@ class Controls:
             case "train" if world.railway:
                 plan = replace(service(table, world.railway.line), at_s=t)
                 if world.railway.stations.waiting[plan.track]:
-                    raise InputError("a train is on its way already")
+                    raise InputError(_TRAIN_COMING)
                 world.railway.stations.plan(plan)
             case "train":
                 self._train(table.integer("track", 1, len(world.site.crossing.tracks_m), 1) - 1, t)
@@ -86,8 +88,8 @@ class Controls:
                 wanted = FAIR_WEATHER | _WEATHER[table.choice("weather", _WEATHER)]
                 world.change_weather(Change(t, wanted, WEATHER_OVER_S))
             case "break":
-                entry = table.table("fault", fault_reader.KEYS)
-                self._devices.faults.add(fault_reader.read_fault(entry, (t, math.inf), world.site))
+                entry = table.table("fault", fault_entries.KEYS)
+                self._devices.faults.add(fault_entries.read_fault(entry, (t, math.inf), world.site))
             case "repair":
                 self._devices.faults.now.clear()
             case "set":
@@ -111,7 +113,7 @@ class Controls:
             direction = 1 if table.number("y_m", -100, 100) < 0 else -1
         plan = Vehicle(t, math.inf, kind, direction, CAR_SPEED_M_S, stall, obeys_signals=not stalls)
         if not self._world.send(replace(plan, look=table.choice("look", LOOKS, "plain"))):
-            raise InputError("this lane is full")
+            raise InputError(_LANE_FULL)
 
     def _x_m(self, table: Table) -> float:
         low, high = self._world.site.crossing.signals_m
@@ -119,7 +121,7 @@ class Controls:
 
     def _train(self, track: int, t: float) -> None:
         if t < self._train_gone_at:
-            raise InputError("a train is on its way already")
+            raise InputError(_TRAIN_COMING)
         self._train_gone_at = t + NOTICE_AHEAD_S + TRAIN_TAKES_S
         self._world.run_train(Train(t + NOTICE_AHEAD_S, track, 1, TRAIN_SPEED_M_S, WAGONS, 0.0))
         self._world.change_inputs(

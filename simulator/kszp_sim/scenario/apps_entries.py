@@ -1,6 +1,7 @@
 """A scenario's `apps` entries."""
 
 from kszp.files.table import Table
+from kszp.messages.text import tr
 from kszp.site.model import Site
 from kszp_sim.devices.apps.computers import FLAGS
 from kszp_sim.script.model import AppsEvent
@@ -17,11 +18,13 @@ _KINDS = {
 KEYS = ("at_s", "until_s", "kind", *dict.fromkeys(key for keys in _KINDS.values() for key in keys))
 _DIRECTIONS = {"both": None, "to_controller": True, "to_apps": False}
 _TAKES_S = 0.3  # a restart or a changeover
+_NO_APPS = tr("{} has no APPS link; try the site apps")
+_NO_CHANNEL = tr("{} has no channel {}")
 
 
 def read_event(table: Table, span: tuple[float, float], site: Site) -> AppsEvent:
     if not site.apps:
-        raise table.error("", f"{site.path} has no APPS link; try the site apps")
+        raise table.error("", _NO_APPS.format(site.path))
     kind = table.choice("kind", _KINDS)
     table = table.only(("at_s", "until_s", "kind", *_KINDS[kind]))
     if kind in ("restart", "changeover") and "until_s" not in table:
@@ -30,7 +33,7 @@ def read_event(table: Table, span: tuple[float, float], site: Site) -> AppsEvent
     given = table.array("channels", "channels" in table, 4)
     channels = [table.checked_integer("channels", sender, 1, 4) for sender in given]
     if absent := [sender for sender in channels if sender not in senders]:
-        raise table.error("channels", f"{site.path} has no channel {absent[0]}")
+        raise table.error("channels", _NO_CHANNEL.format(site.path, absent[0]))
     return AppsEvent(
         *span,
         kind,

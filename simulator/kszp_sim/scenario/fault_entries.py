@@ -1,6 +1,7 @@
 """A scenario's `fault` entries."""
 
 from kszp.files.table import Table
+from kszp.messages.text import joined, tr, verbatim
 from kszp.site.model import Site
 from kszp_sim.script.model import (
     CONTACTS,
@@ -38,6 +39,15 @@ KEYS = ("at_s", "until_s", "kind", *_OWN_KEYS, "scanner", "by_deg")
 _MODULES = {"relay-1": 80, "relay-2": 112, "auxiliary": 128, "contact": 144}
 RESTART_TAKES_S, USUAL_PAUSE_S = 0.1, 0.008
 BUSY = 6  # a Modbus exception
+_WHICH_DEVICE = tr('name the device that fails, such as "scanner = 1"')
+_NO_BEAMS = tr("there are no beams in {}")
+_NO_SCANNERS = tr("there are no scanners in {}")
+_NEVER_DIRTY = tr("a Hokuyo scanner has no way to say that its window is dirty")
+_NO_LINE = tr("there are no beams in {}, and so no line {}")
+_NO_PAIR = tr("give either two transmitters or two receivers")
+_NOT_ITS_ADDRESSES = tr("expected two of the addresses in {}")
+_EXACTLY_ONE = tr("name exactly one {}")
+_MODULE_HAS_ONE = tr("goes with a sensor: a module has one line only")
 
 
 def read_fault(table: Table, span: tuple[float, float], site: Site) -> Fault:
@@ -46,10 +56,10 @@ def read_fault(table: Table, span: tuple[float, float], site: Site) -> Fault:
         return _of_scanner(table, span, site)
     keys = _KINDS[kind]
     if site.scanners and kind in SCANNER_KINDS and not any(key in table for key in keys):
-        raise table.error("", 'name the device that fails, such as "scanner = 1"')
+        raise table.error("", _WHICH_DEVICE)
     for key in () if site.beams else ("transmitter", "receiver", "transmitters", "receivers"):
         if key in table:
-            raise table.error(key, f"there are no beams in {site.path}")
+            raise table.error(key, _NO_BEAMS.format(site.path))
     table = table.only(("at_s", "until_s", "kind", *keys))
     if kind == "stuck_relay":
         stuck = table.choice("state", ("energised", "released")) == "energised"
@@ -75,7 +85,7 @@ def read_fault(table: Table, span: tuple[float, float], site: Site) -> Fault:
     return Fault(
         *span,
         kind,
-        *_victim(table, keys, site),
+        *_device_and_line(table, keys, site),
         value=value,
         replies=table.integer("replies", 1, 1 << 31) if "replies" in table else 0,
         share=table.number("share", 0, 1, 1),
@@ -88,7 +98,7 @@ def read_fault(table: Table, span: tuple[float, float], site: Site) -> Fault:
 def _of_scanner(table: Table, span: tuple[float, float], site: Site) -> Fault:
     """It is named, or given by its place in the site file, from 1."""
     if not site.scanners:
-        raise table.error("", f"there are no scanners in {site.path}")
+        raise table.error("", _NO_SCANNERS.format(site.path))
     kind = table.choice("kind", SCANNER_KINDS)
     table = table.only(("at_s", "until_s", "kind", "scanner", *SCANNER_KINDS[kind]))
     names = [scanner.name for scanner in site.scanners]
@@ -97,7 +107,7 @@ def _of_scanner(table: Table, span: tuple[float, float], site: Site) -> Fault:
     else:
         number = table.integer("scanner", 1, len(names)) - 1
     if kind == "dirty" and site.scanners[number].protocol == "hokuyo-scip":
-        raise table.error("kind", "a Hokuyo scanner has no way to say that its window is dirty")
+        raise table.error("kind", _NEVER_DIRTY)
     share, by_deg = table.number("share", 0, 1, 1), table.number("by_deg", -180, 180, 5)
     return Fault(*span, kind, FIRST_SCANNER + number, SCANNER_LINE, share=share, by_deg=by_deg)
 
@@ -105,32 +115,34 @@ def _of_scanner(table: Table, span: tuple[float, float], site: Site) -> Fault:
 def _line(table: Table, site: Site, lines: tuple[int, ...]) -> int:
     line = table.choice("line", lines)
     if line != MODULE_LINE and not site.beams:
-        raise table.error("line", f"there are no beams in {site.path}, and so no line {line}")
+        raise table.error("line", _NO_LINE.format(site.path, line))
     return line
 
 
 def _pair(table: Table, site: Site) -> list[int]:
     if ("transmitters" in table) == ("receivers" in table):
-        raise table.error("", "give either two transmitters or two receivers")
+        raise table.error("", _NO_PAIR)
     key, base = ("receivers", FIRST_RECEIVER) if "receivers" in table else ("transmitters", 0)
     pair = {table.checked_integer(key, each, 1, 15) for each in table.array(key, 2, 2)}
     if len(pair & {sensor.address for sensor in getattr(site, key)}) != 2:
-        raise table.error(key, f"expected two of the addresses in {site.path}")
+        raise table.error(key, _NOT_ITS_ADDRESSES.format(site.path))
     return [base + address for address in sorted(pair)]
 
 
-def _victim(table: Table, keys: tuple[str, ...], site: Site) -> tuple[int | None, int | None]:
-    """The device and the line."""
+def _device_and_line(
+    table: Table, keys: tuple[str, ...], site: Site
+) -> tuple[int | None, int | None]:
     options = [key for key in ("transmitter", "receiver", "module") if key in keys]
     given = [key for key in options if key in table]
     may_be_a_line = "share" in keys
     if not given and may_be_a_line and "line" in table:
         return None, _line(table, site, (1, 2, MODULE_LINE))
     if len(given) != 1:
-        raise table.error("", f"name exactly one {' or '.join(options + ['line'] * may_be_a_line)}")
+        one_of = joined(map(verbatim, options + ["line"] * may_be_a_line), tr(" or "))
+        raise table.error("", _EXACTLY_ONE.format(one_of))
     if "module" in table:
         if "line" in table:
-            raise table.error("line", "goes with a sensor: a module has one line only")
+            raise table.error("line", _MODULE_HAS_ONE)
         ids = [module.device for module in site.modules]
         named = {name: device for name, device in _MODULES.items() if device in ids}
         if named and isinstance(table.raw("module"), str):

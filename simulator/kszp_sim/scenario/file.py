@@ -6,32 +6,30 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from kszp.files.bundled import bundled_folder
 from kszp.files.errors import disguise, fault_code, shown
-from kszp.files.table import Table
+from kszp.files.table import Table, file_table
 from kszp.files.text import bundled_names, locate, read_toml
 from kszp.messages.text import tr
 from kszp.site.model import Site
 from kszp_sim.railway.line.crossing import INDICATIONS
 from kszp_sim.railway.line.line_file import load_line
-from kszp_sim.scenario import apps_entries as apps_reader
-from kszp_sim.scenario import fault_entries as fault_reader
-from kszp_sim.scenario import railway_entries as railway_reader
-from kszp_sim.scenario import trajectory_entries as reader
+from kszp_sim.scenario import apps_entries, fault_entries, railway_entries, trajectory_entries
 from kszp_sim.script import model as script
 from kszp_sim.script.entries import (
     MAX_ENTRIES,
     at_of,
     beside,
     direction_of,
+    require_with,
     span_of,
-    unknown_name,
     window_of,
 )
 from kszp_sim.script.model import INPUTS, MAX_DURATION_S, RELAYS, VEHICLES, Place, Script
 from kszp_sim.script.spans import Change, Span
 
 FORMAT = 1
-FOLDER = Path(__file__).parents[1] / "scenarios"
+FOLDER = bundled_folder("scenario")
 MAX_SEED = 2**32 - 1
 
 Entry = TypeVar("Entry")
@@ -47,6 +45,10 @@ _SECTIONS = (
     "traffic", "vehicle", "load", "person", "train", "inputs", "weather", "fault", "command",
     "expect", "apps", "trajectories", "clutter",
 )  # fmt: skip
+_ONE_WINDOW = tr("give either within_s or throughout_s")
+_EXPECTS_NOTHING = tr("expects nothing: give signal, rest or faults")
+_NO_TRACK = tr("there is no track {} in {}")
+_NO_COMMAND = tr('expected "range", "heater", "proof_test" or "restart"')
 
 
 def bundled() -> list["Scenario"]:
@@ -60,7 +62,6 @@ class Scenario:
         """With `data`, there is no file, and the name is only for messages."""
         self.path = locate(name, FOLDER, "scenario") if data is None else Path(name)
         self.data = data = read_toml(self.path) if data is None else data
-        Table(data, data, str(self.path)).version(FORMAT, FORMAT)
         keys = (
             "format",
             "description",
@@ -72,10 +73,9 @@ class Scenario:
             "approach_m",
             "line",
             *_SECTIONS,
-            *railway_reader.SECTIONS,
+            *railway_entries.SECTIONS,
         )
-        self._top = top = Table(data, keys, str(self.path))
-        top.version(FORMAT)
+        self._top = top = file_table(data, keys, self.path, FORMAT)
         self.description = top.text("description", "")
         self._is_open_ended = "duration_s" not in top and bool(top.raw("trajectories", None))
         self.duration_s: float = MAX_DURATION_S
@@ -84,8 +84,8 @@ class Scenario:
         self.seed = top.integer("seed", 0, MAX_SEED, 1)
         self.carry_on = top.flag("carry_on", False)
         self.line = load_line(beside(self.path, top.text("line"))) if "line" in top else None
-        for section in () if self.line else filter(top.__contains__, railway_reader.SECTIONS):
-            raise top.error(section, "goes with `line`, which is missing")
+        for section in railway_entries.SECTIONS:
+            require_with(top, section, "line")
         self.site = self.line.site if self.line else "single-track"
         if "site" in top:
             self.site = beside(self.path, top.text("site"))
@@ -93,7 +93,7 @@ class Scenario:
     def script(self, site: Site) -> Script:
         found = _Reader(self._top, site, self.duration_s, self.path.parent).read()
         if self.line:
-            return replace(found, working=railway_reader.read_working(self._top, self.line, site))
+            return replace(found, working=railway_entries.read_working(self._top, self.line, site))
         return found
 
     def end_s(self, script: Script) -> float:
@@ -121,13 +121,13 @@ class _Reader:
             self._each("train", ("at_s", *moving, *_TRAIN, *_STOCK), self._train),
             self._each("inputs", ("at_s", *INPUTS), _inputs),
             self._each("weather", ("at_s", "over_s", *_WEATHER), _weather),
-            self._each("fault", fault_reader.KEYS, self._fault),
+            self._each("fault", fault_entries.KEYS, self._fault),
             self._each("command", ("at_s", "range", "heater", "restart", "proof_test"), _order),
             self._each(
                 "expect", ("within_s", "throughout_s", "signal", "rest", "faults"), self._expect
             ),
-            self._each("apps", apps_reader.KEYS, self._apps_event),
-            self._each("trajectories", reader.KEYS, lambda each: reader.read(each, self._folder)),
+            self._each("apps", apps_entries.KEYS, self._apps_event),
+            self._each("trajectories", trajectory_entries.KEYS, self._trajectories),
             self._top.number("approach_m", 2, 500, Script.approach_m),
             clutter=self._each("clutter", (*_SPAN, *moving, "x_m", "y_m", "size_m"), _clutter),
             has_technician=self._top.flag("technician", False),
@@ -152,8 +152,7 @@ class _Reader:
 
     def _vehicle(self, table: Table) -> script.Vehicle:
         for key in ("until_s", "track"):
-            if key in table and "stall" not in table:
-                raise table.error(key, "goes with `stall`, which is missing")
+            require_with(table, key, "stall")
         return script.Vehicle(
             *span_of(table),
             kind=table.choice("kind", VEHICLES, "car"),
@@ -178,8 +177,7 @@ class _Reader:
         )
 
     def _person(self, table: Table) -> script.Person:
-        if "stands_s" in table and "stop" not in table:
-            raise table.error("stands_s", "goes with `stop`, which is missing")
+        require_with(table, "stands_s", "stop")
         kind = table.choice("kind", script.PEOPLE, script.Person.kind)
         return script.Person(
             *span_of(table),
@@ -211,22 +209,25 @@ class _Reader:
         )
 
     def _fault(self, table: Table) -> script.Fault:
-        return fault_reader.read_fault(table, span_of(table), self._site)
+        return fault_entries.read_fault(table, span_of(table), self._site)
 
     def _apps_event(self, table: Table) -> script.AppsEvent:
-        return apps_reader.read_event(table, span_of(table), self._site)
+        return apps_entries.read_event(table, span_of(table), self._site)
+
+    def _trajectories(self, table: Table) -> script.Trajectories:
+        return trajectory_entries.read(table, self._folder)
 
     def _expect(self, table: Table) -> script.Expectation:
         throughout = "throughout_s" in table
         if throughout == ("within_s" in table):
-            raise table.error("", "give either within_s or throughout_s")
+            raise table.error("", _ONE_WINDOW)
         key = "throughout_s" if throughout else "within_s"
         start, end = window_of(table, key, self._duration_s)
         faults = [_code(table, each) for each in table.array("faults", 0, MAX_ENTRIES)]
         known = RELAYS + INDICATIONS * ("line" in self._top)
         signal, rest = _names(table, "signal", known), _names(table, "rest", known)
         if not (signal or rest or faults):
-            raise table.error("", "expects nothing: give signal, rest or faults")
+            raise table.error("", _EXPECTS_NOTHING)
         return script.Expectation(start, end, throughout, signal, rest, tuple(faults))
 
     def _place(self, table: Table, key: str) -> Place:
@@ -237,7 +238,7 @@ class _Reader:
     def _track(self, table: Table) -> int:
         number, count = table.integer("track", 1, 100, 1), len(self._site.crossing.tracks_m)
         if number > count:
-            raise table.error("track", f"there is no track {number} in {self._site.path}")
+            raise table.error("track", _NO_TRACK.format(number, self._site.path))
         return number - 1
 
 
@@ -245,7 +246,7 @@ def _names(table: Table, key: str, known: Collection[str]) -> tuple[str, ...]:
     names = table.array(key, 0, MAX_ENTRIES)
     for name in names:
         if not isinstance(name, str) or name not in known:
-            raise unknown_name(table, key, name, known)
+            raise table.unknown_name(key, name, known)
     return tuple(names)
 
 
@@ -284,5 +285,5 @@ def _order(table: Table) -> script.Order:
     }
     command = {key: table.choice(key, values) for key, values in options.items() if key in table}
     if not command:
-        raise table.error("", 'expected "range", "heater", "proof_test" or "restart"')
+        raise table.error("", _NO_COMMAND)
     return script.Order(at_of(table), command)

@@ -2,23 +2,19 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+from kszp.messages.text import Text, joined, tr
 from kszp_sim.railway.line.outcome import Outcome
 from kszp_sim.script.line import Wanted
 from kszp_sim.script.model import RESTS_ENERGISED, Expectation
 
-
-def describe(wanted: Expectation) -> str:
-    parts = [
-        f"{', '.join(names)} {what}"
-        for names, what in (
-            (wanted.signal, "signalling"),
-            (wanted.rest, "at rest"),
-            (wanted.faults, "shown"),
-        )
-        if names
-    ]
-    when = "throughout" if wanted.throughout else "at some moment in"
-    return f"{' and '.join(parts)} {when} {wanted.from_s:g}-{wanted.to_s:g} s"
+_SIGNALLING = tr("{} signalling")
+_AT_REST = tr("{} at rest", context="expectation")
+_SHOWN = tr("{} shown")
+_THROUGHOUT = tr("expected {} throughout {:g}-{:g} s, but at {:g} s {}")
+_WITHIN = tr("expected {} at some moment in {:g}-{:g} s, but at {:g} s {}")
+_WAS_AT_REST = tr("{} was at rest")
+_WAS_SIGNALLING = tr("{} was signalling")
+_NOT_SHOWN = tr("{} was not shown")
 
 
 class Judge:
@@ -27,7 +23,7 @@ class Judge:
     def __init__(self, expectations: Sequence[Expectation]) -> None:
         self.open = list(expectations)
         self.met: list[Expectation | Wanted] = []
-        self.failed: list[str] = []
+        self.failed: list[Text] = []
         self._last: tuple[Mapping[str, bool], Collection[str]] | None = None
         self._next_edge_s = 0.0  # until then, the same observation settles nothing
 
@@ -39,8 +35,7 @@ class Judge:
             seen = (relays, faults) if t <= wanted.to_s else self._last or (relays, faults)
             wrong = _differences(wanted, *seen)
             if wrong and (wanted.throughout or t >= wanted.to_s):
-                at_s = min(t, wanted.to_s)
-                self.failed.append(f"expected {describe(wanted)}, but at {at_s:g} s {wrong}")
+                self.failed.append(_failure(wanted, min(t, wanted.to_s), wrong))
             elif not wrong and (not wanted.throughout or t >= wanted.to_s):
                 self.met.append(wanted)
             else:
@@ -57,10 +52,19 @@ class Judge:
             self.met += [wanted] * (not wrong)
 
 
-def _differences(wanted: Expectation, relays: Mapping[str, bool], faults: Collection[str]) -> str:
+def _differences(
+    wanted: Expectation, relays: Mapping[str, bool], faults: Collection[str]
+) -> list[Text]:
     rests = {name: energised == (name in RESTS_ENERGISED) for name, energised in relays.items()}
-    return ", ".join(
-        [f"{name} was at rest" for name in wanted.signal if rests[name]]
-        + [f"{name} was signalling" for name in wanted.rest if not rests[name]]
-        + [f"{code} was not shown" for code in wanted.faults if code not in faults]
+    return (
+        [_WAS_AT_REST.format(name) for name in wanted.signal if rests[name]]
+        + [_WAS_SIGNALLING.format(name) for name in wanted.rest if not rests[name]]
+        + [_NOT_SHOWN.format(code) for code in wanted.faults if code not in faults]
     )
+
+
+def _failure(wanted: Expectation, at_s: float, wrong: list[Text]) -> Text:
+    parts = (_SIGNALLING, wanted.signal), (_AT_REST, wanted.rest), (_SHOWN, wanted.faults)
+    what = joined((said.format(", ".join(names)) for said, names in parts if names), tr(" and "))
+    sentence = _THROUGHOUT if wanted.throughout else _WITHIN
+    return sentence.format(what, wanted.from_s, wanted.to_s, at_s, joined(wrong))

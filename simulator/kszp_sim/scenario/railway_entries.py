@@ -1,11 +1,19 @@
 """The sections of a scenario that need a line."""
 
 from kszp.files.table import Table
+from kszp.messages.text import tr
 from kszp.site.model import Site
 from kszp_sim.railway.line import fault_reader
 from kszp_sim.railway.line.block import CODE_BEFORE
 from kszp_sim.railway.line.outcome import WINDOWS
-from kszp_sim.script.entries import MAX_ENTRIES, at_of, direction_of, span_of, window_of
+from kszp_sim.script.entries import (
+    MAX_ENTRIES,
+    at_of,
+    direction_of,
+    require_with,
+    span_of,
+    window_of,
+)
 from kszp_sim.script.line import LEAST_V, STATIONS, Line, Order, Service, Wanted, Working
 from kszp_sim.script.model import MAX_DURATION_S
 from kszp_sim.script.spans import Change, Span
@@ -21,13 +29,16 @@ _ORDERS = {
     "power_cycle": ("circuit",),
 }
 _ORDER_KEYS = ("at_s", "do", *dict.fromkeys(key for keys in _ORDERS.values() for key in keys))
+_MORE_TRACKS = tr("{} has two tracks, and {} has one")
+_USE_SERVICE = tr("on a line, trains have drivers: list them under service")
+_NO_STATION = tr('expected the stations "A" and "B", in Latin letters')
 
 
 def read_working(top: Table, line: Line, site: Site) -> Working:
     if len(line.tracks) > len(site.crossing.tracks_m):
-        raise top.error("line", f"{line.path} has two tracks, and {site.path} has one")
+        raise top.error("line", _MORE_TRACKS.format(line.path, site.path))
     if "train" in top:
-        raise top.error("train", "on a line, trains have drivers: list them under service")
+        raise top.error("train", _USE_SERVICE)
 
     def entries(section: str, *keys: str) -> list[Table]:
         return top.tables(section, keys, 0, MAX_ENTRIES)
@@ -46,8 +57,7 @@ def read_working(top: Table, line: Line, site: Site) -> Working:
 def service(table: Table, line: Line) -> Service:
     kind, track = table.choice("kind", line.stock, "passenger"), _track(table, line)
     (at_s, until_s), top_kmh = span_of(table), line.stock[kind].speed_kmh
-    if "until_s" in table and "every_s" not in table:
-        raise table.error("until_s", "goes with `every_s`, which is missing")
+    require_with(table, "until_s", "every_s")
     has_loss = "shunt_lost_s" in table
     return Service(
         at_s,
@@ -79,7 +89,7 @@ def _order(table: Table, line: Line) -> Order:
         return Order(at_s, do, track, direction, aspect=table.choice("aspect", CODE_BEFORE))
     stations = table.array("confirmed_by", 0, 2)
     if any(each not in STATIONS.values() for each in stations):
-        raise table.error("confirmed_by", 'expected the stations "A" and "B", in Latin letters')
+        raise table.error("confirmed_by", _NO_STATION)
     if do == "turn":
         table.raw("direction")
     return Order(at_s, do, track, direction_of(table, "y"), confirmed_by=frozenset(stations))

@@ -1,15 +1,16 @@
 """What the entries of scenarios and line files have in common."""
 
 import math
-from collections.abc import Iterable
 from pathlib import Path
 
-from kszp.files.errors import InputError, shown, suggested
 from kszp.files.table import Table
 from kszp.messages.text import tr
 from kszp_sim.script.model import MAX_DURATION_S
 
 MAX_ENTRIES = 1000
+_NEEDS = tr("goes with `{}`, which is missing")
+_ENDS_FIRST = tr("time runs backwards: it must be after at_s, {}")
+_BACKWARDS = tr("time runs backwards: give the earlier time first")
 
 
 def beside(path: Path, name: str) -> str:
@@ -17,9 +18,10 @@ def beside(path: Path, name: str) -> str:
     return str(path.parent / name) if "." in name or "/" in name else name
 
 
-def unknown_name(table: Table, key: str, name: object, known: Iterable[str]) -> InputError:
-    cause = tr("unknown name {}{}")
-    return table.error(key, cause.format(shown(name), suggested(str(name), known)))
+def require_with(table: Table, key: str, needed: str) -> None:
+    """Refuses a key that means nothing without another one."""
+    if key in table and needed not in table:
+        raise table.error(key, _NEEDS.format(needed))
 
 
 def at_of(table: Table) -> float:
@@ -30,14 +32,14 @@ def span_of(table: Table) -> tuple[float, float]:
     at_s = at_of(table)
     until_s = table.number("until_s", 0, MAX_DURATION_S) if "until_s" in table else math.inf
     if until_s <= at_s:
-        raise table.error("until_s", f"time runs backwards: it must be after at_s, {at_s:g}")
+        raise table.error("until_s", _ENDS_FIRST.format(f"{at_s:g}"))
     return at_s, until_s
 
 
 def window_of(table: Table, key: str, latest_s: float) -> tuple[float, float]:
     start, end = table.numbers(key, 0, latest_s, 2, 2)
     if end < start:
-        raise table.error(key, "time runs backwards: give the earlier time first")
+        raise table.error(key, _BACKWARDS)
     return start, end
 
 

@@ -63,7 +63,7 @@ def shown(value: object) -> str:
     try:
         text = json.dumps(value, ensure_ascii=False, default=str)
     except (RecursionError, ValueError):
-        text = "a value too large to show"
+        text = "..."
     return text if len(text) <= 60 else text[:57] + "..."
 
 

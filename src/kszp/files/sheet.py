@@ -29,6 +29,8 @@ _SEMICOLONS = tr("; with decimal commas, put semicolons between cells")
 _THOUSANDS = tr("{}: the comma in {} may mark thousands; use a point")
 _NO_NUMBER = tr("{}: expected a number, got {}")
 _RANGE = tr("{}: must be from {} to {}, got {}")
+_BAD_GZIP = tr("the compressed file is cut off or damaged")
+_OPEN_QUOTE = tr("a cell is too long; a closing quote may be missing")
 
 
 @contextmanager
@@ -42,7 +44,9 @@ def open_text(path: Path) -> Iterator[TextIO]:
             if start.startswith((*_PACKED, b"PAR1")):
                 raise in_file(path, _IS_PACKED if start.startswith(_PACKED) else _IS_PARQUET)
             yield io.TextIOWrapper(unpacked, marked_encoding(start), errors=OR_WINDOWS_1251)
-    except (OSError, EOFError, zlib.error) as error:
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise in_file(path, _BAD_GZIP) from None
+    except OSError as error:
         raise unreadable(path, error) from None
 
 
@@ -137,8 +141,8 @@ class Sheet:
                     yield cells
         except csv.Error as error:
             self.line = self._header_line + reader.line_num
-            cause = tr("not valid CSV: {}")
-            raise self.error(cause.format(str(error))) from None
+            cause = _OPEN_QUOTE if "field limit" in str(error) else str(error)
+            raise self.error(tr("not valid CSV: {}").format(cause)) from None
 
     def _read(self) -> Iterator[str]:
         number = 0

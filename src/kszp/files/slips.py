@@ -3,7 +3,7 @@
 import re
 
 from kszp.files.errors import CYRILLIC, DASHES, NOTHING, disguise, shown
-from kszp.messages.text import Text, tr
+from kszp.messages.text import Text, joined, tr, verbatim
 
 STRING_OR_COMMENT = r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*'''
 _TYPOGRAPHIC_QUOTES = "“”„«»‘’"
@@ -23,6 +23,22 @@ _BARE_WORD = tr(
 )
 _NO_COMMA = tr("; put a comma between two entries")
 _TWICE = tr("; this key or table is given twice")
+_TOMLLIB_SAYS = (
+    tr("Invalid statement"),
+    tr("Expected newline or end of document after a statement"),
+    tr("Expected ']' at the end of a table declaration"),
+    tr("Expected ']]' at the end of an array declaration"),
+    tr("Expected '=' after a key in a key/value pair"),
+    tr("Invalid initial character for a key part"),
+    tr("Unclosed array"),
+    tr("Unclosed inline table"),
+    tr("Unterminated string"),
+    tr("Invalid date or datetime"),
+    tr("Invalid value"),
+    tr("Illegal character"),
+    tr("Found invalid character"),
+    tr("Cannot mutate immutable namespace"),
+)
 # Each is tried on the line up to the place of the error, then ^, then the rest.
 _AT_THE_PLACE = (
     (rf"\^[{_TYPOGRAPHIC_QUOTES}]", _STRAIGHT_QUOTES),
@@ -62,6 +78,15 @@ _AT_THE_PLACE = (
         tr("; write the number alone, with no unit"),
     ),
 )
+
+
+def toml_cause(message: str) -> Text:
+    """What tomllib said, less the place. A rare message stays in its own English."""
+    said = message.partition(" (at ")[0]
+    for known in _TOMLLIB_SAYS:
+        if said.startswith(known.en):
+            return joined((known, verbatim(said.removeprefix(known.en))), "")
+    return verbatim(said)
 
 
 def toml_slip(text: str, message: str) -> Text:

@@ -1,7 +1,7 @@
 """Strict access to a parsed table: every value is checked, and every error names its key."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, TypeVar
 
 from kszp.files.commas import comma_hint, warn_of_commas
@@ -15,6 +15,7 @@ _TABLE = tr("a table of keys and values")
 _LIST = tr("a list in square brackets")
 _UNKNOWN_KEY = tr("unknown key {}{}")
 _UNKNOWN_VALUE = tr("unknown value {}{}")
+_UNKNOWN_NAME = tr("unknown name {}{}")
 _NEWER = tr("{} needs a newer kszp; this one reads {}")
 _ENTRIES = tr("expected {} entries, got {}")
 _RANGE = tr("must be from {} to {}, got {}")
@@ -61,6 +62,9 @@ class Table:
             hints.append(path_slip(value))
         unsaid = dict.fromkeys(hint for hint in hints if hint.en not in english)
         return InputError(self._placed(key, joined((cause, *unsaid), "")))
+
+    def unknown_name(self, key: str, name: object, known: Iterable[str]) -> InputError:
+        return self.error(key, _UNKNOWN_NAME.format(shown(name), suggested(str(name), known)))
 
     def only(self, keys: Collection[str]) -> "Table":
         """The same table, where fewer keys are allowed."""
@@ -155,3 +159,11 @@ class Table:
 
     def _name(self, key: str) -> str:
         return ".".join(filter(None, (self._prefix, key)))
+
+
+def file_table(data: object, keys: Collection[str], path: object, newest: int) -> Table:
+    """A file's top table. A newer `format` is reported before the keys that it may have added."""
+    Table(data, data if isinstance(data, dict) else (), str(path)).version(newest, newest)
+    top = Table(data, keys, str(path))
+    top.version(newest)
+    return top

@@ -20,12 +20,16 @@ from kszp.files.errors import (
     unreadable,
 )
 from kszp.files.kinds import mix_up
-from kszp.files.slips import place_of, toml_slip
+from kszp.files.slips import place_of, toml_cause, toml_slip
 from kszp.messages.text import printable, tr, verbatim
 
 MAX_TOML_BYTES = 1 << 20
 _NO_FILE = tr("{}: no such file{}")
-_NOT_BUNDLED = tr(", and no bundled {} is named {}{}")
+_NOT_BUNDLED = {
+    "site": tr(", and no bundled site is named {}{}"),
+    "scenario": tr(", and no bundled scenario is named {}{}"),
+    "line": tr(", and no bundled line is named {}{}"),
+}
 _NOT_TOML = tr("{}: not valid TOML at line {}, column {}{}")
 
 
@@ -50,7 +54,7 @@ def locate(name: str, folder: Path, kind: str) -> Path:
     hint = path_slip(name)
     if hint == NOTHING:
         nearest = suggested(stem, names) if path.name == name else NOTHING
-        hint = _NOT_BUNDLED.format(kind, shown(name), nearest)
+        hint = _NOT_BUNDLED[kind].format(shown(name), nearest)
     raise InputError(_NO_FILE.format(printable(name), hint))
 
 
@@ -71,7 +75,7 @@ def parse_toml(data: bytes, path: Path) -> dict[str, Any]:
         raise in_file(path, cause) from None
     except ValueError as error:
         said, hint = str(error), toml_slip(text, str(error))
-        cause = verbatim(f": {said.partition(' (at ')[0]}") if hint == NOTHING else hint
+        cause = verbatim(": {}").format(toml_cause(said)) if hint == NOTHING else hint
         raise InputError(_NOT_TOML.format(str(path), *place_of(text, said), cause)) from None
     mark_doubtful(parsed, text)
     return parsed

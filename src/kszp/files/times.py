@@ -11,7 +11,7 @@ from kszp.messages.text import tr
 Zone = tzinfo | None  # None is this computer's own
 _EPOCH = datetime.fromtimestamp(0, UTC)
 _SPELLABLE = [datetime(*day, tzinfo=UTC).timestamp() for day in ((1, 1, 3), (9999, 12, 30))]
-_DAY_FIRST = re.compile(r"^(\d\d?)\.(\d\d?)\.(\d{4}),?")
+_DAY_FIRST = re.compile(r"^(\d\d?)\.(\d\d?)\.(\d{4})(?:,(?!\d))?")
 _TYPED = re.compile(
     r"(?P<date>\d{4}-?(?:\d\d-?\d\d|W\d\d-?\d))"
     r"(?:(?:\s*[TТ_]\s*|\s+)(?P<time>\d\d?(?::?\d\d){0,2})(?:[.,](?P<fraction>\d+))?)?"
@@ -34,7 +34,7 @@ class TypedTime(NamedTuple):
 
 def parse_time(text: str, zone: Zone = UTC) -> TypedTime:
     """ISO 8601, or day.month.year. `zone` is for one with no offset. Raises InputError."""
-    iso = _DAY_FIRST.sub(lambda m: f"{m[3]}-{m[2]:0>2}-{m[1]:0>2}", text.strip())
+    iso = with_iso_date(text.strip())
     try:
         if not (found := _TYPED.fullmatch(iso)):
             raise ValueError(iso)
@@ -55,6 +55,11 @@ def parse_time(text: str, zone: Zone = UTC) -> TypedTime:
     except (ValueError, OverflowError, OSError):
         raise InputError(_NOT_A_TIME.format(shown(text))) from None
     return TypedTime(min(firsts), max(lasts), not offset)
+
+
+def with_iso_date(text: str) -> str:
+    """Turns a date such as 1.03.2026, at the start of the text, into 2026-03-01."""
+    return _DAY_FIRST.sub(lambda m: f"{m[3]}-{m[2]:0>2}-{m[1]:0>2}", text)
 
 
 def zone_named(name: str) -> Zone:

@@ -5,8 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from kszp.files.errors import InputError
+from kszp.files.errors import InputError, in_file
+from kszp.files.os_errors import os_cause
 from kszp.files.text import replace_file
+from kszp.messages.text import tr
+
+_NO_FOLDER = tr("there is no folder {}")
+_EXISTS = tr("{} exists, and is not ours to replace; give another name")
 
 
 def toml_document(data: Mapping[str, Any]) -> str:
@@ -28,7 +33,7 @@ def claim(path: Path, mark: str | None = None) -> None:
     """Before long work: the file can be written, and is new, or ours by the `mark` at its start."""
     try:
         if not path.parent.is_dir():
-            raise InputError(f"{path}: there is no folder {path.parent}")
+            raise in_file(path, _NO_FOLDER.format(str(path.parent)))
         if not path.exists():
             return
         if mark is not None and path.is_file():
@@ -36,8 +41,8 @@ def claim(path: Path, mark: str | None = None) -> None:
                 if mark.encode().startswith(file.read(len(mark.encode()))):
                     return
     except OSError as error:
-        raise InputError(f"{path}: can't write here: {error.strerror}") from None
-    raise InputError(f"{path} exists, and is not ours to replace; give another name")
+        raise unwritable(path, error) from None
+    raise InputError(_EXISTS.format(str(path)))
 
 
 def write(path: Path, text: str, mark: str | None = None) -> None:
@@ -45,7 +50,11 @@ def write(path: Path, text: str, mark: str | None = None) -> None:
     try:
         replace_file(path, text.encode(errors="replace"))
     except OSError as error:
-        raise InputError(f"{path}: can't write here: {error.strerror}") from None
+        raise unwritable(path, error) from None
+
+
+def unwritable(path: Path, error: OSError) -> InputError:
+    return in_file(path, tr("can't write here: {}").format(os_cause(error)))
 
 
 def _pairs(table: Mapping[str, Any]) -> str:

@@ -8,15 +8,40 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from kszp.files.errors import InputError, shown
+from kszp.files.errors import InputError, in_file, shown
+from kszp.files.os_errors import os_cause
 from kszp.files.owners import hand_over
-from kszp.files.table import Table
+from kszp.files.table import Table, file_table
 from kszp.files.text import replace_file
+from kszp.messages.text import Text, printable, tr, verbatim
 from kszp.site.model import MAX_ECHO_MM, MAX_RAYS, Background, Site
 
 FORMAT = 1
 _MOST_BYTES = 1 << 22
 _KEYS = ("format", "layout", "taught", "scanners", "checksum")
+_TEACH = tr(
+    "{}. With the crossing empty, run `kszp teach {}`, or add `--trace FILE` to teach from a trace"
+)
+_NEVER_TAUGHT = tr("no background has been taught for {}")
+_NOT_JSON = tr("the background is damaged: it is not valid JSON")
+_BAD_CHECKSUM = tr("the background is damaged: its checksum does not match")
+_OTHER_LAYOUT = tr(
+    "this background is from another layout: the crossing's figures, or a scanner's "
+    "name, place or heading, have changed since it was taught"
+)
+_NO_BACKGROUND = tr("the scanners have no background")
+
+
+class _Cause(str):
+    """English that carries its Text. A `Site` can't name that type, since the core imports it."""
+
+    text: Text
+
+    @classmethod
+    def of(cls, text: Text) -> "_Cause":
+        cause = cls(text.en)
+        cause.text = text
+        return cause
 
 
 def background_path(site: Site) -> Path:
@@ -29,19 +54,22 @@ def with_background(site: Site, path: Path | None = None) -> Site:
     try:
         backgrounds, taught = _read(path or background_path(site), site)
     except InputError as error:
-        return replace(site, untaught=str(error))
+        return replace(site, untaught=_Cause.of(error.text))
     # The background is part of the seal.
     checksum = _digest([site.checksum, as_object(backgrounds, site)])
     return replace(site, backgrounds=backgrounds, taught=taught, checksum=checksum)
 
 
+def why_untaught(site: Site) -> Text:
+    """`site.untaught` in every language."""
+    if isinstance(site.untaught, _Cause):
+        return site.untaught.text
+    return verbatim(site.untaught) if site.untaught else _NO_BACKGROUND
+
+
 def require_background(site: Site) -> None:
     if site.scanners and not site.backgrounds:
-        cause = site.untaught or "the scanners have no background"
-        raise InputError(
-            f"{cause}. With the crossing empty, run `kszp teach {site.path}`, or add "
-            "`--trace FILE` to teach from a trace"
-        )
+        raise InputError(_TEACH.format(why_untaught(site), site.path))
 
 
 def save_background(site: Site, backgrounds: Sequence[Background], taught: str) -> Path:
@@ -62,7 +90,7 @@ def save_background(site: Site, backgrounds: Sequence[Background], taught: str) 
         replace_file(path, text.encode())
         hand_over(path)
     except OSError as error:
-        raise InputError(f"{path}: can't save the background: {error.strerror}") from None
+        raise in_file(path, tr("can't save the background: {}").format(os_cause(error))) from None
     return path
 
 
@@ -92,25 +120,22 @@ def _background(entry: Table) -> Background:
 
 
 def _read(path: Path, site: Site) -> tuple[tuple[Background, ...], str]:
+    name = printable(str(path))
     try:
         with path.open("rb") as file:
             data = json.loads(file.read(_MOST_BYTES))
     except FileNotFoundError:
         names = ", ".join(shown(scanner.name) for scanner in site.scanners)
-        raise InputError(f"{site.path}: no background has been taught for {names}") from None
+        raise in_file(printable(site.path), _NEVER_TAUGHT.format(names)) from None
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+        raise in_file(name, os_cause(error)) from None
     except (ValueError, RecursionError):
-        raise InputError(f"{path}: the background is damaged: it is not valid JSON") from None
-    Table(data, data, str(path)).version(FORMAT)
-    top = Table(data, _KEYS, str(path))
+        raise in_file(name, _NOT_JSON) from None
+    top = file_table(data, _KEYS, name, FORMAT)
     if top.text("checksum") != _digest({k: v for k, v in data.items() if k != "checksum"}):
-        raise InputError(f"{path}: the background is damaged: its checksum does not match")
+        raise in_file(name, _BAD_CHECKSUM)
     if top.text("layout") != _layout(site):
-        raise InputError(
-            f"{path}: this background is from another layout: the crossing's figures, or a "
-            "scanner's name, place or heading, have changed since it was taught"
-        )
+        raise in_file(name, _OTHER_LAYOUT)
     return from_object(top, "scanners", site), top.text("taught")
 
 

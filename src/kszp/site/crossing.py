@@ -90,6 +90,11 @@ def read_tracks(table: Table) -> tuple[float, ...]:
     return tracks
 
 
+def require_off_road(entry: Table, y_m: float, crossing: Crossing) -> None:
+    if abs(y_m) < crossing.road_width_m / 2:
+        raise entry.error("y_m", tr("{:g} m is on the carriageway").format(y_m))
+
+
 def close_tracks(crossing: Crossing) -> list[Text]:
     """The warning for skew tracks that are far enough apart only along the road."""
     least_m = min(geometry.track_spacings_m(crossing), default=math.inf)

@@ -8,11 +8,12 @@ from typing import Any, Literal
 
 from kszp.files.bundled import bundled_folder
 from kszp.files.errors import shown
-from kszp.files.table import Table
+from kszp.files.table import Table, file_table
 from kszp.files.text import locate, parse_toml, read_toml
+from kszp.messages.text import tr
 from kszp.site.apps import read_apps
 from kszp.site.background import with_background
-from kszp.site.crossing import MAX_DISTANCE_M, read_crossing
+from kszp.site.crossing import MAX_DISTANCE_M, read_crossing, require_off_road
 from kszp.site.hardware import MAX_SENSORS
 from kszp.site.lines import read_lines, with_devices_gaps
 from kszp.site.model import Crossing, Sensor, Site, Terminal, Timing
@@ -21,7 +22,19 @@ from kszp.site.scanners import read_scanners, read_small_things
 from kszp.site.wiring import read_wiring
 
 FORMAT = 1
+_ONE_SIDE = {
+    "transmitters": tr("all transmitters must stand on the same side of the road"),
+    "receivers": tr("all receivers must stand on the same side of the road"),
+}
 _SCOPES: tuple[Literal["clearance", "zone"], ...] = ("clearance", "zone")
+_NO_SENSORS = tr("this key is missing; a site needs it, or [[scanners]], or both")
+_SAME_SIDE = tr("must stand across the road from the transmitters")
+_REPEATED = tr("address {} is repeated")
+_SAME_PLACE = tr("address {} already stands in this place")
+_NO_PAIR = tr("expected [transmitter, receiver] pairs, got {}")
+_NO_BEAM = tr("there is no beam from transmitter {} to receiver {}")
+_ALL_EXCLUDED = tr("every beam is excluded")
+_BAD_HOST = tr("expected a name with no port, got {}")
 
 
 def sites_folder() -> Path:
@@ -40,7 +53,6 @@ def site_from_bytes(text: bytes, path: Path) -> Site:
 
 
 def site_from_data(data: dict[str, Any], path: Path) -> Site:
-    Table(data, data, str(path)).version(FORMAT, FORMAT)  # before keys that a later format may add
     keys = (
         "format",
         "name",
@@ -55,18 +67,17 @@ def site_from_data(data: dict[str, Any], path: Path) -> Site:
         "terminal",
         "seal",
     )
-    top = Table(data, keys, str(path))
-    top.version(FORMAT)
+    top = file_table(data, keys, path, FORMAT)
     crossing = read_crossing(top)
     scanners, has_beams = read_scanners(top, crossing, path.parent), "sensors" in top
     if not has_beams and not scanners:
-        raise top.error("sensors", "this key is missing; a site needs it, or [[scanners]], or both")
+        raise top.error("sensors", _NO_SENSORS)
     sensor_keys = ("transmitters", "receivers", "excluded_beams", "profile")
     sensors = top.table("sensors", sensor_keys, required=False)
     transmitters = _sensors(sensors, "transmitters", crossing) if has_beams else ()
     receivers = _sensors(sensors, "receivers", crossing) if has_beams else ()
     if has_beams and transmitters[0].y_m * receivers[0].y_m > 0:
-        raise sensors.error("receivers", "must stand across the road from the transmitters")
+        raise sensors.error("receivers", _SAME_SIDE)
     profiles, lines = Profiles(path.parent), read_lines(top, path.parent)
     # With scanners alone, APPS can carry every input and relay that a verdict needs.
     is_wired = has_beams or "apps" not in top or "wiring" in top or "modules" in dict(lines.ports)
@@ -124,14 +135,13 @@ def _sensors(table: Table, key: str, crossing: Crossing) -> tuple[Sensor, ...]:
             entry.number("y_m", -MAX_DISTANCE_M, MAX_DISTANCE_M),
         )
         if sensor.address in found:
-            raise entry.error("address", f"address {sensor.address} is repeated")
-        if abs(sensor.y_m) < crossing.road_width_m / 2:
-            raise entry.error("y_m", f"{sensor.y_m:g} m is on the carriageway")
+            raise entry.error("address", _REPEATED.format(sensor.address))
+        require_off_road(entry, sensor.y_m, crossing)
         for other in found.values():
             if other.y_m * sensor.y_m < 0:
-                raise entry.error("y_m", f"all {key} must stand on the same side of the road")
+                raise entry.error("y_m", _ONE_SIDE[key])
             if (other.x_m, other.y_m) == (sensor.x_m, sensor.y_m):
-                raise entry.error("x_m", f"address {other.address} already stands on this spot")
+                raise entry.error("x_m", _SAME_PLACE.format(other.address))
         found[sensor.address] = sensor
     return tuple(found[address] for address in sorted(found))
 
@@ -144,13 +154,13 @@ def _excluded(
     excluded = set()
     for pair in table.array(key, 0, MAX_SENSORS**2):
         if not isinstance(pair, list) or len(pair) != 2:
-            raise table.error(key, f"expected [transmitter, receiver] pairs, got {shown(pair)}")
+            raise table.error(key, _NO_PAIR.format(shown(pair)))
         tx, rx = (table.checked_integer(key, address, 1, MAX_SENSORS) for address in pair)
         if (tx, rx) not in beams:
-            raise table.error(key, f"there is no beam from transmitter {tx} to receiver {rx}")
+            raise table.error(key, _NO_BEAM.format(tx, rx))
         excluded.add((tx, rx))
     if beams and excluded == beams:
-        raise table.error(key, "every beam is excluded")
+        raise table.error(key, _ALL_EXCLUDED)
     return frozenset(excluded)
 
 
@@ -171,7 +181,7 @@ def _terminal(top: Table, folder: Path) -> Terminal:
     hosts = table.array("hosts", 0, 20)
     for host in hosts:
         if not isinstance(host, str) or not re.fullmatch("[A-Za-z0-9.-]+", host):
-            raise table.error("hosts", f"expected a name with no port, got {shown(host)}")
+            raise table.error("hosts", _BAD_HOST.format(shown(host)))
     tls = None
     if "tls_certificate" in table or "tls_key" in table:
         tls = str(folder / table.text("tls_certificate")), str(folder / table.text("tls_key"))

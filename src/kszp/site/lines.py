@@ -13,6 +13,8 @@ from kszp.site.model import LINE_KEYS, Direction, Lines
 
 LINE_SETTINGS = ("baud", "parity", "stop_bits", "echo", "reply_timeout_s", "gap_s", "direction")
 _NO_RTS = tr('a converter turns its own driver round, so this line needs direction = "auto"')
+_NO_PORT = tr("expected a serial port or a pyserial URL, got {}")
+_REPEATED = tr("each line needs a port of its own, and {} is repeated")
 
 
 def read_lines(top: Table, folder: Path) -> Lines:
@@ -26,12 +28,12 @@ def read_lines(top: Table, folder: Path) -> Lines:
         else:
             name = table.text(key)
         if not name.strip() or "\0" in name:
-            raise table.error(key, f"expected a serial port or a pyserial URL, got {shown(name)}")
+            raise table.error(key, _NO_PORT.format(shown(name)))
         if "://" in name and own.get(key, shared).direction != "auto":
             raise table.error(key, _NO_RTS)
         port = name if "://" in name else str(folder / name)
         if port in ports.values():
-            raise table.error(key, f"each line needs a port of its own, and {name} is repeated")
+            raise table.error(key, _REPEATED.format(name))
         ports[key] = port
     return replace(shared, ports=tuple(ports.items()), own=tuple(own.items()))
 

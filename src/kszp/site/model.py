@@ -154,7 +154,7 @@ class Site:
     small_things: SmallThings = SmallThings()
     backgrounds: tuple[Background, ...] = ()  # one for each scanner, once they are taught
     taught: str = ""  # when, by whom and from what
-    untaught: str = ""  # why there are no backgrounds
+    untaught: str = ""  # why there are no backgrounds, in English; see `why_untaught`
 
     @property
     def line_keys(self) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any, Literal
 
+from kszp.files.bundled import bundled_folder
 from kszp.files.errors import InputError
 from kszp.files.kinds import mix_up
 from kszp.files.table import Table
@@ -19,12 +20,20 @@ from kszp.site.hardware import (
 )
 
 FORMAT = 1
-FOLDER = Path(__file__).parents[1] / "profiles"
+FOLDER = bundled_folder("profile")
 LAST_ADDRESS, LAST_DEVICE = 0xFFFF, 247
 _MAX_CHANNELS, _MAX_SETTINGS = 64, 32
 _MOST_IN_ONE_READ = 125
 _ALL_OPTIONAL = tr("not all can be optional, or a module with no watchdog would pass")
 _NOT_READ = tr("optional needs stored = true: only a read shows that a module lacks a setting")
+_COIL_IS_NO_CONTACT = tr("needs first_readback: a coil is no contact")
+_BASES_TOO_CLOSE = tr("must be at least 15 away from transmitter_base")
+_REGISTER_TAKEN = tr("register {} has another use already")
+_TOO_SPREAD = tr("all must lie within one read of {} registers")
+_OTHER_KIND = tr('{} is not of the kind "{}"')
+_INPUT_TAKEN = tr("discrete input {} has another use already")
+_FUNCTION_6 = tr("6 needs stored = true: its reply is the request itself, so it must be read back")
+_ONE_TABLE = tr("give either register or coil")
 
 
 class Profiles:
@@ -42,7 +51,7 @@ class Profiles:
         first_readback = _optional(relays, "first_readback", LAST_ADDRESS + 1 - count)
         is_contact = relays.flag("readback_is_contact", False)
         if is_contact and first_readback is None:
-            raise relays.error("readback_is_contact", "needs first_readback: a coil is no contact")
+            raise relays.error("readback_is_contact", _COIL_IS_NO_CONTACT)
         inputs = top.table("inputs", ("addresses", "settings"), required=False)
         readbacks = () if first_readback is None else range(first_readback, first_readback + count)
         return ModuleProfile(
@@ -65,7 +74,7 @@ class Profiles:
             for key in ("transmitter_base", "receiver_base")
         ]
         if abs(bases[0] - bases[1]) < MAX_SENSORS:
-            raise ids.error("receiver_base", "must be at least 15 away from transmitter_base")
+            raise ids.error("receiver_base", _BASES_TOO_CLOSE)
         sweep = top.table("sweep", ("register", "duration_s"))
         places = ("sweep", "identity", "error", "temperature", "quiet", "first_level")
         table = top.table("registers", ("function", *places, "temperature_step_c", "full_scale"))
@@ -89,10 +98,10 @@ class Profiles:
         taken = list(range(profile.first_level, profile.first_level + MAX_SENSORS))
         for key in filter(table.__contains__, places[:-1]):
             if getattr(profile, key) in taken:
-                raise table.error(key, f"register {getattr(profile, key)} has another use already")
+                raise table.error(key, _REGISTER_TAKEN.format(getattr(profile, key)))
             taken.append(getattr(profile, key))
         if max(taken) - min(taken) >= _MOST_IN_ONE_READ:
-            raise table.error("", f"all must lie within one read of {_MOST_IN_ONE_READ} registers")
+            raise table.error("", _TOO_SPREAD.format(_MOST_IN_ONE_READ))
         return profile
 
     def _read(
@@ -108,13 +117,13 @@ class Profiles:
                 raise mixed_up
             data = read_toml(path)
         except InputError as error:
-            raise owner.error("profile", str(error)) from None
+            raise owner.error("profile", error.text) from None
         if is_file:
             self.own[name] = data
         top = Table(data, data, str(path))
         top.version(FORMAT)
         if top.choice("kind", ("module", "sensors")) != kind:
-            raise owner.error("profile", f'{name} is not of the kind "{kind}"')
+            raise owner.error("profile", _OTHER_KIND.format(name, kind))
         return name, top.only(("format", "kind", "gap_s", *keys))
 
 
@@ -132,7 +141,7 @@ def _inputs(table: Table, readbacks: Collection[int]) -> tuple[int, ...]:
     addresses = [table.checked_integer("addresses", each, 0, LAST_ADDRESS) for each in given]
     for address in addresses:
         if addresses.count(address) > 1 or address in readbacks:
-            raise table.error("addresses", f"discrete input {address} has another use already")
+            raise table.error("addresses", _INPUT_TAKEN.format(address))
     return tuple(addresses)
 
 
@@ -141,8 +150,7 @@ def _watchdog(top: Table) -> Watchdog:
     stored = table.flag("stored", False)
     function = table.choice("register_function", (6, 16), 16)
     if function == 6 and not stored:
-        cause = "6 needs stored = true: its reply is the request itself, so it must be read back"
-        raise table.error("register_function", cause)
+        raise table.error("register_function", _FUNCTION_6)
     settings = _settings(table, stored=stored)
     if all(each.optional for each in settings):
         raise table.error("settings", _ALL_OPTIONAL)
@@ -159,7 +167,7 @@ def _settings(table: Table, *, stored: bool) -> tuple[Setting, ...]:
 
 def _setting(entry: Table) -> Setting:
     if ("register" in entry) == ("coil" in entry):
-        raise entry.error("", "give either register or coil")
+        raise entry.error("", _ONE_TABLE)
     highest = 1 if "coil" in entry else 0xFFFF
     given = entry.array("values", 1, _MAX_CHANNELS)
     values = tuple(entry.checked_integer("values", value, 0, highest) for value in given)

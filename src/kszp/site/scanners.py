@@ -3,14 +3,21 @@
 from dataclasses import fields
 from pathlib import Path
 
-from kszp.files.addresses import numeric_address, spelt
+from kszp.files.addresses import BadAddress, numeric_address, spelt
 from kszp.files.errors import shown
 from kszp.files.table import Table
+from kszp.messages.text import tr
 from kszp.site import geometry
+from kszp.site.crossing import require_off_road
 from kszp.site.model import MAX_SCANNERS, PROTOCOLS, Crossing, Scanner, SmallThings
 
 MAX_RANGE_M = 100.0
 LONGEST_NAME = 60
+_REPEATED = tr("each scanner needs its own, and {} is repeated")
+_BAD_NAME = tr("expected 1 to {} characters, got {}")
+_IN_CLEARANCE = tr(
+    "it stands in the clearance; move it to {:g} m or more from the nearest track's axis"
+)
 
 
 def is_serial(address: str) -> bool:
@@ -25,8 +32,7 @@ def read_scanners(top: Table, crossing: Crossing, folder: Path) -> tuple[Scanner
         _check_place(entry, scanner, crossing)
         for key in ("name", "address"):
             if any(getattr(other, key) == getattr(scanner, key) for other in found):
-                cause = f"each scanner needs its own, and {shown(entry.raw(key))} is repeated"
-                raise entry.error(key, cause)
+                raise entry.error(key, _REPEATED.format(shown(entry.raw(key))))
         found.append(scanner)
     return tuple(found)
 
@@ -42,7 +48,7 @@ def read_small_things(top: Table) -> SmallThings:
 def _scanner(entry: Table, folder: Path) -> Scanner:
     name, protocol = entry.text("name"), entry.choice("protocol", PROTOCOLS)
     if not name.strip() or len(name) > LONGEST_NAME:
-        raise entry.error("name", f"expected 1 to {LONGEST_NAME} characters, got {shown(name)}")
+        raise entry.error("name", _BAD_NAME.format(LONGEST_NAME, shown(name)))
     return Scanner(
         name,
         protocol,
@@ -67,8 +73,8 @@ def _address(entry: Table, protocol: str, folder: Path) -> str:
         return text if "://" in text else str(folder.resolve() / text)
     try:
         return spelt(numeric_address(text))
-    except ValueError as error:
-        raise entry.error("address", str(error)) from None
+    except BadAddress as error:
+        raise entry.error("address", error.text) from None
 
 
 def _check_place(entry: Table, scanner: Scanner, crossing: Crossing) -> None:
@@ -77,10 +83,5 @@ def _check_place(entry: Table, scanner: Scanner, crossing: Crossing) -> None:
     swept_m = geometry.along_road(crossing, geometry.TRAIN_HALF_WIDTH_M)
     on_deck = start_m < u_m < end_m and abs(scanner.y_m) < crossing.deck_width_m / 2
     if on_deck or any(abs(u_m - track_m) < swept_m for track_m in crossing.tracks_m):
-        raise entry.error(
-            "x_m",
-            f"it stands in the clearance; move it to {geometry.CLEARANCE_FROM_AXIS_M:g} m or more "
-            "from the nearest track's axis",
-        )
-    if abs(scanner.y_m) < crossing.road_width_m / 2:
-        raise entry.error("y_m", f"{scanner.y_m:g} m is on the carriageway")
+        raise entry.error("x_m", _IN_CLEARANCE.format(geometry.CLEARANCE_FROM_AXIS_M))
+    require_off_road(entry, scanner.y_m, crossing)

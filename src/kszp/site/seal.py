@@ -6,11 +6,12 @@ from itertools import count, takewhile
 from pathlib import Path
 
 from kszp.files.encoding import marked_encoding
-from kszp.files.errors import InputError
+from kszp.files.errors import InputError, in_file
+from kszp.files.os_errors import os_cause
 from kszp.files.text import parse_toml, read_toml, replace_file
 from kszp.files.times import with_local_time
 from kszp.messages.text import Text, printable, tr
-from kszp.site.background import background_path, require_background, with_background
+from kszp.site.background import background_path, require_background, why_untaught, with_background
 from kszp.site.file import site_from_data
 from kszp.site.model import Site
 
@@ -38,6 +39,9 @@ _LOST = tr(
     "the site has changed since it was sealed, and has no background that it can use ({}). Restore "
     "the site file and {}, or run `kszp teach` and then `kszp seal` again"
 )
+_NOT_SEALED = tr("not sealed, because the background is part of the seal: {}")
+_STUCK = tr("seal: can't replace it; remove the old seal, and try again")
+_UNWRITABLE = tr("can't write the seal: {}")
 
 
 def broken_seal(site: Site) -> str:
@@ -52,7 +56,7 @@ def seal_trouble(site: Site) -> Text | None:
         return _CHANGED.format(site.checksum)
     name = printable(background_path(site).name)
     if not site.backgrounds:
-        return _LOST.format(printable(site.untaught), name)
+        return _LOST.format(why_untaught(site), name)
     if sealed := _sealed_background(site):
         return _TAUGHT_AGAIN.format(
             printable(with_local_time(site.taught)), printable(sealed.name), name
@@ -76,9 +80,7 @@ def seal(site: Site) -> None:
     try:
         require_background(site)
     except InputError as error:
-        raise InputError(
-            f"not sealed, because the background is part of the seal: {error}"
-        ) from None
+        raise InputError(_NOT_SEALED.format(error.text)) from None
     path = Path(site.path)
     try:
         before = path.read_bytes()
@@ -91,7 +93,7 @@ def seal(site: Site) -> None:
         rest = text if site.seal is None else _OLD_SEAL.sub("", text, 1)
         after = mark + (line + rest).encode(encoding)
         if parse_toml(after, path) != parse_toml(before, path) | {"seal": site.checksum}:
-            raise InputError(f"{path}: seal: can't replace it; remove the old seal, and try again")
+            raise in_file(path, _STUCK)
         replace_file(path, after)
     except OSError as error:
-        raise InputError(f"{path}: can't write the seal: {error.strerror}") from None
+        raise in_file(path, _UNWRITABLE.format(os_cause(error))) from None

@@ -1,11 +1,10 @@
 """The site's `[wiring]`: which relay and contact is on which channel of which module."""
 
 import re
-from collections.abc import Iterator
 from typing import Any
 
-from kszp.files.errors import shown, suggestion
 from kszp.files.table import Table
+from kszp.messages.text import tr
 from kszp.site.hardware import (
     CONTACTS,
     MODULE_SOURCES,
@@ -24,6 +23,32 @@ _ALWAYS_WIRED = ("T", "KI", "notice", "closed", "reset")
 _OVER_APPS = ("B", *CONTACTS[:4])
 _READBACK_KEYS = ("readback", "readback_inverted")
 _ALL_RELAYS, _ALL_CONTACTS = RELAYS + OPTIONAL_RELAYS, CONTACTS + SECTIONS + SURGE_PROTECTORS
+_HAS_NONE = {
+    "relay": tr("a module of the profile {} has no relays"),
+    "input": tr("a module of the profile {} has no inputs"),
+}
+_TAKEN = {
+    "relay": tr("relay channel {} is taken by {}"),
+    "input": tr("input channel {} is taken by {}"),
+}
+_NO_TRACK = tr("{}: there is no such track: crossing.tracks_m has {}, numbered from 1")
+_NO_PROTECTOR = tr("{}: surge protectors are numbered from 1 to {}")
+_SOME_SECTIONS = tr("{}: on no module. Give every track a section of its own, or none")
+_PROTECTORS_GAP = tr("{}: on no module. Number the surge protectors from 1, with no gap")
+_IDLE_KF = tr("KF: it would never drop. Wire at least one of {}")
+_LEFT_OUT = tr("{}: on no module. Wire each, or list it in wiring.unwired")
+_WIRED_TWICE = tr("{} is on module {} already")
+_READ_BACK_TWICE = tr("the read-back of {} is on module {} already")
+_REPEATED = tr("id {} is repeated")
+_FROM_APPS = tr("{} comes from APPS at this site; take it out")
+_NO_RELAY = tr("relay {} is on no module")
+_NO_WATCHDOG = tr(
+    "a safety relay must drop when the controller dies, and the profile {} has no "
+    "watchdog of {:g} s or less"
+)
+_EMPTY = tr("nothing is wired to it: give relays, contacts or readback")
+_IS_WIRED = tr("{} is on module {}")
+_NEEDED = tr("the detector can't work without {}")
 
 
 def _default(elsewhere: tuple[str, ...]) -> dict[str, Any]:
@@ -46,24 +71,29 @@ def read_wiring(top: Table, profiles: Profiles, tracks: int) -> tuple[Module, ..
     keys_of_one = ("id", "profile", "relays", "contacts", *_READBACK_KEYS)
     entries = table.tables("modules", keys_of_one, 1, len(MODULE_SOURCES))
     modules: list[Module] = []
-    uses: dict[str, int] = {}
+    uses: dict[str, int] = {}  # the Modbus id of the module that each relay or contact is on
+    read_back_by: dict[str, int] = {}
     for entry, source in zip(entries, MODULE_SOURCES, strict=False):
         _check_numbers(entry, tracks)
         module = _module(entry, source, profiles)
         if any(other.device == module.device for other in modules):
-            raise entry.error("id", f"id {module.device} is repeated")
+            raise entry.error("id", _REPEATED.format(module.device))
         for name, _, _ in module.contacts:
             if name in elsewhere:
-                raise entry.error("contacts", f"{name} comes from APPS at this site; take it out")
-        for name in _uses(module):
+                raise entry.error("contacts", _FROM_APPS.format(name))
+        for name, *_ in (*module.relays, *module.contacts):
             if name in uses:
-                raise entry.error("", f"{name} is on module {uses[name]} already")
+                raise entry.error("", _WIRED_TWICE.format(name, uses[name]))
             uses[name] = module.device
+        for name, _, _ in module.readbacks:
+            if name in read_back_by:
+                raise entry.error("", _READ_BACK_TWICE.format(name, read_back_by[name]))
+            read_back_by[name] = module.device
         modules.append(module)
     for entry, module in zip(entries, modules, strict=True):
         for name, _, inverted in module.readbacks:
             if name not in uses:
-                raise entry.error(_READBACK_KEYS[inverted], f"relay {name} is on no module")
+                raise entry.error(_READBACK_KEYS[inverted], _NO_RELAY.format(name))
     _check_optional(table, uses, tracks)
     _check_complete(table, uses, elsewhere)
     return tuple(modules)
@@ -85,12 +115,6 @@ def coil_readbacks(modules: tuple[Module, ...]) -> list[str]:
     ]
 
 
-def _uses(module: Module) -> Iterator[str]:
-    yield from (name for name, _ in module.relays)
-    yield from (name for name, _, _ in module.contacts)
-    yield from (f"the read-back of {name}" for name, _, _ in module.readbacks)
-
-
 def _module(entry: Table, source: int, profiles: Profiles) -> Module:
     profile = profiles.module(entry, "default" if "relays" in entry else "default-contacts")
     taken: dict[tuple[str, int], str] = {}
@@ -98,10 +122,10 @@ def _module(entry: Table, source: int, profiles: Profiles) -> Module:
     def channel(table: Table, name: str, value: object, kind: str) -> int:
         count = profile.relays if kind == "relay" else len(profile.inputs)
         if not count:
-            raise table.error(name, f"a module of the profile {profile.name} has no {kind}s")
+            raise table.error(name, _HAS_NONE[kind].format(profile.name))
         number = table.checked_integer(name, value, 0, count - 1)
         if (kind, number) in taken:
-            raise table.error(name, f"{kind} channel {number} is taken by {taken[kind, number]}")
+            raise table.error(name, _TAKEN[kind].format(number, taken[kind, number]))
         taken[kind, number] = name
         return number
 
@@ -109,11 +133,7 @@ def _module(entry: Table, source: int, profiles: Profiles) -> Module:
     relays = tuple((name, channel(table, name, table.raw(name), "relay")) for name in table)
     if not profile.watchdog or profile.watchdog.timeout_s > LONGEST_WATCHDOG_S:
         for name in filter(SAFETY_RELAYS.__contains__, table):
-            raise table.error(
-                name,
-                "a safety relay must drop when the controller dies, and the profile "
-                f"{profile.name} has no watchdog of {LONGEST_WATCHDOG_S:g} s or less",
-            )
+            raise table.error(name, _NO_WATCHDOG.format(profile.name, LONGEST_WATCHDOG_S))
     table, contacts = entry.table("contacts", _ALL_CONTACTS, required=False), []
     for name in table:
         front, back = (channel(table, name, half, "input") for half in table.array(name, 2, 2))
@@ -124,7 +144,7 @@ def _module(entry: Table, source: int, profiles: Profiles) -> Module:
         for name in table:
             readbacks.append((name, channel(table, name, table.raw(name), "input"), bool(inverted)))
     if not taken:
-        raise entry.error("", "nothing is wired to it: give relays, contacts or readback")
+        raise entry.error("", _EMPTY)
     device = entry.integer("id", 1, LAST_DEVICE)
     return Module(device, source, profile, relays, tuple(contacts), tuple(readbacks))
 
@@ -134,25 +154,20 @@ def _check_numbers(entry: Table, tracks: int) -> None:
     contacts = entry.raw("contacts", {})
     for name in contacts if isinstance(contacts, dict) else ():
         if re.fullmatch("track_[0-9]+_occupied", name) and name not in SECTIONS[:tracks]:
-            cause = f"there is no such track: crossing.tracks_m has {tracks}, numbered from 1"
-            raise entry.error("contacts", f"{name}: {cause}")
+            raise entry.error("contacts", _NO_TRACK.format(name, tracks))
         if re.fullmatch("surge_protector_[0-9]+_failed", name) and name not in SURGE_PROTECTORS:
-            cause = f"surge protectors are numbered from 1 to {len(SURGE_PROTECTORS)}"
-            raise entry.error("contacts", f"{name}: {cause}")
+            raise entry.error("contacts", _NO_PROTECTOR.format(name, len(SURGE_PROTECTORS)))
 
 
 def _check_optional(table: Table, uses: dict[str, int], tracks: int) -> None:
     missing = [name for name in SECTIONS[:tracks] if name not in uses]
     if 0 < len(missing) < tracks:
-        cause = "on no module. Give every track a section of its own, or none"
-        raise table.error("modules", f"{', '.join(missing)}: {cause}")
+        raise table.error("modules", _SOME_SECTIONS.format(", ".join(missing)))
     count = sum(name in uses for name in SURGE_PROTECTORS)
     if missing := [name for name in SURGE_PROTECTORS[:count] if name not in uses]:
-        cause = "on no module. Number the surge protectors from 1, with no gap"
-        raise table.error("modules", f"{', '.join(missing)}: {cause}")
+        raise table.error("modules", _PROTECTORS_GAP.format(", ".join(missing)))
     if "KF" in uses and not any(name in uses for name in SUPPLIES):
-        cause = f"it would never drop. Wire at least one of {', '.join(SUPPLIES)}"
-        raise table.error("modules", f"KF: {cause}")
+        raise table.error("modules", _IDLE_KF.format(", ".join(SUPPLIES)))
 
 
 def _check_complete(table: Table, uses: dict[str, int], elsewhere: tuple[str, ...]) -> None:
@@ -160,16 +175,13 @@ def _check_complete(table: Table, uses: dict[str, int], elsewhere: tuple[str, ..
     known, unwired = _ALL_RELAYS + _ALL_CONTACTS, table.array("unwired", 0, 100)
     for name in unwired:
         if name not in known:
-            raise table.error(
-                "unwired", f"unknown name {shown(name)}{suggestion(str(name), known)}"
-            )
+            raise table.unknown_name("unwired", name, known)
         if name in uses:
-            raise table.error("unwired", f"{name} is on module {uses[name]}")
+            raise table.error("unwired", _IS_WIRED.format(name, uses[name]))
         if name in _ALWAYS_WIRED and name not in elsewhere:
-            raise table.error("unwired", f"the detector can't work without {name}")
+            raise table.error("unwired", _NEEDED.format(name))
     # A common contact is not missed where each of its kind has one of its own.
     numbered = {"track_occupied": SECTIONS[0], "surge_protector_failed": SURGE_PROTECTORS[0]}
     settled = {*uses, *unwired, *elsewhere, *(n for n, first in numbered.items() if first in uses)}
     if missing := [name for name in RELAYS + CONTACTS if name not in settled]:
-        cause = f"{', '.join(missing)}: on no module. Wire each, or list it in wiring.unwired"
-        raise table.error("modules", cause)
+        raise table.error("modules", _LEFT_OUT.format(", ".join(missing)))

@@ -5,8 +5,8 @@ from typing import TypeVar
 
 from kszp.files.errors import latin
 from kszp.files.table import Table
+from kszp.messages.text import tr
 from kszp_sim.railway.line.codes import CODES
-from kszp_sim.script.entries import unknown_name
 from kszp_sim.script.line import Fault, Line
 
 # A controller's: the key that says how bad it is, its range, and its default.
@@ -27,6 +27,7 @@ _KINDS = {
 }
 KEYS = ("kind", *dict.fromkeys(key for keys in _KINDS.values() for key in keys))
 Found = TypeVar("Found")
+_SAME_CODES = tr("give two different codes")
 
 
 def read_fault(table: Table, span: tuple[float, float], line: Line) -> Fault:
@@ -70,7 +71,7 @@ def _at_signal(table: Table, span: tuple[float, float], kind: str, line: Line) -
     given = table.array("codes", 2, 2) if "codes" in table else ["Z", "Zh"]
     codes = tuple({_named(table, "codes", each, known): None for each in given})
     if len(codes) < 2:
-        raise table.error("codes", "give two different codes")
+        raise table.error("codes", _SAME_CODES)
     return Fault(*span, kind, track, signal=name, codes=codes)
 
 
@@ -79,4 +80,4 @@ def _named(table: Table, key: str, given: object, known: Mapping[str, Found]) ->
     for name, found in known.items():
         if latin(name) == latin(str(given).strip()):
             return found
-    raise unknown_name(table, key, given, known)
+    raise table.unknown_name(key, given, known)

@@ -7,9 +7,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
+from kszp.files.bundled import bundled_folder
 from kszp.files.errors import latin, shown
-from kszp.files.table import Table
+from kszp.files.table import Table, file_table
 from kszp.files.text import locate, read_toml
+from kszp.messages.text import tr
 from kszp_sim.railway.line import adjustment, fault_reader
 from kszp_sim.railway.line.codes import PULSES_MS
 from kszp_sim.script import line as plan
@@ -17,7 +19,7 @@ from kszp_sim.script.entries import MAX_ENTRIES, beside, direction_of
 from kszp_sim.script.line import LEAST_V, STATIONS, WAYS, Circuit, Line, Signal, Track
 
 FORMAT = 1
-FOLDER = Path(__file__).parents[2] / "lines"
+FOLDER = bundled_folder("line")
 LONGEST_M, MOST_CIRCUITS, CIRCUIT_M = 100_000.0, 300, (10.0, 3000.0)
 _CAB_SIGNALS = {"ALSN": 2.0, "ALS-EN": 0.28}  # the least current, in amperes
 _ALS_EN_HZ = 174.4
@@ -25,6 +27,18 @@ _SETTINGS = ("rails", "timing", "drivers", *plan.STOCK)
 _KEYS = ("format", "name", "site", "metro", "codes", "crossing", *_SETTINGS, "track", "fault")
 _CIRCUIT = [each.name for each in fields(Circuit)]
 Settings = TypeVar("Settings", plan.Rails, plan.Timing, plan.Drivers, plan.Stock)
+_ONLY_ALSN = tr("goes with ALSN; {} is on {} Hz")
+_OTHER_LENGTH = tr("must end where track 1 does, at {} m")
+_CROSSING_OFF_LINE = tr("is off the line, which ends at {:g} m")
+_NOT_FROM_A = tr("the first circuit must begin at station A, at 0")
+_OVERLAP = tr("{} overlaps {}, which ends at {} m")
+_GAP = tr("no circuit covers the gap after {}, which ends at {} m")
+_SAME_CARRIER = tr("its neighbour {} has the same carrier, {} Hz")
+_JOINT_TAKEN = tr("{} stands there already")
+_NAME_TAKEN = tr("{} is used twice")
+_NO_NAME = tr("is empty")
+_SIGNAL_OFF_LINE = tr("the signal is off the line, which runs between the stations at 0 and {:g} m")
+_NO_JOINT = tr("a signal stands where two circuits meet, as at {} m")
 
 
 def load_line(name: str | Path) -> Line:
@@ -34,14 +48,12 @@ def load_line(name: str | Path) -> Line:
 
 
 def line_from_data(data: dict[str, Any], path: Path) -> Line:
-    Table(data, data, str(path)).version(FORMAT, FORMAT)  # before keys that a later format may add
-    top = Table(data, _KEYS, str(path))
-    top.version(FORMAT)
+    top = file_table(data, _KEYS, path, FORMAT)
     crossing = top.table("crossing", ("at_m", "blockers", "approach_m"))
     codes = top.table("codes", ("system", "hz", "transmitter"), required=False)
     system = codes.choice("system", _CAB_SIGNALS, "ALSN")
     if system != "ALSN" and "hz" in codes:
-        raise codes.error("hz", f"goes with ALSN; {system} is on {_ALS_EN_HZ} Hz")
+        raise codes.error("hz", _ONLY_ALSN.format(system, _ALS_EN_HZ))
     line = Line(
         top.text("name", path.stem),
         str(path),
@@ -62,11 +74,9 @@ def line_from_data(data: dict[str, Any], path: Path) -> Line:
     tables = top.tables("track", ("direction", "circuits", "signals"), 1, 2)
     tracks = tuple(_track(table, n, line, names) for n, table in enumerate(tables, 1))
     if tracks[-1].length_m != tracks[0].length_m:
-        raise tables[-1].error(
-            "circuits", f"must end where track 1 does, at {tracks[0].length_m:g} m"
-        )
+        raise tables[-1].error("circuits", _OTHER_LENGTH.format(f"{tracks[0].length_m:g}"))
     if not 0 < line.crossing_m < tracks[0].length_m:
-        raise crossing.error("at_m", f"is off the line, which ends at {tracks[0].length_m:g} m")
+        raise crossing.error("at_m", _CROSSING_OFF_LINE.format(tracks[0].length_m))
     line = replace(line, tracks=tracks)
     faults = top.tables("fault", fault_reader.KEYS, 0, MAX_ENTRIES)
     return replace(
@@ -87,16 +97,17 @@ def _track(table: Table, number: int, line: Line, names: tuple[set[str], set[str
         key=lambda pair: pair[0].from_m,
     )
     if read[0][0].from_m:
-        raise read[0][1].error("from_m", "the first circuit must begin at station A, at 0")
+        raise read[0][1].error("from_m", _NOT_FROM_A)
     for (before, _), (circuit, entry) in pairwise(read):
-        other = f"{shown(before.name)}, which ends at {before.to_m:g} m"
+        other = shown(before.name), f"{before.to_m:g}"
         if circuit.from_m < before.to_m:
-            raise entry.error("from_m", f"{shown(circuit.name)} overlaps {other}")
+            raise entry.error("from_m", _OVERLAP.format(shown(circuit.name), *other))
         if circuit.from_m > before.to_m:
-            raise entry.error("from_m", f"no circuit covers the gap after {other}")
+            raise entry.error("from_m", _GAP.format(*other))
         if circuit.carrier_hz == before.carrier_hz:
-            cause = f"its neighbour {shown(before.name)} has the same carrier"
-            raise entry.error("carrier_hz", f"{cause}, {before.carrier_hz} Hz")
+            raise entry.error(
+                "carrier_hz", _SAME_CARRIER.format(shown(before.name), before.carrier_hz)
+            )
     circuits = tuple(circuit for circuit, _ in read)
     joints_m, direction = [0.0, *(each.to_m for each in circuits)], direction_of(table, "y")
     given: dict[int, dict[int, tuple[str, Table]]] = {1: {}, -1: {}}
@@ -105,7 +116,7 @@ def _track(table: Table, number: int, line: Line, names: tuple[set[str], set[str
     ):
         way = direction_of(entry, "y") if "direction" in entry else direction
         if (joint := _joint(entry, joints_m)) in given[way]:
-            raise entry.error("at_m", f"{shown(given[way][joint][0])} stands there already")
+            raise entry.error("at_m", _JOINT_TAKEN.format(shown(given[way][joint][0])))
         given[way][joint] = _name(entry, names[1]), entry
     signals = {way: _signals(number, way, joints_m, given) for way in WAYS}
     return Track(circuits, signals, direction)
@@ -139,7 +150,7 @@ def _circuit(entry: Table, line: Line, names: set[str]) -> Circuit:
 def _name(entry: Table, taken: set[str]) -> str:
     name = entry.text("name").strip()
     if not name or latin(name) in taken:
-        raise entry.error("name", f"{shown(name)} is used twice" if name else "is empty")
+        raise entry.error("name", _NAME_TAKEN.format(shown(name)) if name else _NO_NAME)
     taken.add(latin(name))
     return name
 
@@ -147,11 +158,10 @@ def _name(entry: Table, taken: set[str]) -> str:
 def _joint(entry: Table, joints_m: Collection[float]) -> int:
     at_m, end_m = entry.number("at_m", -10 * LONGEST_M, 10 * LONGEST_M), max(joints_m)
     if not 0 < at_m < end_m:
-        cause = f"the signal is off the line, which runs between the stations at 0 and {end_m:g} m"
-        raise entry.error("at_m", cause)
+        raise entry.error("at_m", _SIGNAL_OFF_LINE.format(end_m))
     if at_m not in joints_m:
         nearest_m = min(joints_m, key=lambda each: abs(each - at_m))
-        raise entry.error("at_m", f"a signal stands where two circuits meet, as at {nearest_m:g} m")
+        raise entry.error("at_m", _NO_JOINT.format(f"{nearest_m:g}"))
     return sorted(joints_m).index(at_m)
 
 

@@ -10,6 +10,11 @@ HIT = tr("COLLISION at {:.0f} km/h.")
 _STOPPED = tr("No collision: the train stopped {:.0f} m short of the road.")
 _NEITHER = tr("No collision, and no train had to stop.")
 _COUNTS = tr("{} Trains over the crossing: {}. Vehicles: {}.")
+_UNEXPECTED_HIT = tr("expected no collision, but a train hit at {} km/h")
+_NO_HIT = tr("expected a collision, but there was none")
+_OTHER_COUNT = tr("expected {} trains to cross, but {} did")
+_NO_VALUE = tr("expected {} from {:g} to {:g}, but there was none")
+_OTHER_VALUE = tr("expected {} from {:g} to {:g}, but it was {:g}")
 
 
 @dataclass
@@ -46,15 +51,17 @@ class Outcome:
         said = said if self.impact_kmh is None else HIT.format(self.impact_kmh)
         return _COUNTS.format(said, self.trains, vehicles)
 
-    def differences(self, wanted: Wanted) -> list[str]:
+    def differences(self, wanted: Wanted) -> list[Text]:
         found = []
-        if self.collision != wanted.collision:
-            got = f"a train hit at {self.impact_kmh} km/h" if self.collision else "there was none"
-            found.append(f"expected {'a' if wanted.collision else 'no'} collision, but {got}")
-        if wanted.trains not in (None, self.trains):
-            found.append(f"expected {wanted.trains} trains to cross, but {self.trains} did")
+        if self.impact_kmh is not None and not wanted.collision:
+            found.append(_UNEXPECTED_HIT.format(self.impact_kmh))
+        if self.impact_kmh is None and wanted.collision:
+            found.append(_NO_HIT)
+        if wanted.trains is not None and wanted.trains != self.trains:
+            found.append(_OTHER_COUNT.format(wanted.trains, self.trains))
         for key, (low, high) in wanted.windows.items():
-            if (value := getattr(self, key)) is None or not low <= value <= high:
-                got = "there was none" if value is None else f"it was {value:g}"
-                found.append(f"expected {key} from {low:g} to {high:g}, but {got}")
+            if (value := getattr(self, key)) is None:
+                found.append(_NO_VALUE.format(key, low, high))
+            elif not low <= value <= high:
+                found.append(_OTHER_VALUE.format(key, low, high, value))
         return found

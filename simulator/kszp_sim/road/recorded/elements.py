@@ -12,9 +12,18 @@ from kszp_sim.road.recorded.rows import FURTHEST, Fail
 
 _DOCTYPE = tr("has a DOCTYPE, which SUMO does not write")
 _NOT_XML = tr("not valid XML: {}{}")
+_EXPAT_SAYS = (
+    tr("syntax error"),
+    tr("no element found"),
+    tr("not well-formed (invalid token)"),
+    tr("unclosed token"),
+    tr("mismatched tag"),
+    tr("duplicate attribute"),
+    tr("junk after document element"),
+)
 _CUT_OFF = tr("; the file is cut off")
 _MISSING = tr("{0}: is missing; SUMO's --fcd-output.attributes must include it")
-_NO_NUMBER = tr("{}: expected a number from {:g} to {:g}, got {}")
+_NO_NUMBER = tr("{}: expected a number from {} to {}, got {}")
 
 
 def elements(file: TextIO, path: Path) -> Iterator[tuple[str, dict[str, str], Fail]]:
@@ -22,7 +31,7 @@ def elements(file: TextIO, path: Path) -> Iterator[tuple[str, dict[str, str], Fa
     parser, line = expat.ParserCreate(), 0
     found: list[tuple[str, dict[str, str], int]] = []
 
-    def fail(cause: str | Text) -> InputError:
+    def fail(cause: Text) -> InputError:
         return at_line(path, line, cause)
 
     def refuse(*_: object) -> None:
@@ -38,7 +47,9 @@ def elements(file: TextIO, path: Path) -> Iterator[tuple[str, dict[str, str], Fa
             parser.Parse(text, not text)
         except expat.ExpatError as error:
             line, hint = error.lineno, "" if text else _CUT_OFF
-            raise fail(_NOT_XML.format(expat.ErrorString(error.code), hint)) from None
+            said = expat.ErrorString(error.code)
+            cause = next((known for known in _EXPAT_SAYS if known.en == said), said)
+            raise fail(_NOT_XML.format(cause, hint)) from None
         for tag, given, line in found:  # noqa: B007 (`fail` reads it)
             yield tag, given, fail
         found.clear()
@@ -54,5 +65,5 @@ def attribute(
         raise fail(_MISSING.format(key))
     value = parse_number(given[key])
     if not low <= value <= high:
-        raise fail(_NO_NUMBER.format(key, low, high, shown(given[key])))
+        raise fail(_NO_NUMBER.format(key, f"{low:g}", f"{high:g}", shown(given[key])))
     return value

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 from kszp.files.errors import InputError, shown
 from kszp.files.numbers import parse_number
+from kszp.files.times import with_iso_date
 from kszp.messages.text import Text, tr
 from kszp_sim.script.model import Size
 
 FURTHEST, SIZES_M = 1e10, (0.05, 1000.0)
 CARRIED = 0.0, 0.0
 """The size of a passenger or a container inside a vehicle, who is followed but not shown."""
-Fail = Callable[[str | Text], InputError]
+Fail = Callable[[Text], InputError]
 BACKWARDS = tr("time runs backwards, from {:.12g} to {:.12g}; sort the rows by time")
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d):(\d\d(?:[.,]\d*)?)")
-_RUSSIAN_DATE = re.compile(r"^(\d\d)\.(\d\d)\.(\d{4})")
 _NO_TIME = tr("time: expected seconds or hh:mm:ss, got {}{}")
 IF_MILLISECONDS = tr("; if the times are in milliseconds, head their column t_ms")
 
@@ -63,7 +63,7 @@ def _by_the_clock(text: str) -> float:
         parts = zip(clock.groups("0"), (86400, 3600, 60, 1), strict=True)
         return sum(parse_number(part) * unit_s for part, unit_s in parts)
     try:
-        moment = datetime.fromisoformat(_RUSSIAN_DATE.sub(r"\3-\2-\1", text))
+        moment = datetime.fromisoformat(with_iso_date(text))
     except ValueError:
         return math.nan
     # Only differences matter, so any zone will do for a time that has none.

@@ -7,6 +7,8 @@ import tempfile
 from pathlib import Path
 
 from kszp.files.errors import InputError
+from kszp.files.writing import unwritable
+from kszp.messages.text import tr
 from kszp_sim.script.model import VEHICLES
 
 HALF_ROAD_M = 60
@@ -16,6 +18,8 @@ MIX = {
     "bus": ("bus", 0.05),
     "lorry": ("trailer", 0.07),
 }
+_NOT_INSTALLED = tr("SUMO is not installed; in kszp's folder, run: pip install '.[sumo]'")
+_FAILED = tr("{} failed: {}")
 
 
 def make_traffic(
@@ -61,7 +65,7 @@ def make_traffic(
         try:
             shutil.move(Path(folder, made), out)
         except OSError as error:
-            raise InputError(f"{out}: can't write here: {error.strerror}") from None
+            raise unwritable(out, error) from None
 
 
 def run_program(folder: str, program: str, options: str) -> None:
@@ -69,9 +73,9 @@ def run_program(folder: str, program: str, options: str) -> None:
     own = Path(package.origin).parent / "bin" if package and package.origin else None
     found = (own and shutil.which(program, path=own)) or shutil.which(program)
     if not found:
-        raise InputError("SUMO is not installed; in kszp's folder, run: pip install '.[sumo]'")
+        raise InputError(_NOT_INSTALLED)
     # With validation on, SUMO may fetch its schemas from the internet.
     command = [found, "--xml-validation", "never", *options.split()]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     if done.returncode:
-        raise InputError(f"{program} failed: {done.stderr.strip()}")
+        raise InputError(_FAILED.format(program, done.stderr.strip()))

@@ -14,13 +14,13 @@ from kszp_sim.road.recorded.source import Source
 CROSSING_M = 5.0  # from the crossing's middle
 _ENOUGH_TO_JUDGE_M, _CRAWLS_M_S, _MOST_SIDEWAYS = 10.0, 0.05, 0.8
 _MISSES = tr(
-    "nothing drives over the crossing at x = {0:.12g}, y = {1:.12g}; the nearest vehicle is at "
-    "x = {2:.1f}, y = {3:.1f}. Give the crossing's place in the file's own metres"
+    "nothing drives over the crossing at x = {}, y = {}; the nearest vehicle is at "
+    "x = {}, y = {}. Give the crossing's place in the file's own metres"
 )
 _MISSES_IN_DEGREES = tr(
-    "its x and y are degrees, and nothing drives over the crossing at longitude {0:.12g}, "
-    "latitude {1:.12g}. Give the crossing's longitude and then its latitude; the nearest vehicle "
-    "is at --at {2:.6f} {3:.6f}. If they are metres, head the columns x_m and y_m"
+    "its x and y are degrees, and nothing drives over the crossing at longitude {}, "
+    "latitude {}. Give the crossing's longitude and then its latitude; the nearest "
+    "vehicle is at --at {} {}. If they are metres, head the columns x_m and y_m"
 )
 _SIDEWAYS = tr(
     "its vehicles move sideways. A heading is in degrees, anticlockwise from +x. If it is in "
@@ -91,8 +91,10 @@ def survey(source: Source, origin: complex = 0j, heading_deg: float = 0.0) -> Re
 
 def _missed(source: Source, frame: Frame, nearest: complex, traits: Traits) -> InputError:
     there, origin = frame.in_file(nearest), frame.origin
-    cause = _MISSES_IN_DEGREES if frame.in_degrees else _MISSES
-    said = cause.format(origin.real, origin.imag, there.real, there.imag)
+    cause, digits = (_MISSES_IN_DEGREES, 6) if frame.in_degrees else (_MISSES, 1)
+    # As strings, so that they keep their decimal points: they may be typed into a scenario.
+    given = (f"{each:.12g}" for each in (origin.real, origin.imag))
+    said = cause.format(*given, *(f"{each:.{digits}f}" for each in (there.real, there.imag)))
     if not (traits.is_sumo or frame.in_degrees):
         units = tr(
             "{}. If its units are not seconds and metres, name them in the headings, as in t_ms "
