@@ -18,7 +18,7 @@ from bench.figure import Figure, memory_mb
 from bench.lines import SETTLE_S, Watch, notices
 from bench.rig import Rig
 from kszp.field import loop
-from kszp.field.modbus.sensor_registers import wire_time_s
+from kszp.field.modbus.cycle_time import wire_time_s
 from kszp_sim.script.model import AppsEvent, Script
 
 JUNK_A_SECOND, FLOOD_S = 10_000, 20.0

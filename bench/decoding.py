@@ -10,7 +10,7 @@ from statistics import median
 
 from bench import telegrams
 from bench.figure import Figure
-from kszp.field.scanners.telegrams import Measured
+from kszp.field.scanners.telegrams import ScanTelegram
 
 RAYS, SCANS, TURNS = 1081, 200, 15
 Decoder = Callable[[bytes], Sequence[float]]
@@ -21,7 +21,7 @@ def ours(protocol: str) -> Decoder:
 
     def decode(data: bytes) -> Sequence[float]:
         (scan,) = parser.feed(data)
-        assert isinstance(scan, Measured)
+        assert isinstance(scan, ScanTelegram)
         return scan.echoes.mm  # type: ignore[return-value]
 
     return decode

@@ -61,7 +61,7 @@ class Fuzzer:
         cabinet.sweeps.start()
         self._talk(cabinet.modules.listen())
         self._talk(cabinet.modules.drive())
-        self._talk(cabinet.channels[0].round())
+        self._talk(cabinet.channels[0].poll())
         scan = cabinet.scan()
         for column in range(_LEVELS):
             if (levels := scan.levels[column::_LEVELS]) != (None,) * _LEVELS:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from bench import telegrams
 from bench.figure import Figure
-from kszp.field.scanners.telegrams import Measured
+from kszp.field.scanners.telegrams import ScanTelegram
 from kszp.site.model import PROTOCOLS
 
 ROUNDS = 30_000
@@ -59,7 +59,7 @@ def fuzz(protocol: str, rounds: int, seed: int = 1) -> Counter[str]:
         stream = spoil(chance, spoilt, has_sum=protocol != "sick-cola-a") + good
         split = chance.randrange(len(stream))
         messages = parser.feed(stream[:split]) + parser.feed(stream[split:])
-        scans = [each.echoes for each in messages if isinstance(each, Measured)]
+        scans = [each.echoes for each in messages if isinstance(each, ScanTelegram)]
         counts["spoilt"] += 1
         counts["good lost"] += not (scans and scans[-1].listed() == sent[1])
         for each in scans:

@@ -10,10 +10,10 @@ from pymodbus.pdu.register_message import ReadInputRegistersResponse
 
 from kszp.api import Controller
 from kszp.core.state import AT_REST
+from kszp.field.modbus.cycle_time import wire_time_s
 from kszp.field.modbus.frames import Answer
 from kszp.field.modbus.module_polling import Modules
 from kszp.field.modbus.sensor_polling import SensorChannel
-from kszp.field.modbus.sensor_registers import wire_time_s
 from kszp.field.modbus.sweeps import Sweeps
 from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp_sim.devices.cabinet import Devices
@@ -111,7 +111,7 @@ class Poller:
         return self.sweeps.start().pdu.registers[0]
 
     def level(self, number, level=500, held_s=0.0):
-        dialogue, reply = self.channel.round(), None
+        dialogue, reply = self.channel.poll(), None
         with pytest.raises(StopIteration):
             while True:
                 pdu = dialogue.send(reply).pdu

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 from kszp.cli import FAILED, OK
-from kszp.field.modbus.sensor_registers import wire_time_s
+from kszp.field.modbus.cycle_time import wire_time_s
 from kszp.files.writing import claim, write
 from kszp.messages.language import locale_language
 from kszp.messages.text import Text, joined, printable, tr, verbatim

@@ -104,7 +104,7 @@ class LiveLoop:
     def _keep_open(self, key: str, line: Line) -> Coroutine[None, None, None]:
         log = LineLog(key, line, self.clock, self.warn)
         line.on_answer = log.answer
-        return line.port.keep_open(log.ailment)
+        return line.port.keep_open(log.port_trouble)
 
     def _open_socket(self) -> AppsSocket | None:
         site, cabinet = self._site, self.cabinet
@@ -142,7 +142,7 @@ class LiveLoop:
         await asyncio.sleep(self.cabinet.sweeps.period_s)
         while True:
             next_at = self.clock() + SHORTEST_SENSOR_ROUND_S
-            await line.talk(channel.round())
+            await line.talk(channel.poll())
             await asyncio.sleep(next_at - self.clock())
 
     async def _drive(self, line: Line, observe: Observer) -> None:
@@ -166,9 +166,9 @@ class LiveLoop:
     def _all_heard(self) -> bool:
         cabinet = self.cabinet
         return (
-            bool(cabinet.modules.rounds or not cabinet.modules.links)
+            bool(cabinet.modules.cycles or not cabinet.modules.links)
             # A channel's first round only learns each sensor's sweep number.
-            and all(channel.rounds > 1 for channel in cabinet.channels)
+            and all(channel.cycles > 1 for channel in cabinet.channels)
             and cabinet.scanners.all_heard
         )
 

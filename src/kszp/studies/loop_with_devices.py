@@ -79,7 +79,7 @@ class LoopWithDevices:
         self._now = t
         self._devices.advance(t)
         for line, channel in enumerate(self.cabinet.channels, 1):
-            self._talk(line, channel.round())
+            self._talk(line, channel.poll())
 
     def _hear_scanners(self) -> None:
         """Their scans come whole or not at all: the protocols run only in real time."""

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 from bench.soak import CyclingWorld, Referee, random_faults
-from kszp.field.modbus.sensor_registers import wire_time_s
+from kszp.field.modbus.cycle_time import wire_time_s
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.script.model import Fault, Load, Place
 from kszp_sim.script.spans import Change

@@ -14,7 +14,7 @@ from kszp.field.scanners import cola as cola_module
 from kszp.field.scanners import cola_frames, scip_scans
 from kszp.field.scanners.cola import ColaParser
 from kszp.field.scanners.scip import ScipParser
-from kszp.field.scanners.telegrams import LONGEST_TELEGRAM, BadTelegram, Measured, Reply
+from kszp.field.scanners.telegrams import LONGEST_TELEGRAM, BadTelegram, Reply, ScanTelegram
 from kszp.site.model import PROTOCOLS
 
 each_protocol = pytest.mark.parametrize("protocol", PROTOCOLS)
@@ -24,7 +24,7 @@ UTM = {"DMIN": 23, "DMAX": 60000, "ARES": 1440, "AMIN": 0, "AMAX": 1080, "AFRT":
 
 
 def scans_of(messages):
-    return [each.echoes for each in messages if isinstance(each, Measured)]
+    return [each.echoes for each in messages if isinstance(each, ScanTelegram)]
 
 
 def sick(raw=MM, *, binary, **options):

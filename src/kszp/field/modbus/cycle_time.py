@@ -16,19 +16,25 @@ _SLOW_GAP = tr(
 )
 
 
-def rounds(site: Site) -> dict[str, list[Request]]:
+def cycle_requests(site: Site) -> dict[str, list[Request]]:
     """The requests of one cycle of each line that is polled, when all is well."""
-    sensors = sensor_registers.usual_round(site) if site.transmitters else []
-    modules = module_polling.usual_round(site)
+    sensors = sensor_registers.cycle_requests(site) if site.transmitters else []
+    modules = module_polling.cycle_requests(site)
     every = {"channel_a": sensors, "channel_b": sensors, "modules": modules}
     return {key: requests for key, requests in every.items() if key in site.line_keys}
 
 
 def wire_times_s(site: Site) -> dict[str, float]:
+    """How long each line's cycle takes if every device answers at once."""
     return {
         key: sum(request.wire_s(site.lines.of(key)) for request in requests)
-        for key, requests in rounds(site).items()
+        for key, requests in cycle_requests(site).items()
     }
+
+
+def wire_time_s(site: Site) -> float:
+    """The shortest polling cycle of the beams' sensors, or 0 if the site has none."""
+    return wire_times_s(site).get("channel_a", 0)
 
 
 def is_too_slow(cycle_s: float, line: Lines) -> bool:

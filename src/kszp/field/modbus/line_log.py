@@ -31,7 +31,7 @@ class LineLog:
         self._longest_gap_s = line.gap.seconds
         self._said_at: dict[object, float] = {}
 
-    def ailment(self, trouble: PortTrouble) -> None:
+    def port_trouble(self, trouble: PortTrouble) -> None:
         self._say(trouble, _PORT_TROUBLES[trouble])
 
     def answer(self, request: Request, answer: Answer) -> None:

@@ -38,7 +38,7 @@ class Modules:
         self.coil_readbacks = tuple(coil_readbacks(site.modules))
         self._dead_until = LONG_AGO
         self.verdict: State | None = None
-        self.rounds = 0
+        self.cycles = 0
         self.unreleased = [link.module.source for link in self._outputs]
         """The modules that have not acknowledged `release`."""
 
@@ -55,7 +55,7 @@ class Modules:
         for link in sorted(self.links, key=lambda link: bool(link.module.contacts)):
             if link not in lost:
                 yield from link.listen()
-        self.rounds += 1
+        self.cycles += 1
 
     def drive(self) -> Dialogue:
         """Writes the verdict to each module that `listen` has just read."""
@@ -136,7 +136,7 @@ class Modules:
         return front == when_energised
 
 
-def usual_round(site: Site) -> list[Request]:
+def cycle_requests(site: Site) -> list[Request]:
     """Requests that take as long as one polling cycle does when all is well."""
     requests = []
     for module in site.modules:

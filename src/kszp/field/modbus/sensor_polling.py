@@ -59,13 +59,13 @@ class SensorChannel:
         self._turns = deque(s for s in self._sensors if not s.map.is_receiver)
         self._given_up_asked_at = LONG_AGO
         self.outage = Outage(clock())
-        self.rounds, self.round_s, self._began_at = 0, 0.0, clock()
+        self.cycles, self.cycle_s, self._began_at = 0, 0.0, clock()
 
-    def round(self) -> Dialogue:
+    def poll(self) -> Dialogue:
         """Asks each receiver that answers and the next transmitter, then some that have missed."""
         began_at, turn = self._clock(), self._turns[0]
         self._turns.rotate(-1)
-        self.round_s, self._began_at = began_at - self._began_at, began_at
+        self.cycle_s, self._began_at = began_at - self._began_at, began_at
         due = deque(
             s
             for s in self._sensors
@@ -81,7 +81,7 @@ class SensorChannel:
         if missed := [s for s in self._sensors if s.misses and s.asked_at <= before]:
             missed.sort(key=attrgetter("asked_at"))
             yield from self._ask_again(missed, began_at)
-        self.rounds += 1
+        self.cycles += 1
 
     def collect(self) -> Readings:
         """All that has come since the last call. No reading is given twice."""

@@ -59,10 +59,6 @@ def sensor_maps(site: Site) -> list[SensorMap]:
     return [SensorMap(site, n) for n in sources + [tx.address for tx in site.transmitters]]
 
 
-def usual_round(site: Site) -> list[frames.Request]:
+def cycle_requests(site: Site) -> list[frames.Request]:
     """The requests of one polling cycle: every receiver, and one transmitter."""
     return [sensor.request for sensor in sensor_maps(site)[: len(site.receivers) + 1]]
-
-
-def wire_time_s(site: Site) -> float:
-    return sum(request.wire_s(site.lines.of("channel_a")) for request in usual_round(site))

@@ -8,7 +8,7 @@ from kszp.core.echoes import Echoes
 from kszp.field.scanners.cola import ColaParser
 from kszp.field.scanners.scip import ScipParser
 from kszp.field.scanners.scip_scans import UST_10LX
-from kszp.field.scanners.telegrams import LONGEST_TELEGRAM, BadTelegram, Measured, Parser
+from kszp.field.scanners.telegrams import LONGEST_TELEGRAM, BadTelegram, Parser, ScanTelegram
 from kszp.site.model import PROTOCOLS, Protocol
 
 _PIECE = 1 << 16
@@ -35,7 +35,7 @@ class Capture:
             # In small pieces, so that the parser's facts are never far ahead of the scan.
             for at in range(0, len(data), 1024):
                 for message in self.parser.feed(data[at : at + 1024]):
-                    if isinstance(message, Measured):
+                    if isinstance(message, ScanTelegram):
                         yield message.echoes
                     elif isinstance(message, BadTelegram):
                         self.bad[message.flaw] += 1
@@ -47,7 +47,7 @@ class Capture:
         """Another protocol in which the file's beginning holds a scan, if there is one."""
         for protocol in PROTOCOLS:
             messages = _parser(protocol, self._start).feed(self._start)
-            if protocol != self._protocol and any(isinstance(m, Measured) for m in messages):
+            if protocol != self._protocol and any(isinstance(m, ScanTelegram) for m in messages):
                 return protocol
         return None
 

@@ -17,9 +17,9 @@ from kszp.field.scanners.facts import Facts, worst_status
 from kszp.field.scanners.telegrams import (
     BadTelegram,
     BadTelegramError,
-    Measured,
     Message,
     Reply,
+    ScanTelegram,
     check_sector,
     device_text,
 )
@@ -111,7 +111,7 @@ class ColaParser:
             said_of: dict[str, Any] = {NAMES[name]: device_text(fields.string())}
             self.facts = replace(facts, **said_of)
 
-    def _scan(self, fields: Fields) -> Measured:
+    def _scan(self, fields: Fields) -> ScanTelegram:
         _, _, serial, status_1, status_2, _, counter, made_us, sent_us = fields.numbers("HHIBBHHII")
         *_, rate, _, encoders = fields.numbers("BBBBHIIH")
         for _ in range(encoders):
@@ -137,7 +137,7 @@ class ColaParser:
         bits = status_1 | status_2
         status: Status = "dirty" if bits == _DIRT_WARNING else "error" if bits else "ok"
         held_s = max(_signed(sent_us - made_us), 0) / 1e6
-        return Measured(Echoes(*first, counter, status), sent_us / 1e6, held_s)
+        return ScanTelegram(Echoes(*first, counter, status), sent_us / 1e6, held_s)
 
 
 def _signed(value: int) -> int:

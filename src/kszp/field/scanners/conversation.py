@@ -12,7 +12,7 @@ from kszp.field.scanners.facts import health_text, worst_status
 from kszp.field.scanners.freshness import Freshness
 from kszp.field.scanners.inbox import SCAN_GOOD_S
 from kszp.field.scanners.problems import Problem
-from kszp.field.scanners.telegrams import BadTelegram, Measured, Parser, Reply
+from kszp.field.scanners.telegrams import BadTelegram, Parser, Reply, ScanTelegram
 
 ASK_EVERY_S, ASK_UNWELL_EVERY_S = 1.0, 0.25
 # Each answer renews the proof of the scans' age, so while that proof is poor we ask often. The
@@ -71,7 +71,7 @@ class Conversation(ABC):
     def _handle_reply(self, name: str, reply: Reply) -> Problem | None:
         """Gives the problem that the reply shows, if any. `name` is the question it answers."""
 
-    def _is_wanted(self, scan: Measured) -> bool:
+    def _is_wanted(self, scan: ScanTelegram) -> bool:
         return True
 
     @property
@@ -151,7 +151,7 @@ class Conversation(ABC):
                 break
         self._problem = self._handle_reply(name, reply) or self._problem
 
-    def _check_scan(self, now: float, scan: Measured) -> FreshScan | None:
+    def _check_scan(self, now: float, scan: ScanTelegram) -> FreshScan | None:
         self.understood, echoes = True, scan.echoes
         if not self._is_wanted(scan):
             return None

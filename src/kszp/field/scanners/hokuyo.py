@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from kszp.field.scanners.conversation import Conversation, Question
 from kszp.field.scanners.problems import Problem
 from kszp.field.scanners.scip import SWITCH, ScipParser
-from kszp.field.scanners.telegrams import Measured, Reply
+from kszp.field.scanners.telegrams import Reply, ScanTelegram
 
 
 class HokuyoConversation(Conversation):
@@ -34,7 +34,7 @@ class HokuyoConversation(Conversation):
     def _next_question(self, now: float) -> Question:
         return _plain("II")
 
-    def _is_wanted(self, scan: Measured) -> bool:
+    def _is_wanted(self, scan: ScanTelegram) -> bool:
         """The angles come from the scan's copy of our request, and that line has no checksum."""
         if self._request and scan.request != self._request:
             self._problem = Problem("garbled", "format")

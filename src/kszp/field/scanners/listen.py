@@ -19,7 +19,7 @@ _MARKED = tr("its scans are marked as faulty")
 
 
 @dataclass
-class Heard:
+class ListenResult:
     """What `listen` found."""
 
     scans: list[tuple[float, Echoes]] = field(default_factory=list)  # seconds since the first
@@ -32,7 +32,7 @@ class Heard:
 
 async def listen(
     scanner: Scanner, seconds: float, record: Callable[[bytes], object] | None = None
-) -> Heard:
+) -> ListenResult:
     """Collects scans for `seconds` after the first one. A failure is in the result's `problem`.
 
     `record` is given every byte that the scanner sends. With no scan, it ends within about 5 s.
@@ -57,7 +57,7 @@ class _Listener(Link):
         self, scanner: Scanner, seconds: float, record: Callable[[bytes], object] | None
     ) -> None:
         super().__init__(scanner)
-        self.heard, self.limit = Heard(), asyncio.timeout(None)
+        self.heard, self.limit = ListenResult(), asyncio.timeout(None)
         self._seconds, self._record = seconds, record
         self._first_at = self._last_at = 0.0
         self._settled = False

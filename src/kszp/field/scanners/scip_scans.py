@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.core.echoes import ERROR, NO_ECHO, Echoes
-from kszp.field.scanners.telegrams import BadTelegramError, Measured, check_sector
+from kszp.field.scanners.telegrams import BadTelegramError, ScanTelegram, check_sector
 
 _LINE = 64
 _ZERO = 0x30
@@ -33,7 +33,7 @@ def checksum_of(text: bytes) -> int:
     return (sum(text) & 63) + _ZERO
 
 
-def read_scan(request: str, body: bytes, parameters: Parameters) -> Measured:
+def read_scan(request: str, body: bytes, parameters: Parameters) -> ScanTelegram:
     """`request` is such as MD0000108001. `body` has the time's line and those of the data."""
     first, last, group = int(request[2:6]), int(request[6:10]), int(request[10:12]) or 1
     rays, width = (last - first) // group + 1, 2 if request[1] == "S" else 3
@@ -62,7 +62,7 @@ def read_scan(request: str, body: bytes, parameters: Parameters) -> Measured:
     else:  # 4095 stands for anything farther too
         parameters = parameters._replace(farthest_mm=min(parameters.farthest_mm, 4094))
     echoes = Echoes(start_deg, step_deg, _millimetres(raw, parameters), time_ms)
-    return Measured(echoes, time_ms / 1000, request=request)
+    return ScanTelegram(echoes, time_ms / 1000, request=request)
 
 
 def _joined(lines: bytes) -> bytes:

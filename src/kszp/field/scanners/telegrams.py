@@ -12,7 +12,7 @@ LONGEST_TEXT = 100
 Flaw = Literal["stray bytes", "cut", "length", "checksum", "format", "no ranges"]
 
 
-class Measured(NamedTuple):
+class ScanTelegram(NamedTuple):
     """One scan. The times are by the scanner's own clock."""
 
     echoes: Echoes
@@ -35,7 +35,7 @@ class BadTelegram(NamedTuple):
     flaw: Flaw
 
 
-Message = Measured | Reply | BadTelegram
+Message = ScanTelegram | Reply | BadTelegram
 
 
 class BadTelegramError(Exception):

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from kszp.field.modbus import cycle_time
-from kszp.field.modbus.sensor_registers import wire_time_s
+from kszp.field.modbus.cycle_time import wire_time_s
 from kszp.messages.text import Text, joined, tr, verbatim
 from kszp.planning import dimensions
 from kszp.planning.analysis.beam_redundancy import SensorLoss, losses
