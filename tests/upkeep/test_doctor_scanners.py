@@ -11,10 +11,11 @@ from kszp.api import load_site
 from kszp.core.echoes import ERROR, Echoes
 from kszp.field import loop
 from kszp.field.scanners.facts import Facts
-from kszp.field.scanners.listen import Heard
+from kszp.field.scanners.listen import ListenResult
 from kszp.upkeep.doctor import examination
 from kszp.upkeep.doctor.report import for_people, for_programs
-from kszp.upkeep.doctor.scanner_findings import diagnose_scanners, survey_scanners
+from kszp.upkeep.doctor.scanner_findings import diagnose_scanners
+from kszp.upkeep.doctor.scanner_survey import survey_scanners
 from kszp.upkeep.scanner_settings import is_same_model
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.wires import Wires
@@ -33,7 +34,7 @@ def with_east(site=SITE, **changes):
 def hear(seconds=2, **sections):
     script = Scenario("test", {"format": 1, "duration_s": 60} | sections).script(SITE)
     devices = Devices(World(SITE, script, seed=1))
-    heard = [Heard(facts=Facts("LMS111", serial=str(n))) for n in (1, 2)]
+    heard = [ListenResult(facts=Facts("LMS111", serial=str(n))) for n in (1, 2)]
     for t in (n / 5 for n in range(5 * seconds)):
         devices.advance(t)
         for each, device in zip(heard, devices.scanners, strict=True):

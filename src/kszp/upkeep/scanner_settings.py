@@ -1,4 +1,4 @@
-"""A scanner's model and settings, as it reports them, against what the site was planned with."""
+"""Compares what a scanner reports of itself with the figures in the site file."""
 
 import re
 from collections.abc import Iterator
@@ -60,7 +60,7 @@ def identity(model: str, serial: str, firmware: str) -> Text:
 
 
 def shortfalls(scanner: Scanner, found: ScannerSettings) -> Iterator[tuple[str, Text]]:
-    """Each one's kind, and its cause and remedy. A scanner that is better than planned has none."""
+    """Each way in which the scanner is worse than planned: its kind, and what to do about it."""
     if scanner.model and found.model and not is_same_model(scanner.model, found.model):
         yield "model", _MODEL.format(found.model, scanner.model)
     half_deg = scanner.field_deg / 2

@@ -1,4 +1,8 @@
-"""L8: teaching with no controller running, from the live scanners or from a trace."""
+"""Collects the scans from which the scanners' background is taught, with no controller running.
+
+They come from the live scanners or from a trace. `kszp.core.rays.teaching` turns them into a
+background (rule L8).
+"""
 
 import asyncio
 import getpass
@@ -31,7 +35,7 @@ async def live_scans(site: Site) -> tuple[list[list[Timed]], list[Text]]:
 
 
 def traced_scans(site: Site, trace: Iterable[Scan]) -> tuple[list[list[Timed]], float | None]:
-    """Each scanner's scans, and the time at which the rest was left out, if it was."""
+    """Each scanner's scans and, if the trace was too long, the time at which reading stopped."""
     scans: list[list[Timed]] = [[] for _ in site.scanners]
     for scan in trace:
         if max(map(len, scans)) >= MOST_SCANS:

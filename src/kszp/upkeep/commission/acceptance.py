@@ -1,4 +1,4 @@
-"""One acceptance from its options to its record, on a real crossing or a simulated one."""
+"""One whole acceptance, from its options to its saved record, on a real or a simulated crossing."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -30,7 +30,7 @@ _REHEARSED = tr("Rehearsal on simulated devices. {} Record: {}")
 
 
 class Source(NamedTuple):
-    """A running controller: what it reports, which is all that the checks are judged by."""
+    """A running controller, real or simulated. The checks are judged only by its `views`."""
 
     views: Iterator[Mapping[str, Any]]
     backgrounds: Sequence[Background]
@@ -39,11 +39,11 @@ class Source(NamedTuple):
     is_simulated: bool
     keep_levels: Callable[[], Check] | None = None
     stand_in: Callable[[Task], None] | None = None  # a simulated technician
-    start_proof_test: Callable[[], None] | None = None  # never of real relays
+    start_proof_test: Callable[[], None] | None = None  # only in a rehearsal
 
 
 class Options(NamedTuple):
-    steps: Sequence[str] = ()  # none: all that the site has
+    steps: Sequence[str] = ()  # if empty, all that the site has
     heights_mm: Sequence[float] = ()
     patience_s: float = PATIENCE_S
     technician: str = ""
@@ -69,7 +69,7 @@ class Result(NamedTuple):
 
 
 class Acceptance:
-    """Making it raises InputError for whatever would spoil it later."""
+    """The constructor raises InputError for bad options, before any work has been done."""
 
     def __init__(self, site: Site, options: Options, coverage: Coverage | None = None) -> None:
         self.site, self._options, self._began = site, options, datetime.now().astimezone()
@@ -86,14 +86,12 @@ class Acceptance:
         """Raises InputError if the controller gives no view at all, or the record is lost."""
         site, options = self.site, self._options
         steps = list(options.steps or steps_of(site))
-        # So that a script that knows nothing of heights still ends well.
+        # A script has no keyboard to type heights at, and must not fail for that.
         if not (site.scanners or options.steps or options.heights_mm or technician.typed):
             steps.remove("height")
             technician.tell(verbatim("{}: {}").format(post_heights.TITLE, post_heights.NOT_GIVEN))
-        sight, technician = (
-            ScannerSight(site, source.backgrounds),
-            technician._replace(does=source.stand_in),
-        )
+        sight = ScannerSight(site, source.backgrounds)
+        technician = technician._replace(does=source.stand_in)
         try:
             observer = Observer(sight, source.views, technician, options.patience_s)
         except Interrupted as error:

@@ -5,13 +5,13 @@ import select
 
 
 class Keyboard:
-    """On a terminal, which gives one whole line at a time."""
+    """Reads from a console in its usual line mode, so each read gives one whole line."""
 
     def __init__(self, descriptor: int) -> None:
         self._descriptor, self._typed = descriptor, ""
 
     def skips(self) -> bool:
-        """Enter has been pressed on an empty line. Any other line waits for `typed`."""
+        """Whether Enter was pressed on an empty line. Any other line is kept for `typed`."""
         if not select.select([self._descriptor], [], [], 0)[0]:
             return False
         line = os.read(self._descriptor, 4096).decode(errors="replace")

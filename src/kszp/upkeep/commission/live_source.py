@@ -1,4 +1,4 @@
-"""A controller that is already running, as a source for the acceptance."""
+"""Makes the `Source` of an acceptance from a controller that is already running."""
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping
@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from kszp.files.errors import InputError
-from kszp.messages.text import Text, printable, tr, verbatim
+from kszp.messages.text import Text, printable, tr
 from kszp.reports.record import Check
 from kszp.site.model import Site
 from kszp.upkeep.commission.acceptance import Source
@@ -31,7 +31,7 @@ def connected(
     ca: Path | None,
     warn: Callable[[Text], None],
 ) -> Iterator[Source]:
-    """Raises InputError."""
+    """Raises InputError if the terminal is out of reach, or its controller runs another site."""
     with contextlib.closing(TerminalClient(url, login, ca)) as client:
         running = client.site()
         if running["checksum"] != site.checksum:
@@ -68,12 +68,12 @@ class _SimulatedTechnician:
                 self._client.control({"do": "ask", "technician": task})
         except InputError as error:
             if task["task"] != "finish":  # the simulator may have been stopped first
-                self._warn(_NOT_TOLD.format(str(error)))
+                self._warn(_NOT_TOLD.format(error.text))
 
 
 def _keep_levels(client: TerminalClient) -> Check:
     try:
         client.save_reference()
     except InputError as error:
-        return Check("levels", _SAVED, "failed", verbatim(str(error)))
+        return Check("levels", _SAVED, "failed", error.text)
     return Check("levels", _SAVED, "passed", tr("yes"))

@@ -1,9 +1,14 @@
-"""Waiting for things to happen on the crossing, while keeping an eye on the technician's safety."""
+"""Prompts the technician, and waits for the result in the controller's views.
+
+While it waits, it warns of any unexpected notice of a train, because the technician may be on the
+track. It stops the whole procedure if the detector is switched on.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from kszp.messages.text import Text, joined, tr, verbatim
+from kszp.planning.names import place_name
 from kszp.reports.record import Outcome
 from kszp.upkeep.commission.scanner_sight import ScannerSight, Thing, Things
 
@@ -14,13 +19,11 @@ _DARK = tr("a clear road (not open: {})")
 _STANDS = tr("a clear road (something is at {})")
 
 
-def place_name(place: complex) -> Text:
-    return tr("x = {:z.1f} m, y = {:z.1f} m").format(place.real, place.imag)
-
-
 class Frame(NamedTuple):
+    """What the steps need from one of the terminal's live views."""
+
     t: float
-    dark: frozenset[int]  # blocked or unknown, by their index
+    dark: frozenset[int]  # the indexes of the beams that are blocked or unknown
     levels: list[list[int | None]]  # by channel
     margins: list[float | None]
     ranges: list[int]
@@ -28,7 +31,7 @@ class Frame(NamedTuple):
     relays: Mapping[str, bool]
     readback: Mapping[str, bool | None]
     faults: list[str]
-    covered_s: float | None
+    covered_s: float | None  # the controller's own timer for a standing vehicle
     things: Things
     trusted: list[bool]  # by scanner: its rays prove something
     health: Sequence[Mapping[str, Any]]  # by scanner
@@ -37,7 +40,7 @@ class Frame(NamedTuple):
 
     @property
     def in_zone(self) -> list[Thing]:
-        """Once for each scanner that sees it."""
+        """The things in the zone. One that two scanners see is listed twice."""
         return [thing for seen in self.things for thing in seen if thing.is_in_zone]
 
     @property
@@ -74,15 +77,17 @@ class GaveUp(Exception):
 
 
 Task = dict[str, str | float]
-"""What a prompt asks, as data: the name of its `task`, and the figures that its words give."""
+"""A prompt as data, for a simulated technician: the name of its `task`, and its figures."""
 
 
 class Technician(NamedTuple):
+    """The ways in which the procedure talks with whoever does the work."""
+
     tell: Callable[[Text], None]
     warn: Callable[[Text], None]
     skips: Callable[[], bool]  # has Enter been pressed?
-    typed: Callable[[], str] | None = None  # the last line, once. None: there is no keyboard
-    does: Callable[[Task], None] | None = None  # only a simulated one is told so
+    typed: Callable[[], str] | None = None  # takes the last line typed; None with no keyboard
+    does: Callable[[Task], None] | None = None  # gives a simulated technician each task
 
 
 class Observer:
@@ -102,12 +107,12 @@ class Observer:
         self.notes: list[Text] = []
 
     def note(self, text: Text) -> None:
-        """For the record: the layout does not allow some check as usual."""
+        """Says, and keeps for the record, that the layout does not allow some check as usual."""
         self.notes.append(text)
         self.tell(text)
 
     def ask(self, prompt: Text | None, task: str, **figures: str | float) -> None:
-        """No word comes back: whether it was done is seen only in the controller's views."""
+        """Asks for an action, and returns at once. Only the views will show that it was done."""
         if prompt:
             self.tell(prompt)
         if self._technician.does:
@@ -124,7 +129,7 @@ class Observer:
                 self.tell(again)
 
     def frames(self, waiting_for: Callable[[], Text]) -> Iterator[Frame]:
-        """From the present one, until the caller has had enough. Raises GaveUp."""
+        """The present frame and all later ones. Raises GaveUp on a skip, or when patience ends."""
         began = reminded = self.now.t
         while True:
             yield self.now
@@ -141,30 +146,30 @@ class Observer:
     def until(
         self, what: Text, holds: Callable[[Frame], object], for_s: float = 0.0
     ) -> list[Frame]:
-        return self._held(lambda: what, holds, for_s)
+        return self._wait_until_held(lambda: what, holds, for_s)
 
     def clear_road(self, for_s: float) -> list[Frame]:
         def wanted() -> Text:
             if things := self.now.in_zone:
                 return _STANDS.format(place_name(things[0].place))
-            return _DARK.format(self.named(sorted(self.now.dark)))
+            return _DARK.format(self.beam_names(sorted(self.now.dark)))
 
-        return self._held(wanted, lambda frame: frame.is_clear, for_s)
+        return self._wait_until_held(wanted, lambda frame: frame.is_clear, for_s)
 
-    def named(self, beams: list[int]) -> Text:
+    def beam_names(self, beams: list[int]) -> Text:
         names = ["{}-{}".format(*self.site.beams[n]) for n in beams[:_BEAMS_NAMED]] or ["—"]
         return joined(verbatim(name) for name in names + ["…"] * (len(beams) > _BEAMS_NAMED))
 
-    def _held(
+    def _wait_until_held(
         self, what: Callable[[], Text], holds: Callable[[Frame], object], for_s: float
     ) -> list[Frame]:
-        """The frames for which it has held."""
-        spell: list[Frame] = []
+        """Waits until `holds` has been true for `for_s` without a break, and gives those frames."""
+        run: list[Frame] = []
         for frame in self.frames(what):
-            spell = [*spell, frame] if holds(frame) else []
-            if spell and frame.t - spell[0].t >= for_s:
+            run = [*run, frame] if holds(frame) else []
+            if run and frame.t - run[0].t >= for_s:
                 break
-        return spell
+        return run
 
     def _advance(self) -> None:
         before, self.now = self.now, next(self._frames)

@@ -1,12 +1,13 @@
-"""The steps in their order. The detector is switched off throughout."""
+"""Runs the steps in their order, and collects their checks. The detector stays switched off."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 
 from kszp.messages.text import Text, tr, verbatim
+from kszp.planning.names import place_name
 from kszp.reports.record import Check
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
-from kszp.upkeep.commission.observer import GaveUp, Interrupted, Observer, place_name
+from kszp.upkeep.commission.observer import GaveUp, Interrupted, Observer
 from kszp.upkeep.commission.steps import (
     beam_levels,
     beam_walk,
@@ -34,7 +35,7 @@ def steps_of(site: Site) -> list[str]:
 
 
 class Procedure:
-    """`keep_levels` is called on a clear road, and says what came of it."""
+    """`keep_levels` saves the terminal's reference table, and is called while the road is clear."""
 
     def __init__(
         self,
@@ -54,22 +55,22 @@ class Procedure:
         self.levels: list[beam_levels.Level] = []
 
     def run(self, steps: Collection[str]) -> None:
-        """However it ends, `checks` has all that was seen."""
+        """Even if it is interrupted, `checks` afterwards holds every result so far."""
         try:
             off = switch.switch_off(self._observer, is_simulated=self._is_simulated)
-            self._try("switch", switch.OFF, off)
+            self._run_step("switch", switch.OFF, off)
             if not self.has_passed:
                 return
             for step, title, checks in self._steps(steps):
                 if step in steps:
-                    self._try(step, title, checks)
+                    self._run_step(step, title, checks)
             if self._start_proof_test and self.is_whole(steps):
                 tried = simulated_relays.exercise(self._observer, self._start_proof_test)
-                self._try("relays", simulated_relays.TITLE, tried)
+                self._run_step("relays", simulated_relays.TITLE, tried)
             faults = ", ".join(self._observer.now.faults)
             self._add(Check.of("faults", _FAULTS, not faults, verbatim(faults or "—")))
             if self.has_passed and self.is_whole(steps):
-                self._try("switch", switch.ON, switch.switch_on(self._observer))
+                self._run_step("switch", switch.ON, switch.switch_on(self._observer))
         except Interrupted as error:
             self._add(Check("whole", _WHOLE, "failed", error.cause))
         except KeyboardInterrupt:
@@ -112,7 +113,7 @@ class Procedure:
         for name in inputs.wired(site):
             yield "inputs", inputs.INPUTS[name][0], inputs.operate(observer, name)
 
-    def _try(self, step: str, title: Text, checks: Iterator[Check]) -> None:
+    def _run_step(self, step: str, title: Text, checks: Iterator[Check]) -> None:
         try:
             for check in checks:
                 self._add(check)

@@ -1,4 +1,4 @@
-"""The dated record."""
+"""The record of an acceptance, as a page to print and sign."""
 
 from collections.abc import Collection
 from datetime import datetime
@@ -17,10 +17,7 @@ from kszp.upkeep.commission.steps.beam_levels import TITLE
 VERDICTS = {
     "accepted": (tr("Every check has passed."), "good"),
     "incomplete": (tr("INCOMPLETE: not all was done."), "warning"),
-    "failed": (
-        tr("NOT ACCEPTED. Leave the detector switched off."),
-        "bad",
-    ),
+    "failed": (tr("NOT ACCEPTED. Leave the detector switched off."), "bad"),
 }
 _SIMULATED = tr(
     "A REHEARSAL. The controller was on simulated devices. This record accepts no crossing, and "
@@ -81,7 +78,7 @@ def record_page(
 
 
 def _scanners(site: Site) -> Content:
-    """The last column is for the technician's pen."""
+    """The last column is empty: the technician writes each measured height there."""
     rows: list[list[Content]] = [
         [
             each.name,

@@ -1,4 +1,8 @@
-"""What each scanner sees in front of its background, taken from the terminal's views."""
+"""Finds the things that each scanner sees in front of its background, and predicts what it should.
+
+The controller merges all scanners into one verdict. The acceptance must judge each scanner alone,
+so it works from the raw echoes in the terminal's views. A place is a complex number, x + iy.
+"""
 
 import cmath
 import math
@@ -28,18 +32,18 @@ class Thing(NamedTuple):
 
 
 Things = tuple[tuple[Thing, ...], ...]
-"""By scanner."""
+"""For each scanner, the things that it sees."""
 
 
 class ScannerSight:
-    """Give it every view, in order. `backgrounds` are those that the controller has in force."""
+    """`things` must get every view, in order. `backgrounds` are the controller's present ones."""
 
     def __init__(self, site: Site, backgrounds: Sequence[Background]) -> None:
         self.site, self.backgrounds, self._grid = site, backgrounds, Grid(site.crossing)
-        self._ways = []
+        self._directions = []
         for scanner, each in zip(site.scanners, backgrounds, strict=True):
             x, y = directions(scanner, each.start_deg, each.step_deg, len(each.mm))
-            self._ways.append(x + 1j * y)
+            self._directions.append(x + 1j * y)
         self._recent: deque[Things] = deque(maxlen=_STAYS_FOR_VIEWS)
 
     def things(self, scans: Sequence[Mapping[str, Any]]) -> Things:
@@ -56,11 +60,11 @@ class ScannerSight:
     def is_in_zone(self, place: complex) -> bool:
         return bool(self._grid.is_in_zone(np.array([place.real]), np.array([place.imag]))[0])
 
-    def watchers(self, place: complex) -> list[int]:
+    def scanners_seeing(self, place: complex) -> list[int]:
         return [n for n in range(len(self.site.scanners)) if self.should_see(n, place)]
 
     def is_planned_to_see(self, number: int, place: complex) -> bool:
-        """A person or a box, by the site's figures. A car is seen further off."""
+        """Whether the site's figures let this scanner see a person or a box at this place."""
         scanner, way = self.site.scanners[number], place - self.origin(number)
         turn_rad = cmath.phase(way * cmath.rect(1, -math.radians(scanner.heading_deg)))
         to_edge_rad = math.radians(scanner.field_deg / 2) - abs(turn_rad)
@@ -69,11 +73,11 @@ class ScannerSight:
         return is_in_field and abs(way) <= reach_m
 
     def should_see(self, number: int, place: complex) -> bool:
-        """As planned, unless its background is in the way."""
+        """Whether it is planned to see the place, and its background is not in the way."""
         if not self.is_planned_to_see(number, place):
             return False
         ahead = place - self.origin(number)
-        ray = int(np.argmax((self._ways[number].conjugate() * ahead).real))
+        ray = int(np.argmax((self._directions[number].conjugate() * ahead).real))
         return not 0 < self.backgrounds[number].mm[ray] < 1000 * abs(ahead) + 2 * _NEARER_MM
 
     def _has_stayed(self, number: int, thing: Thing) -> bool:
@@ -95,12 +99,16 @@ class ScannerSight:
         return tuple(self._thing(number, group) for group in groups)
 
     def _surfaces(self, number: int, runs: Sequence[Sequence[int]]) -> list[list[complex]]:
-        """The echoes of neighbouring rays, at nearly one distance."""
-        usual, way, origin = self.backgrounds[number], self._ways[number], self.origin(number)
+        """Groups the echoes of neighbouring rays that are at nearly the same distance."""
+        background, way, origin = (
+            self.backgrounds[number],
+            self._directions[number],
+            self.origin(number),
+        )
         found: list[list[tuple[int, int]]] = []
         for first, *distances in runs:
             for ray, mm in enumerate(distances, first):
-                if 0 < mm < (usual.mm[ray] or math.inf) - _NEARER_MM:
+                if 0 < mm < (background.mm[ray] or math.inf) - _NEARER_MM:
                     last_ray, last_mm = found[-1][-1] if found else (ray, 0)
                     if ray != last_ray + 1 or abs(mm - last_mm) > _ONE_SURFACE_MM:
                         found.append([])
@@ -108,7 +116,7 @@ class ScannerSight:
         return [
             [origin + complex(way[ray]) * mm / 1000 for ray, mm in each]
             for each in found
-            if sum(mm for _, mm in each) * math.radians(usual.step_deg) >= 1000 * _NARROWEST_M
+            if sum(mm for _, mm in each) * math.radians(background.step_deg) >= 1000 * _NARROWEST_M
         ]
 
     def _thing(self, number: int, echoes: list[complex]) -> Thing:

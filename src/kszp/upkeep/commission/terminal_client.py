@@ -1,4 +1,4 @@
-"""The running controller, as its terminal shows it. Nothing here can drive a relay."""
+"""A blocking HTTP and WebSocket client of the controller's terminal. It can drive no relay."""
 
 import asyncio
 import ssl
@@ -10,7 +10,8 @@ import aiohttp
 from yarl import URL
 
 from kszp.files.errors import InputError, shown
-from kszp.messages.text import printable, tr
+from kszp.files.os_errors import os_cause
+from kszp.messages.text import Text, printable, tr
 from kszp.site.model import Background
 from kszp.upkeep.commission.observer import Interrupted
 
@@ -27,6 +28,17 @@ _NO_ANSWER = tr(
     "procedure on simulated devices, add --rehearse"
 )
 _NO_ADDRESS = tr("--url: expected an address like http://127.0.0.1:8080, got {}")
+_BAD_LOGIN = tr("--user: this name or password can't be sent. A name must have no colon")
+_REFUSALS = {
+    401: tr("{}: the terminal needs a login; give --user"),
+    403: tr("{}: the terminal refuses this host name; give its numeric address with --url"),
+    429: tr("{}: too many failed logins; wait, and try again"),
+}
+_REFUSED = tr("{}: the terminal refused, with the status {}: {}")
+# The terminal answers in English. These are its reasons for not saving the reference levels.
+_CAUSES = {
+    each.en: each for each in (tr("every beam must be open"), tr("the controller is silent"))
+}
 # The controller that is running may be of a version that knows no scanners.
 _NO_SCANNERS: dict[str, Any] = {"scans": [], "health": [], "taught": ""}
 Answer = TypeVar("Answer")
@@ -34,16 +46,16 @@ Answer = TypeVar("Answer")
 
 class TerminalClient:
     def __init__(self, url: str, login: tuple[str, str] | None, ca: Path | None) -> None:
-        self._url, self._runner = _checked(url), asyncio.Runner()
+        self._url, self._runner = _parse_url(url), asyncio.Runner()
         try:
             trust: ssl.SSLContext | bool = ssl.create_default_context(cafile=ca) if ca else True
             headers = (
                 {"Authorization": aiohttp.BasicAuth(*login, "utf-8").encode()} if login else {}
             )
         except OSError as error:
-            raise InputError(_NO_CERTIFICATE.format(str(ca), str(error.strerror))) from None
-        except ValueError as error:
-            raise InputError(f"--user: {error}") from None
+            raise InputError(_NO_CERTIFICATE.format(str(ca), os_cause(error))) from None
+        except ValueError:
+            raise InputError(_BAD_LOGIN) from None
 
         async def session() -> aiohttp.ClientSession:
             return aiohttp.ClientSession(connector=aiohttp.TCPConnector(ssl=trust), headers=headers)
@@ -74,16 +86,19 @@ class TerminalClient:
         self._ask("POST", "sim", json=control)
 
     def backgrounds(self) -> tuple[str, list[Background]]:
-        """Those in force, and the tag by which views name them. Raises InputError."""
+        """The tag by which views name the backgrounds in force, and those backgrounds."""
         ((tag, found),) = self._ask("GET", "backgrounds").items()
         return tag, [Background(**each) for each in found]
 
     def views(self, run: str, background: str | None) -> Iterator[dict[str, Any]]:
-        """About ten a second, of this run and with this background. Raises Interrupted."""
+        """The live views, about ten a second. Raises Interrupted if they stop, or if the controller
+        restarts or is taught again, because the earlier checks would then no longer hold."""
         try:
-            socket = self._soon(self._session.ws_connect(self._url / "api" / "live").__aenter__())
+            socket = self._with_timeout(
+                self._session.ws_connect(self._url / "api" / "live").__aenter__()
+            )
             while True:
-                message = self._soon(socket.receive_json())
+                message = self._with_timeout(socket.receive_json())
                 if view := message.get("view"):
                     if view["run"] != run:
                         raise Interrupted(_RESTARTED)
@@ -92,7 +107,7 @@ class TerminalClient:
                     if background and view["background"] != background:
                         raise Interrupted(_TAUGHT)
                     yield _NO_SCANNERS | view
-        except (aiohttp.ClientError, OSError, TypeError):  # the last is for a closing socket
+        except (aiohttp.ClientError, OSError, TypeError):  # a closing socket gives TypeError
             raise Interrupted(_LOST) from None
 
     def _ask(self, method: str, route: str, **body: Any) -> Any:
@@ -102,7 +117,7 @@ class TerminalClient:
                 return reply.status, await reply.json()
 
         try:
-            status, found = self._soon(ask())
+            status, found = self._with_timeout(ask())
         except (aiohttp.ContentTypeError, ValueError) as error:
             if not isinstance(error, ssl.SSLError):
                 raise InputError(_STRANGER.format(str(self._url))) from None
@@ -110,15 +125,20 @@ class TerminalClient:
         except (aiohttp.ClientError, OSError):
             raise InputError(_NO_ANSWER.format(str(self._url))) from None
         if status != 200:
-            cause = printable(str(found.get("error", ""))) if isinstance(found, dict) else ""
-            raise InputError(f"{self._url}: {status} {cause}" + " (--user)" * (status == 401))
+            raise InputError(self._refusal(status, found))
         return found
 
-    def _soon(self, work: Coroutine[Any, Any, Answer]) -> Answer:
+    def _refusal(self, status: int, body: Any) -> Text:
+        if status in _REFUSALS:
+            return _REFUSALS[status].format(str(self._url))
+        cause = printable(str(body.get("error", ""))) if isinstance(body, dict) else ""
+        return _REFUSED.format(str(self._url), status, _CAUSES.get(cause, cause))
+
+    def _with_timeout(self, work: Coroutine[Any, Any, Answer]) -> Answer:
         return self._runner.run(asyncio.wait_for(work, ANSWER_WITHIN_S))
 
 
-def _checked(text: str) -> URL:
+def _parse_url(text: str) -> URL:
     try:
         url = URL(text if "://" in text else f"http://{text}")
         if url.scheme in ("http", "https") and url.host and not url.user:

@@ -1,4 +1,4 @@
-"""The whole examination: the lines that the site needs and its scanners, all at once."""
+"""Surveys all the lines and scanners of a site at the same time, and lists the findings."""
 
 import asyncio
 from typing import NamedTuple
@@ -9,12 +9,8 @@ from kszp.site.model import Site
 from kszp.upkeep.doctor.findings import Finding
 from kszp.upkeep.doctor.line_findings import diagnose
 from kszp.upkeep.doctor.line_survey import LineSurvey, survey
-from kszp.upkeep.doctor.scanner_findings import (
-    LISTEN_S,
-    ScannerSurvey,
-    diagnose_scanners,
-    survey_scanners,
-)
+from kszp.upkeep.doctor.scanner_findings import diagnose_scanners
+from kszp.upkeep.doctor.scanner_survey import LISTEN_S, ScannerSurvey, survey_scanners
 
 _UNNAMED = tr("The site names no port for this line. Add lines.{} before `kszp run`.")
 

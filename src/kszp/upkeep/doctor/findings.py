@@ -1,4 +1,4 @@
-"""One thing to fix, and the names of the devices on the lines."""
+"""A finding, which is one thing to fix, and the names that findings give to devices."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -38,7 +38,7 @@ def sensor_at(site: Site, device: int) -> tuple[str, int] | None:
     return None
 
 
-def name_of(site: Site, key: str, device: int) -> Text:
+def device_name(site: Site, key: str, device: int) -> Text:
     if key == "modules":
         return tr("module {}").format(device)
     if sensor := sensor_at(site, device):
@@ -47,7 +47,7 @@ def name_of(site: Site, key: str, device: int) -> Text:
     return tr("device {}").format(device)
 
 
-def named(settings: Iterable[Setting]) -> Text:
+def setting_names(settings: Iterable[Setting]) -> Text:
     """Such as "register 8, 930-935; coil 260"."""
     spans: dict[str, list[list[int]]] = {}
     for setting in sorted(settings, key=lambda each: each.address):
@@ -64,5 +64,7 @@ def named(settings: Iterable[Setting]) -> Text:
 
 
 def about_device(site: Site, key: str, device: int, kind: str, text: Text) -> Finding:
-    """`text` goes on from the device's name."""
-    return Finding(key, kind, device, verbatim("{} {}").format(name_of(site, key, device), text))
+    """A finding whose sentence is the device's name, followed by `text`."""
+    return Finding(
+        key, kind, device, verbatim("{} {}").format(device_name(site, key, device), text)
+    )

@@ -1,4 +1,4 @@
-"""Finding what is on each line, by reads alone."""
+"""Records which devices answer on each serial line, and how well. It only reads from them."""
 
 import asyncio
 from collections import Counter, deque
@@ -23,13 +23,15 @@ from kszp.site.profiles import LAST_DEVICE
 
 # Long enough for the watchdogs to have run out, since on some modules a read would feed them.
 LISTEN_FIRST_S = 1.2
-TRIES, HEARD_OUT, GIVE_UP_AFTER = 20, 3, 4
-ROUNDS_FOR_A_GAP, CLEAN_ROUNDS = 30, 3
+TRIES = 20  # requests to each expected device
+GIVE_UP_AFTER = 4  # requests with no reply at all
+HEARD_OUT = 3  # the first requests also wait for a second reply, from a device on the same address
+_MOST_GAP_CYCLES, _CLEAN_CYCLES = 30, 3
 
 
 @dataclass
 class DeviceSurvey:
-    """What one expected device made of its requests."""
+    """How one expected device answered its requests."""
 
     wire_s: float  # how long a reply would take if only the wire held it up
     asked: int = 0
@@ -38,11 +40,11 @@ class DeviceSurvey:
     exceptions: Counter[int] = field(default_factory=Counter)  # the refusals, by their code
     replies: list[ModbusPDU] = field(default_factory=list)
     watchdog_set: bool | None = None  # None: it has none, or it could not be read
-    to_set: list[Setting] = field(default_factory=list)  # `run` will
+    to_set: list[Setting] = field(default_factory=list)  # those that `kszp run` will write
     lacking: list[Setting] = field(default_factory=list)  # optional ones that its firmware lacks
-    refused: Setting | None = None
+    refused: Setting | None = None  # one that it would not let us read
     held: list[str] = field(default_factory=list)  # relays that read energised
-    equal_halves: list[str] = field(default_factory=list)
+    equal_halves: list[str] = field(default_factory=list)  # contacts whose two halves read alike
 
     @property
     def is_silent(self) -> bool:
@@ -66,7 +68,7 @@ class LineSurvey:
     echo: bool = False
     gap_s: float | None = None  # the pause that its devices need, if the site gives a shorter one
     expected: dict[int, DeviceSurvey] = field(default_factory=dict)  # by Modbus id
-    others: list[int] = field(default_factory=list)
+    others: list[int] = field(default_factory=list)  # ids that answer, and are not in the site
 
 
 async def survey(site: Site, ports: dict[str, str], *, sweep: bool) -> list[LineSurvey]:
@@ -87,7 +89,7 @@ async def survey(site: Site, ports: dict[str, str], *, sweep: bool) -> list[Line
         sweep_line = next((each for each in usable if each.key == "sweep"), None)
         if sweep_line:
             usable.remove(sweep_line)
-            await lines["sweep"].talk(_search(site, lines["sweep"], sweep_line))
+            await lines["sweep"].talk(_search_for_others(site, lines["sweep"], sweep_line))
             if sweep and not sweep_line.others:
                 stack.callback(asyncio.create_task(_sweep(site, lines["sweep"])).cancel)
         await asyncio.gather(*(lines[s.key].talk(_examine(site, lines[s.key], s)) for s in usable))
@@ -112,60 +114,63 @@ def _examine(site: Site, line: Line, found: LineSurvey) -> Exchange[None]:
     requests = [link.reads[0] for link in links] or [each.request for each in sensor_maps(site)]
     for request in requests:
         found.expected[request.pdu.dev_id] = yield from _measure(line, request, found)
-    if any(tally.may_need_a_pause for tally in found.expected.values()):
+    if any(answers.may_need_a_pause for answers in found.expected.values()):
         yield from _find_the_gap([r for r in requests if found.expected[r.pdu.dev_id].replies])
     if line.gap.seconds > line.port.settings.silence_s:
         found.gap_s = line.gap.seconds
         for request in requests:
             found.expected[request.pdu.dev_id] = yield from _measure(line, request, found)
     for link in links:
-        if (tally := found.expected[link.module.device]).replies:
-            yield from _look_inside(link, tally)
-            yield from _read_settings(link.module, tally)
-    yield from _search(site, line, found)
+        if (answers := found.expected[link.module.device]).replies:
+            yield from _read_relays_and_contacts(link, answers)
+            yield from _read_settings(link.module, answers)
+    yield from _search_for_others(site, line, found)
 
 
 def _measure(line: Line, request: Request, found: LineSurvey) -> Exchange[DeviceSurvey]:
-    tally = DeviceSurvey(request.wire_s(line.port.settings) - line.port.settings.silence_s)
-    while tally.asked < TRIES and not (tally.asked == GIVE_UP_AFTER and not tally.replies):
-        if tally.asked < HEARD_OUT or tally.failures:
+    answers = DeviceSurvey(request.wire_s(line.port.settings) - line.port.settings.silence_s)
+    while answers.asked < TRIES and not (answers.asked == GIVE_UP_AFTER and not answers.replies):
+        if answers.asked < HEARD_OUT or answers.failures:
             line.hear_out(request.pdu.dev_id)
         answer = yield request
-        tally.asked += 1
+        answers.asked += 1
         found.echo |= line.echoed
         if answer.reply:
-            tally.times_s.append(line.took_s)
-            tally.replies.append(answer.reply)
+            answers.times_s.append(line.took_s)
+            answers.replies.append(answer.reply)
         else:
-            tally.failures[str(answer.failure)] += 1
-            tally.count_refusal(answer)
-    return tally
+            answers.failures[str(answer.failure)] += 1
+            answers.count_refusal(answer)
+    return answers
 
 
 def _find_the_gap(requests: list[Request]) -> Exchange[None]:
-    """Ask as closely as the controller does, after the device's own reply and after another's."""
+    """Polls as fast as the controller does, so that the line's `Gap` learns the pause it needs.
+
+    Each device is asked twice: once after another device's reply, and once after its own.
+    """
     clean = 0
-    for _ in range(ROUNDS_FOR_A_GAP):
+    for _ in range(_MOST_GAP_CYCLES):
         clean += 1
         for request in requests:
             for _ in range(2):
                 clean *= (yield request).failure is None
-        if clean == CLEAN_ROUNDS:
+        if clean == _CLEAN_CYCLES:
             return
 
 
-def _look_inside(link: ModuleLink, tally: DeviceSurvey) -> Exchange[None]:
+def _read_relays_and_contacts(link: ModuleLink, answers: DeviceSurvey) -> Exchange[None]:
     module = link.module
     if not (yield from link.read()):
-        tally.count_refusal(link.last_bad)
+        answers.count_refusal(link.last_bad)
         return
-    tally.held = [name for name, channel in module.relays if link.readback(channel)]
-    tally.equal_halves = [
+    answers.held = [name for name, channel in module.relays if link.readback(channel)]
+    answers.equal_halves = [
         name for name, front, back in module.contacts if link.input(front) == link.input(back)
     ]
 
 
-def _read_settings(module: Module, tally: DeviceSurvey) -> Exchange[None]:
+def _read_settings(module: Module, answers: DeviceSurvey) -> Exchange[None]:
     watchdog = module.profile.watchdog if module.relays else None
     due = deque(dict.fromkeys(module.stored_settings + (watchdog.settings if watchdog else ())))
     while due:
@@ -174,18 +179,21 @@ def _read_settings(module: Module, tally: DeviceSurvey) -> Exchange[None]:
         answer: Answer = yield request
         if request.is_absent(answer):
             due.extendleft(reversed(parts := parts_of(setting)))
-            tally.lacking += [] if parts else [setting]
+            answers.lacking += [] if parts else [setting]
         elif not answer.reply:
-            tally.count_refusal(answer)
-            tally.refused = setting if answer.does_not_fit else None
+            answers.count_refusal(answer)
+            answers.refused = setting if answer.does_not_fit else None
             return
         elif not holds(setting, answer.reply):
-            tally.to_set.append(setting)
-    tally.watchdog_set = not tally.to_set if watchdog else None
+            answers.to_set.append(setting)
+    answers.watchdog_set = not answers.to_set if watchdog else None
 
 
-def _search(site: Site, line: Line, found: LineSurvey) -> Exchange[None]:
-    """Whatever a device is, it must answer or refuse. On line 3 only the site's own are tried."""
+def _search_for_others(site: Site, line: Line, found: LineSurvey) -> Exchange[None]:
+    """Tries every other Modbus id. Any device must answer a read or refuse it, so both count.
+
+    On line 3 nothing should answer, so a few of the site's own ids are enough to show a swap.
+    """
     devices = list(range(1, LAST_DEVICE + 1))
     if found.key == "sweep":
         devices = [s.device for s in sensor_maps(site)[:3]] + [m.device for m in site.modules]

@@ -1,16 +1,16 @@
-"""An examination, for people and for programs."""
+"""The result of an examination, as text for people and as JSON for programs."""
 
 from collections.abc import Iterator
 from statistics import median
 from typing import Any
 
-from kszp.files.times import with_local_time
 from kszp.messages.text import Text, joined, tr, verbatim
+from kszp.planning.names import teaching_note
 from kszp.site.model import LINE_KEYS, Site
 from kszp.upkeep.doctor.examination import Examination
-from kszp.upkeep.doctor.findings import Finding, name_of, named, sensor_at
+from kszp.upkeep.doctor.findings import Finding, device_name, sensor_at, setting_names
 from kszp.upkeep.doctor.line_survey import DeviceSurvey, LineSurvey
-from kszp.upkeep.doctor.scanner_findings import ScannerSurvey
+from kszp.upkeep.doctor.scanner_survey import ScannerSurvey
 from kszp.upkeep.scanner_settings import STATUSES, identity
 
 _LINE = tr("Line {}, {}: {}, {} baud")
@@ -43,7 +43,7 @@ def for_people(found: Examination) -> Iterator[Text]:
         yield _SCANNER.format(survey.scanner.name, survey.scanner.address, survey.scanner.protocol)
         yield from (verbatim("  {}").format(row) for row in _scanner_rows(survey))
     if site.taught:
-        yield _TAUGHT.format(with_local_time(site.taught))
+        yield _TAUGHT.format(teaching_note(site.taught))
     yield verbatim("")
     if not findings:
         yield tr("Nothing to fix.")
@@ -64,18 +64,18 @@ def _line(site: Site, found: LineSurvey) -> dict[str, Any]:
     }
 
 
-def _device(site: Site, key: str, device: int, tally: DeviceSurvey) -> dict[str, Any]:
-    sensor, times_ms = sensor_at(site, device), [round(1000 * each, 1) for each in tally.times_s]
+def _device(site: Site, key: str, device: int, answers: DeviceSurvey) -> dict[str, Any]:
+    sensor, times_ms = sensor_at(site, device), [round(1000 * each, 1) for each in answers.times_s]
     return {
         "id": device,
-        "name": name_of(site, key, device).en,
+        "name": device_name(site, key, device).en,
         "jumpers": f"{sensor[1]:04b}" if sensor and key != "modules" else None,
-        "asked": tally.asked,
-        "bad": tally.asked - len(tally.replies),
+        "asked": answers.asked,
+        "bad": answers.asked - len(answers.replies),
         "median_ms": round(median(times_ms), 1) if times_ms else None,
         "longest_ms": max(times_ms, default=None),
-        "watchdog_set": tally.watchdog_set,
-        "exceptions": sorted(tally.exceptions),
+        "watchdog_set": answers.watchdog_set,
+        "exceptions": sorted(answers.exceptions),
     }
 
 
@@ -98,17 +98,17 @@ def _scanner(survey: ScannerSurvey) -> dict[str, Any]:
 def _line_rows(site: Site, line: LineSurvey) -> Iterator[Text]:
     baud = site.lines.of(line.key).baud
     yield _LINE.format(LINE_KEYS.index(line.key) + 1, line.key, line.port, baud)
-    for device, tally in line.expected.items():
-        said = _device(site, line.key, device, tally)
+    for device, answers in line.expected.items():
+        said = _device(site, line.key, device, answers)
         parts = [
-            _DEVICE.format(device, name_of(site, line.key, device), said["bad"], said["asked"])
+            _DEVICE.format(device, device_name(site, line.key, device), said["bad"], said["asked"])
         ]
-        if tally.times_s:
+        if answers.times_s:
             parts.append(_TIMES.format(said["median_ms"], said["longest_ms"]))
-        yield joined(parts + [_WATCHDOG] * (tally.watchdog_set is False), "  ")
-        for text, settings in ((_TO_SET, tally.to_set), (_LACKING, tally.lacking)):
+        yield joined(parts + [_WATCHDOG] * (answers.watchdog_set is False), "  ")
+        for text, settings in ((_TO_SET, answers.to_set), (_LACKING, answers.lacking)):
             if settings:
-                yield text.format(named(settings))
+                yield text.format(setting_names(settings))
 
 
 def _scanner_rows(survey: ScannerSurvey) -> Iterator[Text]:

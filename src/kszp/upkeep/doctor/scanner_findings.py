@@ -1,24 +1,16 @@
-"""From some seconds of each scanner's scans to what the technician should fix."""
+"""Turns the survey of each scanner into findings."""
 
-import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
-from kszp.controller import Controller
-from kszp.core import codes
-from kszp.core.echoes import ERROR, Echoes, Status
+from kszp.core.echoes import ERROR, Status
 from kszp.core.rays.rounding import fits
-from kszp.core.scan import Scan
-from kszp.field.scanners.inbox import HAND_OVER_EVERY_S
-from kszp.field.scanners.listen import Heard
 from kszp.field.scanners.problems import FLAWS
 from kszp.messages.text import Text, joined, tr, verbatim
-from kszp.site.model import Background, Scanner, Site
-from kszp.site.proof import prove
+from kszp.site.model import Background, Site
 from kszp.upkeep.doctor.findings import Finding
-from kszp.upkeep.scanner_settings import LEAST_BACKGROUND_SHARE, ScannerSettings, shortfalls
+from kszp.upkeep.doctor.scanner_survey import ScannerSurvey
+from kszp.upkeep.scanner_settings import LEAST_BACKGROUND_SHARE, shortfalls
 
-LISTEN_S = 11.0  # rule L6 gives the core 10 s to find that a scanner has been knocked round
 MOST_ERROR_VALUES = 0.25
 
 _UNTAUGHT = tr("{0}. With the crossing empty, run `kszp teach {1}`.")
@@ -50,58 +42,11 @@ _LOST = tr(
 )
 
 
-@dataclass
-class ScannerSurvey:
-    scanner: Scanner
-    heard: Heard
-    background: Background | None
-    background_share: float | None = None  # the most that it met, so that traffic does not count
-    turned_deg: float = 0.0
-
-    @property
-    def scans(self) -> list[Echoes]:
-        return [echoes for _, echoes in self.heard.scans]
-
-    @property
-    def settings(self) -> ScannerSettings | None:
-        if not self.heard.scans:
-            return None
-        (lasted_s, last), facts = self.heard.scans[-1], self.heard.facts
-        rate_hz = (len(self.heard.scans) - 1) / lasted_s if lasted_s else 0.0
-        sector = last.start_deg, last.step_deg, len(last.mm)
-        return ScannerSettings(facts.model, *sector, rate_hz, facts.farthest_mm)
-
-    @property
-    def status(self) -> Status | None:
-        """The worst that it has said."""
-        said = {self.heard.facts.health, *(echoes.status for echoes in self.scans)}
-        worst_first: tuple[Status, ...] = ("error", "dirty", "ok")
-        return next((status for status in worst_first if status in said), None)
-
-
-def survey_scanners(site: Site, heard: Sequence[Heard]) -> list[ScannerSurvey]:
-    """The core itself compares the scans with the background, so `run` will find the same."""
-    backgrounds = site.backgrounds or (None,) * len(heard)
-    surveys = list(map(ScannerSurvey, site.scanners, heard, backgrounds))
-    if not site.backgrounds:
-        return surveys
-    controller = Controller(site, prove(site))
-    for scan in _scans(site, heard):
-        faults, insight = controller.step(scan).faults, controller.insight()
-        for n, (survey, seen) in enumerate(zip(surveys, insight.scanners, strict=True)):
-            echoes = scan.echoes[n]
-            if echoes and echoes.status != "error" and fits(echoes, seen.background):
-                best = 0.0 if codes.scanner("blind", n) in faults else survey.background_share
-                survey.background_share = max(best or 0.0, seen.background_share)
-                survey.turned_deg = seen.turned_deg
-    return surveys
-
-
 def diagnose_scanners(site: Site, surveys: Sequence[ScannerSurvey]) -> list[Finding]:
     found, serials = [], dict[str, str]()
     for survey in surveys:
         name, serial = survey.scanner.name, survey.heard.facts.serial
-        wrong = list(_of_scanner(survey))
+        wrong = list(_scanner_faults(survey))
         if serial.strip("0") and serials.setdefault(serial, name) != name:
             wrong.append(("doubled", _SAME_DEVICE.format(serials[serial])))
         found += [Finding("scanners", kind, name, text) for kind, text in wrong]
@@ -112,15 +57,7 @@ def diagnose_scanners(site: Site, surveys: Sequence[ScannerSurvey]) -> list[Find
     return found
 
 
-def _scans(site: Site, heard: Sequence[Heard]) -> Iterator[Scan]:
-    """Each scanner's newest, at the pace of the live loop."""
-    newest = [{math.ceil(t / HAND_OVER_EVERY_S): e for t, e in each.scans} for each in heard]
-    for step in range(max((step + 1 for each in newest for step in each), default=0)):
-        echoes = tuple(each.get(step) for each in newest)
-        yield Scan(step * HAND_OVER_EVERY_S, (None,) * len(site.beams), echoes=echoes)
-
-
-def _of_scanner(survey: ScannerSurvey) -> Iterator[tuple[str, Text]]:
+def _scanner_faults(survey: ScannerSurvey) -> Iterator[tuple[str, Text]]:
     heard, scans, status = survey.heard, survey.scans, survey.status
     if heard.problem:
         yield "dialect" if heard.speaks else heard.trouble or "silent", heard.problem
@@ -140,10 +77,10 @@ def _of_scanner(survey: ScannerSurvey) -> Iterator[tuple[str, Text]]:
     if share > MOST_ERROR_VALUES:
         yield "error_values", _ERROR_VALUES.format(share)
     if survey.background:
-        yield from _of_background(survey, survey.background)
+        yield from _background_faults(survey, survey.background)
 
 
-def _of_background(survey: ScannerSurvey, taught: Background) -> Iterator[tuple[str, Text]]:
+def _background_faults(survey: ScannerSurvey, taught: Background) -> Iterator[tuple[str, Text]]:
     share = survey.background_share
     if not fits(survey.scans[-1], taught):
         yield "changed", _CHANGED.format(len(taught.mm), taught.start_deg, taught.step_deg)

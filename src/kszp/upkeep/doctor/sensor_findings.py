@@ -1,4 +1,4 @@
-"""What the beam sensors' own replies show to be wrong."""
+"""Findings from a transmitter's or a receiver's own registers: identity, error, and sweeps."""
 
 from collections.abc import Iterator
 
@@ -22,7 +22,7 @@ _QUIET = tr("hears a signal in the quiet slot. Find the transmitter that is stuc
 _DEAF = tr("hears no sweeps. Check line 3 at the sensor.")
 
 
-def of_sensors(site: Site, survey: LineSurvey, swept: bool) -> Iterator[Finding]:
+def sensor_findings(site: Site, survey: LineSurvey, swept: bool) -> Iterator[Finding]:
     channel = CHANNELS.index(survey.key) + 1
     sensors = sensor_maps(site)
     heard = {s: reports for s in sensors if (reports := _reports(s, survey))}

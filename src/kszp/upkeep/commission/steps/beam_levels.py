@@ -1,4 +1,4 @@
-"""The reference levels, on a clear road."""
+"""Measures every beam's level on a clear road, and checks its margin and its two channels."""
 
 from collections.abc import Iterator
 from statistics import fmean
@@ -10,7 +10,7 @@ from kszp.upkeep.commission.observer import Observer
 
 MEASURE_FOR_S = 5.0
 LEAST_MARGIN = 1.25  # times the level that opens the beam
-MOST_MISMATCH, NOISE = 0.25, 4  # between the channels: a share of the level, beyond a few counts
+MOST_MISMATCH, NOISE = 0.25, 4  # the channels may differ by this share, plus this many counts
 TITLE = tr("Reference levels")
 
 
@@ -19,7 +19,7 @@ class Level(NamedTuple):
     channel_a: float
     channel_b: float
     range: int
-    margin: float  # the lowest
+    margin: float  # the lowest that was seen
 
 
 def measure(observer: Observer) -> list[Level]:
@@ -45,11 +45,11 @@ def judge(observer: Observer, levels: list[Level]) -> Iterator[Check]:
     )
     if weak:
         advice = tr("{}; clean and align {}")
-        seen = advice.format(seen, observer.named(weak))
+        seen = advice.format(seen, observer.beam_names(weak))
     yield Check.of("levels", TITLE, not weak, seen)
     unlike = [beam for beam, a, b, _, _ in levels if abs(a - b) > MOST_MISMATCH * max(a, b) + NOISE]
     differ = tr("beams that differ by over {:.0%}: {}")
     agree = tr("The two channels agree")
     yield Check.of(
-        "levels", agree, not unlike, differ.format(MOST_MISMATCH, observer.named(unlike))
+        "levels", agree, not unlike, differ.format(MOST_MISMATCH, observer.beam_names(unlike))
     )

@@ -1,4 +1,8 @@
-"""A walk along the road's axis, and what the order of the dark beams says of the addresses."""
+"""A walk along the middle of the road, which checks the sensors' addresses.
+
+The site file predicts the order in which a walker blocks the beams. If two sensors have each
+other's addresses, their beams are blocked in each other's turn.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -10,7 +14,7 @@ from typing import TypeVar
 import numpy as np
 
 from kszp.messages.text import Text, joined, tr
-from kszp.planning.warnings import beam_wording
+from kszp.planning.names import sensor_name
 from kszp.reports.record import Check
 from kszp.site.cells import Box, Floats
 from kszp.site.model import Site
@@ -25,7 +29,7 @@ _HOW = tr(
     "Stop the traffic. Walk slowly along the middle of the road, from one signal to the other, "
     "with the transmitters on your {}."
 )
-_HANDS = tr("left"), tr("right")
+_HANDS = tr("left", context="hand of a walker"), tr("right", context="hand of a walker")
 _FURTHER = tr("{} Begin and end {} m beyond the signals.")
 _NEVER_ALONE = tr(
     "each time something larger than a person was seen. If nothing crossed, check the sensors' "
@@ -48,24 +52,24 @@ def walk(observer: Observer) -> Iterator[Check]:
     if beyond_m := _beyond_signals_m(site, used):
         how = _FURTHER.format(how, beyond_m)
     ask = partial(observer.ask, how, "walk", beyond_m=beyond_m)
-    dark_at = until_alone(observer, ask, partial(_times, observer, len(used)))
+    dark_at = repeat_until_alone(observer, ask, partial(_blocking_times, observer, len(used)))
     missed = [n for n in used if n not in dark_at]
     seen = tr("{} of {}; never dark: {}")
     title = tr("A person cuts every beam")
     yield Check.of(
-        "walk", title, not missed, seen.format(len(dark_at), len(used), observer.named(missed))
+        "walk", title, not missed, seen.format(len(dark_at), len(used), observer.beam_names(missed))
     )
     wrong = _wrong_addresses(site, dark_at)
     if not wrong and (beams := _out_of_order(site, dark_at)):
-        wrong = _MISPLACED.format(observer.named(beams))
+        wrong = _MISPLACED.format(observer.beam_names(beams))
     title = tr("Beams go dark in the site's order")
     yield Check.of("walk", title, not wrong, wrong or tr("as predicted"))
 
 
-def until_alone(
+def repeat_until_alone(
     observer: Observer, ask: Callable[[], None], follow: Callable[[], Seen | None]
 ) -> Seen:
-    """Asks for a walk again while `follow` gives None: something larger has crossed."""
+    """Repeats a walk until `follow` gives a result. None means that a vehicle spoilt the walk."""
     began = observer.now.t
     while True:
         observer.clear_road(CLEAR_FOR_S)
@@ -83,24 +87,27 @@ def _beyond_signals_m(site: Site, used: list[int]) -> int:
     return max(math.ceil(max(start_m - first[used].min(), last[used].max() - end_m)), 0)
 
 
-def _times(observer: Observer, count: int) -> dict[int, float] | None:
-    """The middle of each beam's first dark spell. None if it was no person."""
+def _blocking_times(observer: Observer, count: int) -> dict[int, float] | None:
+    """For each beam, the middle of the first time for which it was blocked.
+
+    None if more beams were blocked at once than a person can block.
+    """
     first, last = _spans(observer.site, ROOMY_WALKER)
     most = int(((first[:, None] <= first) & (first <= last[:, None]) & (first < last)).sum(0).max())
-    spells: dict[int, list[float]] = {}
+    runs: dict[int, list[float]] = {}
     before = observer.until(tr("the walk to begin"), lambda f: f.dark)[0]
     last_dark_at = before.t
     for frame in observer.frames(lambda: tr("the walk to end")):
         if len(frame.dark) > most:
             return None
         for beam in frame.dark:
-            spell, last_dark_at = spells.setdefault(beam, [frame.t, frame.t]), frame.t
-            if spell[1] == before.t:
-                spell[1] = frame.t
+            run, last_dark_at = runs.setdefault(beam, [frame.t, frame.t]), frame.t
+            if run[1] == before.t:
+                run[1] = frame.t
         before = frame
-        if frame.t - last_dark_at >= (CLEAR_FOR_S / 2 if len(spells) == count else LOST_AFTER_S):
+        if frame.t - last_dark_at >= (CLEAR_FOR_S / 2 if len(runs) == count else LOST_AFTER_S):
             break
-    return {beam: fmean(spell) for beam, spell in spells.items()}
+    return {beam: fmean(run) for beam, run in runs.items()}
 
 
 def _spans(site: Site, box: Box) -> tuple[Floats, Floats]:
@@ -110,7 +117,11 @@ def _spans(site: Site, box: Box) -> tuple[Floats, Floats]:
 
 
 def _wrong_addresses(site: Site, dark_at: Mapping[int, float]) -> Text | None:
-    """Of two sensors in one row, the earlier one's beam to any post opposite goes dark first."""
+    """Names the sensors that stand in another's place, if any do.
+
+    Take two sensors in one row, and any post opposite. The walker blocks the nearer sensor's beam
+    to that post first, so the times give the real order of the row.
+    """
     place = dict(enumerate(np.add(*_spans(site, WALKER)).tolist()))
     planned, found = (
         [_order(site, side, {n: values[n] for n in dark_at}) for side in (0, 1)]
@@ -119,8 +130,8 @@ def _wrong_addresses(site: Site, dark_at: Mapping[int, float]) -> Text | None:
     if found != planned and found == [order[::-1] for order in planned]:
         return _BACKWARDS
     wrong = [
-        _ELSEWHERE.format(kind.format(address), instead)
-        for kind, *orders in zip(beam_wording.SENSORS, found, planned, strict=True)
+        _ELSEWHERE.format(sensor_name(side, address), instead)
+        for side, orders in enumerate(zip(found, planned, strict=True))
         for address, instead in zip(*orders, strict=True)
         if address != instead
     ]
@@ -128,7 +139,7 @@ def _wrong_addresses(site: Site, dark_at: Mapping[int, float]) -> Text | None:
 
 
 def _order(site: Site, side: int, values: Mapping[int, float]) -> list[int]:
-    """One row's addresses, by how many of the others have lower values on the whole."""
+    """Sorts one row's addresses by their beams' values, comparing only beams to the same post."""
     fans: dict[int, dict[int, float]] = {}
     for n, value in values.items():
         fans.setdefault(site.beams[n][side], {})[site.beams[n][1 - side]] = value
@@ -142,7 +153,7 @@ def _order(site: Site, side: int, values: Mapping[int, float]) -> list[int]:
 
 
 def _out_of_order(site: Site, dark_at: Mapping[int, float]) -> list[int]:
-    """Only beams that a walker can't cut at once have an order."""
+    """The beams that came out of turn. Two that a walker can block at once are not compared."""
     (first, last), wrong = _spans(site, WALKER), set[int]()
     for early, late in combinations(sorted(dark_at, key=lambda n: first[n]), 2):
         if last[early] < first[late] and dark_at[early] >= dark_at[late]:

@@ -1,4 +1,4 @@
-"""Each input, operated once."""
+"""Has each wired input worked once, and checks that this input changes, and no other instead."""
 
 from collections.abc import Iterator
 
@@ -10,38 +10,17 @@ from kszp.upkeep.commission.observer import Observer
 
 # Each input's name, and what to do to it.
 INPUTS = {
-    "notice": (
-        tr("Notice"),
-        tr("Give a test notice, then end it."),
-    ),
-    "closed": (
-        tr("Closed"),
-        tr("Close the crossing, then open it."),
-    ),
+    "notice": (tr("Notice"), tr("Give a test notice, then end it.")),
+    "closed": (tr("Closed"), tr("Close the crossing, then open it.")),
     "track_occupied": (
         tr("Track occupied"),
         tr("Shunt the section on the crossing, then free it."),
     ),
-    "emergency_open": (
-        tr("Emergency opening"),
-        tr("Give emergency opening, then cancel it."),
-    ),
-    "reset": (
-        tr("Reset button"),
-        tr("Hold the reset button for a second."),
-    ),
-    "charger_failed": (
-        tr("Charger"),
-        tr("Switch the charger off, then on."),
-    ),
-    "main_feeder_failed": (
-        tr("Main feeder"),
-        tr("Switch the main feeder off, then on."),
-    ),
-    "reserve_feeder_failed": (
-        tr("Reserve feeder"),
-        tr("Switch the reserve feeder off, then on."),
-    ),
+    "emergency_open": (tr("Emergency opening"), tr("Give emergency opening, then cancel it.")),
+    "reset": (tr("Reset button"), tr("Hold the reset button for a second.")),
+    "charger_failed": (tr("Charger"), tr("Switch the charger off, then on.")),
+    "main_feeder_failed": (tr("Main feeder"), tr("Switch the main feeder off, then on.")),
+    "reserve_feeder_failed": (tr("Reserve feeder"), tr("Switch the reserve feeder off, then on.")),
     "surge_protector_failed": (
         tr("Surge protectors"),
         tr("Take a surge protector out, and put it back."),
@@ -80,7 +59,7 @@ def wired(site: Site) -> list[str]:
 
 
 def operate(observer: Observer, name: str) -> Iterator[Check]:
-    """Others may change with it: a notice closes the crossing."""
+    """Other inputs may change with this one. A notice, for example, closes the crossing."""
     title, how = INPUTS[name]
     at_rest = tr("“{}” to be at rest").format(title)
     (before,) = observer.until(at_rest, lambda frame: not frame.inputs[name])
@@ -96,10 +75,11 @@ def operate(observer: Observer, name: str) -> Iterator[Check]:
             yield Check("inputs", title, "failed", _CROSSED.format(_titles(others)))
             return
         others |= changed
-    kin = [each for each in frame.inputs if name in _COMMON and _COMMON.get(each) == _COMMON[name]]
-    if together := {each for each in kin if frame.inputs[each] and not before.inputs[each]} - {
-        name
-    }:
+    same_kind = [
+        each for each in frame.inputs if name in _COMMON and _COMMON.get(each) == _COMMON[name]
+    ]
+    came_on = {each for each in same_kind if frame.inputs[each] and not before.inputs[each]}
+    if together := came_on - {name}:
         yield Check("inputs", title, "failed", _TOGETHER.format(_titles(together)))
         return
     observer.until(at_rest, lambda frame: not frame.inputs[name])

@@ -57,20 +57,22 @@ def parking(sight: ScannerSight, coverage: Coverage) -> Parking | None:
 
 
 def standing_place(sight: ScannerSight) -> complex | None:
-    """On a track, in the view of the most scanners. None if none could find a person there."""
+    """The place on a track that the most scanners see. None if none could find a person there."""
     site, quarter_m = sight.site, sight.site.crossing.road_width_m / 4
     places = [
         complex(track_m + geometry.slant(site.crossing) * y_m, y_m)
         for y_m, track_m in product((0.0, -quarter_m, quarter_m), site.crossing.tracks_m)
     ]
-    best = max(places, key=lambda place: len(sight.watchers(place)))
+    best = max(places, key=lambda place: len(sight.scanners_seeing(place)))
     return (
-        best if sight.watchers(best) and site.small_things.smallest_m <= PERSON_SEEN_AS_M else None
+        best
+        if sight.scanners_seeing(best) and site.small_things.smallest_m <= PERSON_SEEN_AS_M
+        else None
     )
 
 
 def place_aside(sight: ScannerSight, box: complex) -> complex | None:
-    """The nearest where a scanner sees a person, who hides the box from none."""
+    """The place nearest to the box where a person is seen, and hides the box from no scanner."""
     crossing = sight.site.crossing
     (start_m, end_m), half_m = crossing.zone_m, math.floor(crossing.road_width_m / 2 - 0.5)
     along = np.arange(start_m + 1, end_m - 1, 0.5).tolist()
@@ -78,11 +80,11 @@ def place_aside(sight: ScannerSight, box: complex) -> complex | None:
         complex(round(u_m + geometry.slant(crossing) * y_m, 1), y_m)
         for u_m, y_m in product(along, range(-half_m, half_m + 1))
     ]
-    origins = list(map(sight.origin, sight.watchers(box)))
+    origins = list(map(sight.origin, sight.scanners_seeing(box)))
 
     def will_do(place: complex) -> bool:
         hides = any(is_between(place, each, box, _OUT_OF_LINE_M) for each in origins)
-        seen_from = map(sight.origin, sight.watchers(place))
+        seen_from = map(sight.origin, sight.scanners_seeing(place))
         is_seen = not all(is_between(box, each, place, _OUT_OF_LINE_M) for each in seen_from)
         return abs(place - box) >= ASIDE_M and is_seen and not hides
 
@@ -114,7 +116,9 @@ def _is_found_outside(
 
     # A ray that meets something bright proves the road empty beyond `range_m` too.
     far_sighted = [replace(each, range_m=math.inf) for each in site.scanners]
-    is_a_thing = site.small_things.enabled and sight.is_in_zone(front) and sight.watchers(front)
+    is_a_thing = (
+        site.small_things.enabled and sight.is_in_zone(front) and sight.scanners_seeing(front)
+    )
     is_found = bool(is_a_thing or covered(far_sighted, -_BLURRED_BY_M))
     return is_found and not covered(site.scanners, _BLURRED_BY_M) & rays.in_clearance
 

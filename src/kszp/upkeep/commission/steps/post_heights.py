@@ -39,7 +39,7 @@ def require_one_each(site: Site, heights_mm: Sequence[float]) -> None:
 
 
 def measure(observer: Observer, heights_mm: Sequence[float]) -> Iterator[Check]:
-    """Those that are not given are asked for."""
+    """Checks the given heights or, if none are given, asks the technician for each."""
     if not heights_mm and not observer.typed:
         yield Check("height", TITLE, "skipped", NOT_GIVEN)
         return

@@ -1,4 +1,4 @@
-"""Whether two scanners put one walker in one place, and if not, which is mounted otherwise."""
+"""Checks that two scanners put the walker in the same place, and finds a wrong mounting."""
 
 import cmath
 import math
@@ -49,7 +49,11 @@ def judge(site: Site, pair: tuple[int, int], views: Sequence[Things]) -> Check:
 def _likely_poses(
     scanners: Sequence[Scanner], pair: tuple[int, int], views: Sequence[Things]
 ) -> list[Text]:
-    """Either could be the wrong one. The one that need not have moved is the likelier."""
+    """The mountings that would explain the difference.
+
+    Either scanner could be the wrong one. A turn is likelier than a move, so the explanations that
+    move a scanner least are given.
+    """
     both = [[_walker(things[n]) for n in pair] for things in views]
     tracks = np.array([places for places in both if None not in places], np.complex128).T
     if tracks.size < 2 * FEWEST_VIEWS:
@@ -67,19 +71,20 @@ def _walker(things: Sequence[Thing]) -> complex | None:
 
 
 def _poses(scanner: Scanner, track: Places, true_track: Places) -> Iterator[_Pose]:
-    """The turn and the shift that best lay its track on the other's, either way up."""
+    """The heading and place at which its track would match the other's, upright or upside down."""
     origin = complex(scanner.x_m, scanner.y_m)
     ahead = (track - origin) * cmath.rect(1, -math.radians(scanner.heading_deg))
     for is_flipped, own in ((False, ahead), (True, ahead.conjugate())):
         heading_rad, place, off_m = _fit(own, true_track)
         if off_m <= _FITS_WITHIN_M:
+            # These are typed into the site file, so they keep a decimal point in every language.
             keys = (f"{each:z.1f}" for each in (place.real, place.imag, math.degrees(heading_rad)))
             way_up = str(scanner.upside_down != is_flipped).lower()
             yield _Pose(abs(place - origin), _POSE.format(scanner.name, *keys, way_up))
 
 
 def _fit(track: Places, true_track: Places) -> tuple[float, complex, float]:
-    """The turn, the shift and the usual distance that is left.
+    """The turn and shift that best lay one track on the other, and the median distance left.
 
     A far fence that echoes now and then may have been taken for the walker, so the fit is repeated
     without the places that suit it worst.

@@ -1,11 +1,12 @@
-"""Each scanner's cable, pulled out and put back."""
+"""Has each scanner's cable pulled out, to prove that its address belongs to that very scanner."""
 
 from collections.abc import Iterator
 
 from kszp.core import codes
 from kszp.messages.text import tr, verbatim
+from kszp.planning.names import place_name
 from kszp.reports.record import Check
-from kszp.upkeep.commission.observer import Frame, Observer, place_name
+from kszp.upkeep.commission.observer import Frame, Observer
 from kszp.upkeep.commission.steps.stalls import SETTLE_S, relays_check
 
 TITLE = tr('The cable of scanner "{}"')

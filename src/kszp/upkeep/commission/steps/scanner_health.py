@@ -1,11 +1,11 @@
-"""Each scanner's identity, settings and background, and the seal that holds them."""
+"""Checks each scanner's health, settings and background, and that the site is sealed."""
 
 from collections.abc import Iterator, Sequence
 
 from kszp.core.rays.condition import ENOUGH_RAYS
-from kszp.display.phrases import text_of
-from kszp.files.times import with_local_time
 from kszp.messages.text import joined, tr, verbatim
+from kszp.planning.analysis.visibility import steady_rays
+from kszp.planning.names import teaching_note
 from kszp.reports.record import Check
 from kszp.site.model import Site
 from kszp.upkeep.commission.observer import Frame, Observer
@@ -33,7 +33,7 @@ def examine(observer: Observer) -> Iterator[Check]:
     observer.clear_road(SETTLE_S)
     frames = observer.clear_road(WATCH_FOR_S)
     for n in range(len(observer.site.scanners)):
-        yield from _of_scanner(observer, n, frames)
+        yield from _scanner_checks(observer, n, frames)
 
 
 def sealed(site: Site) -> Check:
@@ -42,8 +42,8 @@ def sealed(site: Site) -> Check:
     return Check.of("scanners", _SEALED, is_sealed, seen)
 
 
-def _of_scanner(observer: Observer, number: int, frames: Sequence[Frame]) -> Iterator[Check]:
-    scanner, usual = observer.site.scanners[number], observer.sight.backgrounds[number]
+def _scanner_checks(observer: Observer, number: int, frames: Sequence[Frame]) -> Iterator[Check]:
+    scanner, background = observer.site.scanners[number], observer.sight.backgrounds[number]
     said = [frame.health[number] for frame in frames]
     last, facts = said[-1], said[-1]["facts"]
     seen = [identity(*(facts.get(key, "") for key in ("model", "serial", "firmware")))]
@@ -58,7 +58,7 @@ def _of_scanner(observer: Observer, number: int, frames: Sequence[Frame]) -> Ite
     yield Check.of("scanners", _WORKS.format(scanner.name), works, joined(seen, "; "))
 
     rate_hz = (last["received"] - said[0]["received"]) / (frames[-1].t - frames[0].t)
-    sector = usual.start_deg, usual.step_deg, len(usual.mm)
+    sector = background.start_deg, background.step_deg, len(background.mm)
     settings = ScannerSettings(facts.get("model", ""), *sector, rate_hz, facts.get("farthest_mm"))
     wrong = [text for _, text in shortfalls(scanner, settings)]
     described = settings.described()
@@ -67,9 +67,8 @@ def _of_scanner(observer: Observer, number: int, frames: Sequence[Frame]) -> Ite
     yield Check.of("scanners", _SET.format(scanner.name), not wrong, described)
 
     share = sum(each["share"] or 0.0 for each in said) / len(said)
-    steady = sum(map(bool, usual.mm)) - len(usual.flickering)
-    note = with_local_time(frames[-1].taught or "—")
-    taught = text_of(note)
+    steady = steady_rays(background)
+    taught = teaching_note(frames[-1].taught or "—")
     met = _SHARE.format(share, steady, LEAST_BACKGROUND_SHARE, ENOUGH_RAYS, taught)
     is_met = share >= LEAST_BACKGROUND_SHARE and steady >= ENOUGH_RAYS
     yield Check.of("scanners", _MEETS.format(scanner.name), is_met, met)

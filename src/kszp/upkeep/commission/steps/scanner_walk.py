@@ -1,4 +1,4 @@
-"""A walk round the zone: does each scanner see the walker, and where the others do?"""
+"""A walk along both edges of the road, which checks that each scanner sees a person everywhere."""
 
 import math
 from collections import Counter
@@ -7,13 +7,14 @@ from functools import partial
 from itertools import combinations
 
 from kszp.messages.text import Text, joined, tr, verbatim
+from kszp.planning.names import place_name
 from kszp.reports.record import Check
 from kszp.site import geometry
 from kszp.site.model import Crossing
-from kszp.upkeep.commission.observer import Observer, place_name
+from kszp.upkeep.commission.observer import Observer
 from kszp.upkeep.commission.scanner_sight import PERSON_UP_TO_M, Thing, Things
 from kszp.upkeep.commission.steps import scanner_agreement
-from kszp.upkeep.commission.steps.beam_walk import CLEAR_FOR_S, until_alone
+from kszp.upkeep.commission.steps.beam_walk import CLEAR_FOR_S, repeat_until_alone
 
 FROM_EDGE_M, LEG_M, LOST_AFTER_S, SLOW_M_S = 0.5, 2.0, 8.0, 0.8
 _SEEN_IN_VIEWS, _PLACES_NAMED = 3, 4
@@ -39,6 +40,8 @@ Leg = tuple[int, int]
 
 
 class Route:
+    """The walker's way along both edges of the zone, cut into legs of about 2 m."""
+
     def __init__(self, crossing: Crossing) -> None:
         self._slant, self._half_m = geometry.slant(crossing), crossing.road_width_m / 2
         self._start_m, end_m = crossing.zone_m
@@ -49,7 +52,7 @@ class Route:
         self._turn_m = 2 * past_zone_m + geometry.along_road(crossing, crossing.road_width_m)
 
     def unseen_m(self, in_view: set[Leg]) -> float:
-        """The turn at the far signal is outside the zone, and some legs may be out of view."""
+        """How far the walker goes unseen: the turn at the far signal, and any legs out of view."""
         return self._turn_m + (len(self.legs) - len(in_view)) * self._leg_m
 
     def place(self, leg: Leg, share: float = 0.5) -> complex:
@@ -80,7 +83,9 @@ def walk(observer: Observer) -> Iterator[Check]:
     if not any(planned):
         return
     ask = partial(observer.ask, _HOW, "walk_round", from_edge_m=FROM_EDGE_M)
-    views = until_alone(observer, ask, partial(_views, observer, route, set().union(*planned)))
+    views = repeat_until_alone(
+        observer, ask, partial(_follow_walker, observer, route, set().union(*planned))
+    )
     seen, expected = [], []
     for n in numbers:
         counts = Counter(leg for things in views for leg in route.legs_of(things[n]))
@@ -99,8 +104,8 @@ def walk(observer: Observer) -> Iterator[Check]:
             yield scanner_agreement.judge(site, pair, views)
 
 
-def _views(observer: Observer, route: Route, in_view: set[Leg]) -> list[Things] | None:
-    """Until the walker has gone. None if it was no person."""
+def _follow_walker(observer: Observer, route: Route, in_view: set[Leg]) -> list[Things] | None:
+    """What the scanners saw until the walker left. None if something larger was in the zone."""
     views, left = [], set(in_view)
     lost_after_s = LOST_AFTER_S + route.unseen_m(in_view) / SLOW_M_S
     (first,) = observer.until(tr("the walk round the zone to begin"), lambda f: f.in_zone)

@@ -1,4 +1,4 @@
-"""The proof test of the simulated relays. On a real crossing the technician runs it afterwards."""
+"""The proof test, in a rehearsal. On a real crossing the technician starts it from the terminal."""
 
 from collections.abc import Callable, Iterator
 
@@ -23,5 +23,4 @@ def exercise(observer: Observer, start: Callable[[], None]) -> Iterator[Check]:
     began_s, ending = observer.now.t, tr("the proof test to end")
     (frame,) = observer.until(ending, lambda f: f.t > began_s and f.proof_result)
     result = frame.proof_result
-    seen = text_of(result)
-    yield Check.of("relays", TITLE, result.startswith("passed"), seen)
+    yield Check.of("relays", TITLE, result.startswith("passed"), text_of(result))

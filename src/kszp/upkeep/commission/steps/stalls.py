@@ -1,19 +1,24 @@
-"""A car that stands in the clearance, one outside it, and a person on the track."""
+"""Checks the relays for a car that stands in the clearance, a car outside it, and a person.
+
+Each stands first with no notice and then under notice, and then leaves.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from kszp.display.relays import RELAY_NAMES
 from kszp.messages.text import Text, joined, tr, verbatim
+from kszp.planning.names import place_name
 from kszp.planning.warnings.beams import BESIDE_M
 from kszp.reports.record import Check
 from kszp.site import geometry
 from kszp.site.coverage import Coverage
-from kszp.upkeep.commission.observer import Frame, Observer, place_name
+from kszp.upkeep.commission.observer import Frame, Observer
 from kszp.upkeep.commission.steps import positions
 
-SETTLE_S, LATE_S = 1.0, 0.6  # for the read-back; for rule V2 and the terminal's pace
-SMALL_THING_LATE_S = 3.5  # rule L3
+SETTLE_S = 1.0  # for a relay's read-back to follow its command
+LATE_S = 0.6  # rule V2 lets a verdict be 0.3 s late, and the terminal's views add to that
+SMALL_THING_LATE_S = 3.5  # how much later a person may be found (rule L3)
 FORGOTTEN_WITHIN_S = 2.0  # scanners keep a thing for a while after its last echo
 _STILL_WITHIN_M = 0.3
 
@@ -96,7 +101,8 @@ def stall(observer: Observer, kind: Stall) -> Iterator[Check]:
     wait_s, wanted = SETTLE_S, {"PT": not inside, "T": not inside, "SSP": inside}
     alarm_s = geometry.alarm_time_s(observer.site)
     if not inside and observer.site.timing.alarm_time_scope == "zone" and alarm_s < 2 * SETTLE_S:
-        wait_s, wanted = alarm_s + SETTLE_S, {"PT": False, "T": False}  # O2 comes before O3 settles
+        # With so short an alarm time, the alarm comes before SSP could be checked.
+        wait_s, wanted = alarm_s + SETTLE_S, {"PT": False, "T": False}
     notice = tr("the notice")
     settled = observer.until(notice, lambda f: f.inputs["notice"], wait_s)[-1]
     what = tr("{}, under notice").format(title)
@@ -115,7 +121,7 @@ def stall(observer: Observer, kind: Stall) -> Iterator[Check]:
 
 
 def relays_check(step: str, what: Text, frame: Frame, **wanted: bool) -> Check:
-    """Both as commanded and as read back."""
+    """Checks that each of these relays is in the wanted state, as commanded and as read back."""
     seen, has_passed = [], True
     for name, energised in wanted.items():
         command, contact = frame.relays[name], frame.readback.get(name)
@@ -130,7 +136,11 @@ def relays_check(step: str, what: Text, frame: Frame, **wanted: bool) -> Check:
 
 
 def _found(observer: Observer, kind: Stall) -> Check:
-    """What scanners see is timed here too, so that the controller's timer is not its own judge."""
+    """Waits for the verdict, and checks that it came in time.
+
+    With scanners the standing time is measured here too, so that the controller's timer is not its
+    own judge.
+    """
     stands_at, since = None, observer.now.t
     for frame in observer.frames(lambda: tr("the verdict")):
         if rays := sum(thing.rays for thing in frame.in_zone):

@@ -35,11 +35,9 @@ def switch_off(observer: Observer, *, is_simulated: bool) -> Iterator[Check]:
     if is_simulated:
         yield Check("switch", OFF, "passed", _NO_TRAINS)
     elif observer.typed:
-        next(
-            text
-            for text in observer.answers(_CONFIRM, _CONFIRM, OFF)
-            if text.lower() in _YES.in_each_language().values()
-        )
+        for answer in observer.answers(_CONFIRM, _CONFIRM, OFF):
+            if answer.lower() in _YES.in_each_language().values():
+                break
         yield Check("switch", OFF, "passed", _BY_WORD)
     else:
         yield Check("switch", OFF, "skipped", _NO_KEYBOARD)
