@@ -24,7 +24,7 @@ def is_a_test(file, name):
 
 
 def complaints(rules, log):
-    defined = set(re.findall(r"^(?:\*\*|\| )([A-Z]\d+)\b", rules, re.MULTILINE))
+    defined = set(re.findall(r"^### ([A-Z]\d+)$", rules, re.MULTILINE))
     rows = re.findall(r"^\| ([A-Z]\d+) \|(.*)", log, re.MULTILINE)
     tested = {rule for rule, tests in rows if NAMED.search(tests)}
     return [
@@ -39,6 +39,6 @@ def test_every_rule_has_a_test():
 
 
 def test_a_rule_with_no_test_and_a_test_that_has_gone_are_both_noticed():
-    assert complaints(RULES + "\n**V9.** A new rule.", LOG) == ["V9 has no test"]
+    assert complaints(RULES + "\n### V9\n\nA new rule.", LOG) == ["V9 has no test"]
     renamed = LOG.replace("::test_the_vote", "::test_the_poll")
     assert complaints(RULES, renamed) == ["test_the_poll is no test"]

@@ -1,4 +1,4 @@
-"""The meaning and the remedy of each scanner's code. `{}` is its place in the site file, from 1."""
+"""The meaning and the remedy of each code of a scanner. `{}` is its number in the site file."""
 
 from kszp.messages.text import tr
 
@@ -9,7 +9,7 @@ OF_SCANNERS = {
     ),
     "frozen": (
         tr("Scanner {} repeats an old scan"),
-        tr("Switch it off and on; if it recurs, replace it"),
+        tr("Switch it off and on. If this happens again, replace it"),
     ),
     "stranger": (
         tr("What answers for scanner {} does not speak its protocol"),
@@ -26,8 +26,8 @@ OF_SCANNERS = {
     "blind": (
         tr("Scanner {} is blind: it has lost its background"),
         tr(
-            "Clear its window and what is before it, and check its tilt. If the surroundings have "
-            "changed, teach again"
+            "Clean its window, remove what stands in front of it, and check its tilt. If the "
+            "surroundings have changed, teach the background again"
         ),
     ),
     "turned": (
@@ -36,7 +36,7 @@ OF_SCANNERS = {
     ),
     "changed": (
         tr("The sector or step of scanner {} is not the one that was taught"),
-        tr("Restore its settings, or teach again"),
+        tr("Restore its settings, or teach the background again"),
     ),
     "dirty": (
         tr("Pre-failure: the window of scanner {} is dirty"),
@@ -44,6 +44,6 @@ OF_SCANNERS = {
     ),
     "blocked": (
         tr("The view of scanner {} has been blocked for long"),
-        tr("Clear snow, grass or objects from before it, unless the cause is a blizzard"),
+        tr("Remove snow, grass or objects in front of it, unless the cause is a blizzard"),
     ),
 }
