@@ -17,7 +17,8 @@ from kszp.planning.design.beams.constraints import Constraint, ConstraintTable, 
 from kszp.planning.design.beams.post_grid import Layout, PostGrid
 from kszp.planning.design.mirror import mirrored
 from kszp.planning.design.request import DesignRequest, bare_site
-from kszp.planning.warnings.beams import BeamReview, Kind, review
+from kszp.planning.warnings.beams import BeamReview, beam_warnings
+from kszp.planning.warnings.weakness import Kind
 from kszp.site.cells import Box
 from kszp.site.proof import estimate
 from tests.helpers import corners, cut
@@ -79,7 +80,7 @@ def test_a_skew_double_track_passes_with_no_post_where_none_may_be(design):
     )
     coverage = prove(site)
     assert site.name == 'Км "5"' and "track_spacing_m = 5.4" in found["site"]
-    assert coverage.covered and not review(site, coverage)
+    assert coverage.covered and not beam_warnings(site, coverage)
     assert len(site.transmitters) == len(site.receivers) <= 7
     assert min(nearest_m(site.transmitters), nearest_m(site.receivers)) > 1.499
     sin, cos = math.sin(math.radians(75)), math.cos(math.radians(75))
@@ -117,7 +118,7 @@ def test_keeping_left_gives_the_warnings_of_the_mirror_image():
 
 def test_it_takes_under_six_only_on_request(design):
     found, site = design("--road-width 7 --fewest")
-    assert len(site.transmitters) == 5 and not found["warnings"] + review(site, prove(site))
+    assert len(site.transmitters) == 5 and not found["warnings"] + beam_warnings(site, prove(site))
 
 
 def test_a_number_is_reached_by_adding_posts_where_its_own_search_finds_nothing(
@@ -251,7 +252,7 @@ def test_the_table_of_demands_agrees_with_another_geometry():
             continue
         is_spared = all(np.delete(cuts, n, axis).any() for n, axis in product(range(5), (0, 1)))
         expected.append((len(table.all), [cuts.any(), cuts.sum() > 1, is_spared, not cuts.any()]))
-    table.ask(but_for=())
+    table.waive(kinds=())
     [unmet] = table.unmet(*(np.array([row]) for row in layout[:2]), np.array([0]))
     assert all((~unmet[end - 4 : end]).tolist() == met for end, met in expected)
     assert len({tuple(met) for _, met in expected}) == 4

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from kszp.api import load_site
-from kszp.planning.warnings.beams import review
+from kszp.planning.warnings.beams import beam_warnings
 from kszp.planning.warnings.narrow_tracks import narrow_tracks
 from kszp.site.model import Sensor
 from kszp.site.proof import estimate
@@ -46,7 +46,7 @@ def tracks(*axes_m, angle_deg=90.0, between_m=()):
 )
 def test_posts_are_advised_only_where_they_fit(axes_m, options, scanners, posts):
     site, coverage = tracks(*axes_m, **options)
-    warnings, narrow = review(site, coverage), narrow_tracks(site, coverage)
+    warnings, narrow = beam_warnings(site, coverage), narrow_tracks(site, coverage)
     assert (narrow is not None, narrow in warnings) == (scanners, scanners)
     assert any("Put a pair of sensors" in each.en for each in warnings) == posts
 

@@ -10,7 +10,7 @@ from kszp.cli.main import main
 from kszp.planning.analysis.beam_redundancy import losses
 from kszp.planning.analysis.loss_with_train import LossWithTrain, under_train
 from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
-from kszp.planning.warnings.beams import BeamReview, review
+from kszp.planning.warnings.beams import BeamReview, beam_warnings
 from kszp.site.bits import as_bits
 from kszp.site.file import load_site
 from kszp.site.model import Sensor
@@ -29,7 +29,7 @@ def wide(half_m, *excluded):
 
 
 def warned(words, site, coverage):
-    return any(words in warning.en for warning in review(site, coverage))
+    return any(words in warning.en for warning in beam_warnings(site, coverage))
 
 
 def test_the_walkers_are_those_of_another_geometry():

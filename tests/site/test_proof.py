@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from kszp.api import prove
-from kszp.planning.warnings.beams import review
+from kszp.planning.warnings.beams import beam_warnings
 from kszp.site.bits import as_bits
 from kszp.site.model import Crossing, Sensor, Timing
 from tests.helpers import SAMPLES, SMALLEST, corners, cut, proved
@@ -89,7 +89,7 @@ def test_the_smallest_obstacle_is_never_missed_under_notice(name):
 
 @pytest.mark.parametrize("name", BUNDLED)
 def test_bundled_sites_have_no_warnings(name):
-    assert review(*proved(name)) == []
+    assert beam_warnings(*proved(name)) == []
 
 
 @pytest.mark.parametrize(
@@ -134,6 +134,6 @@ def test_blind_spots_are_real(site):
 )
 def test_a_weak_layout_is_warned_about(site, wanted):
     coverage = prove(site)
-    warnings = " ".join(warning.en for warning in review(site, coverage))
+    warnings = " ".join(warning.en for warning in beam_warnings(site, coverage))
     assert coverage.covered
     assert [words for words in wanted if words not in warnings] == []

@@ -1,4 +1,4 @@
-"""A crossing's own figures in words, so that an engineer can hold them against the survey."""
+"""A crossing's own figures in words, so that an engineer can compare them with the survey."""
 
 from kszp.messages.text import Text, figure, joined, tr
 from kszp.site import geometry
@@ -28,6 +28,6 @@ def spacing(crossing: Crossing) -> Text:
 
 
 def skew_note(crossing: Crossing) -> list[Text]:
-    """For whoever gave the axes of skew tracks, and may have meant their spacing."""
+    """A remark for a user who gave the axes of skew tracks, and may have meant their spacing."""
     is_skew = crossing.angle_deg != 90 and len(crossing.tracks_m) > 1
     return [_SKEW.format(crossing.angle_deg, spacing(crossing))] * is_skew

@@ -1,11 +1,15 @@
-"""The outdoor scanners that one can buy, and that speak a protocol of ours."""
+"""The outdoor scanners that one can buy, and whose protocol kszp speaks."""
 
 import re
 from dataclasses import dataclass
 
 from kszp.files.errors import InputError, latin, shown
+from kszp.messages.text import joined, tr
 from kszp.site.model import Protocol
 
+_UNKNOWN = tr(
+    "there is no scanner model {}. The known ones, with their range on a dark target, are: {}"
+)
 USUAL_PORTS: dict[Protocol, int] = {"sick-cola-a": 2111, "sick-cola-b": 2112, "hokuyo-scip": 10940}
 
 
@@ -63,11 +67,8 @@ def model_named(text: str) -> Model:
     """Raises `InputError`."""
     if model := known_model(text):
         return model
-    known = ", ".join(f"{model.name} ({model.range_m:g} m)" for model in MODELS)
-    raise InputError(
-        f"there is no scanner model {shown(text)}. The known ones, with their range on a dark "
-        f"target, are: {known}"
-    )
+    known = joined(tr("{} ({:g} m)").format(model.name, model.range_m) for model in MODELS)
+    raise InputError(_UNKNOWN.format(shown(text), known))
 
 
 def _plain(text: str) -> str:

@@ -1,4 +1,4 @@
-"""How strong a layout is: what each sensor's loss would cost, and how many beams guard a place."""
+"""How many beams guard each place, and which spots depend on a single transmitter or receiver."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -17,7 +17,7 @@ NO_PLACE = 1000
 
 
 class SensorLoss(NamedTuple):
-    """A lost sensor's beams count as blocked. So it never hides an obstacle, but may fake one."""
+    """A lost sensor's beams count as blocked. So it hides no obstacle, but may look like one."""
 
     side: int  # 0 for a transmitter
     address: int
@@ -34,7 +34,7 @@ def losses(site: Site, coverage: Coverage) -> Iterator[SensorLoss]:
 
 
 def fewest_beams(coverage: Coverage, without: int = 0) -> int:
-    """At the worst guarded spot."""
+    """How many beams the weakest spot has, not counting those in `without`."""
     return min(((spot.beams & ~without).bit_count() for spot in coverage.spots), default=0)
 
 

@@ -1,7 +1,7 @@
 """What a lost transmitter or receiver costs while a train passes.
 
-Spots that only the train's beams and dead ones cover are hidden. So the train alone raises no
-alarm, but less is watched beside it.
+The controller ignores a spot whose beams are all either cut by the train or dead. So the train
+alone raises no alarm, but less of the crossing is watched beside it.
 """
 
 from typing import NamedTuple
@@ -13,11 +13,10 @@ from kszp.site.model import Site
 
 
 class LossWithTrain(NamedTuple):
-    unwatched: tuple[int, ...] = ()  # the tracks of which a train on another then hides more
+    unwatched: tuple[int, ...] = ()  # the tracks that a train on another then hides more of
     outside: bool = False  # a train then hides more of the zone outside the clearance
-    alarm_sides: tuple[
-        int, ...
-    ] = ()  # -1 or 1: where a vehicle that moves is taken to have entered
+    # The sides, -1 or 1, on which any moving vehicle is then taken to have driven in.
+    alarm_sides: tuple[int, ...] = ()
 
     @property
     def costs(self) -> bool:

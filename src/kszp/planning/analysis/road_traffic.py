@@ -1,4 +1,4 @@
-"""Ordinary traffic laid on a layout: which spots it covers, where, and for how long."""
+"""Lays ordinary road traffic on a layout of beams: which spots it covers, and for how long."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -18,18 +18,20 @@ CAR_LENGTH_M = 4.5
 CAR, PERSON = Box(CAR_LENGTH_M / 2, 0.9, 0.0), Box(0.2, 0.2, 0.0)
 DESIGN_VEHICLE = Box(geometry.DESIGN_LENGTH_M / 2, 1.25, 0.0)
 INNER_LANE_M = 1.75  # from the road's axis to the middle of a 3.5 m lane
-SCAN_S = 0.1  # the controller sees a beam open this much later
+SCAN_S = 0.1  # the controller may see a beam open this much later than it does
 WALKING_M_S, WALKING_LINE_STEP_M = 3 / 3.6, 0.1
 
 
 class Body(NamedTuple):
+    """A vehicle or a person, with its centre at this place."""
+
     box: Box
     x_m: float
     y_m: float
 
 
 class Walkers(NamedTuple):
-    """A slow pedestrian on each line along the road, from one edge of the deck to the other."""
+    """The result of a slow walk along the road, repeated on parallel lines across the deck."""
 
     lines: int
     with_spot: int  # the lines on which the walker covers a spot in the clearance
@@ -62,7 +64,8 @@ class Traffic:
     def alarm_reach_m(self) -> tuple[float, float]:
         """On each side: from how far outside the clearance a vehicle can count as being in it.
 
-        That is for one that fills the road, so nothing further off can. It is square to the track.
+        This is for a vehicle as wide as the road, the worst case. It is measured square to the
+        track.
         """
         site, half_m = self._site, self._crossing.road_width_m / 2
         on_road = np.array(
@@ -95,8 +98,11 @@ class Traffic:
 
     @cached_property
     def _walks(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """The lines' y. By spot and line: from and to which x a walker covers it, and how far that
-        is for a spot in the clearance."""
+        """Gives each walking line's y, and then three arrays, by spot and line.
+
+        They are the x at which the walker begins to cover the spot, the x at which that ends, and
+        the distance between the two. The distance is 0 for a spot outside the clearance.
+        """
         width_m, coverage = self._crossing.deck_width_m, self._coverage
         y_m = np.linspace(-width_m / 2, width_m / 2, round(width_m / WALKING_LINE_STEP_M) + 1)
         first, last = cut_intervals(self._site, PERSON, y_m)
@@ -111,10 +117,10 @@ class Traffic:
             self._known[box, y_m] = first[0], last[0]
         return self._known[box, y_m]
 
-    def _body(self, box: Box, u_m: float, y_m: float) -> Body:
+    def body(self, box: Box, u_m: float, y_m: float) -> Body:
         return Body(box, u_m + self._slant * y_m, y_m)
 
-    def _cut(self, body: Body) -> int:
+    def beams_cut_by(self, body: Body) -> int:
         first, last = self._intervals(body.box, body.y_m)
         return as_bits((first <= body.x_m) & (body.x_m <= last))
 
@@ -124,14 +130,14 @@ class Traffic:
 
     def _all_cut(self, first: Floats, last: Floats) -> tuple[Floats, Floats]:
         """For each spot, the latest of its beams' `first`, and the earliest of their `last`."""
-        beams, starts = self._members
+        beams, starts = self._beams_of_spots
         if not len(beams):
             return first[:0], last[:0]
         return np.maximum.reduceat(first[beams], starts), np.minimum.reduceat(last[beams], starts)
 
     @cached_property
-    def _members(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        """The beams of all spots in a row, and where each spot's begin."""
+    def _beams_of_spots(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """Every spot's beams in one flat array, and the index at which each spot's beams begin."""
         count = len(self._coverage.spots)
         using = np.array([as_flags(spots, count) for spots in self._coverage.spots_by_beam])
         spots, beams = np.nonzero(using.T)

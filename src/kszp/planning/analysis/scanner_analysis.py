@@ -1,4 +1,4 @@
-"""How strong a layout with scanners is: what it sees, and what is left after a loss or a train."""
+"""What all the scanners of a site see together, and what is left beside a train or after a loss."""
 
 from collections.abc import Sequence
 from enum import IntEnum
@@ -24,7 +24,7 @@ _LONGEST_APPROACH_M = 10.0
 
 
 class LossCost(IntEnum):
-    """What every train gets while a sensor is out."""
+    """What happens to every train while a sensor is out of order."""
 
     NOTHING = 0
     SLOWED = 1
@@ -68,18 +68,19 @@ class ScannerAnalysis:
         self.seen: Flags = np.isfinite([each.gap_m for each in looks]) & grid.area
         backed = np.array([each.backed for each in looks])
         self.backed: Flags = np.asarray(backed.any(axis=0) & (backed | ~self.seen).all(axis=0))
-        """For every scanner that sees it: one without would prove it empty through a black body."""
+        """Whether every scanner that sees a point has a background behind it. One that has none
+        would prove the point empty through a body that returns no ray."""
         self._posts_m = visibility.along(
             crossing, np.array([[*map(visibility.place_of, site.scanners)]]).T
         )
         self._on_beams = on_beams(site, grid)
 
     def share(self, points: Flags) -> float:
-        """Of the clearance."""
+        """The share of the clearance that these points make up."""
         return float(points[self.clearance].mean())
 
     def smallest_hit_m(self, where: Flags) -> float | None:
-        """At the worst of these points that is in sight at all."""
+        """The smallest thing that a ray is sure to hit, at the worst visible point of these."""
         gaps_m = self.gap_m[where & np.isfinite(self.gap_m)]
         return float(gaps_m.max()) if len(gaps_m) else None
 
@@ -89,7 +90,7 @@ class ScannerAnalysis:
 
     @cached_property
     def from_both_sides(self) -> Flags:
-        """Of the road, so that a vehicle in one lane does not hide the other lane."""
+        """The points seen from both sides of the road, which no vehicle in one lane can hide."""
         left = np.array([scanner.y_m > 0 for scanner in self.site.scanners])
         return np.asarray(self.seen[left].any(axis=0) & self.seen[~left].any(axis=0))
 
@@ -104,10 +105,10 @@ class ScannerAnalysis:
 
     @cached_property
     def beside_trains(self) -> list[TrackBesideTrains]:
-        """With a train on each track, and then on each two."""
+        """Each free track, with a train on each other track, and then on each two others."""
         tracks = range(len(self.site.crossing.tracks_m))
         groups = [*combinations(tracks, 1), *combinations(tracks, 2)]
-        return [watch for trains in groups for watch in self._beside(trains)]
+        return [beside for trains in groups for beside in self._beside(trains)]
 
     @cached_property
     def watched(self) -> set[tuple[int, int]]:
@@ -121,14 +122,14 @@ class ScannerAnalysis:
         return [self._loss(n) for n in range(len(self.site.scanners))]
 
     def cost_of(self, loss: SensorLoss) -> LossCost:
-        """Of a lost transmitter or receiver, for which the scanners may stand in."""
+        """The cost of a lost transmitter or receiver, given that scanners may stand in for it."""
         unproved = self.spots.unproved(self._provable(lost_beams=loss.beams))
         cost = LossCost.of(unproved, self.spots.in_clearance)
         by_beams = LossCost.of(loss.spots, self.coverage.in_clearance)
         return min(cost, by_beams) if self.beams_suffice else cost
 
     def under_train(self, loss: SensorLoss) -> LossWithTrain:
-        """Of a lost transmitter or receiver, less what the scanners see beside the train."""
+        """What a lost transmitter or receiver costs beside a train, less what the scanners see."""
         more = 0
         for train in range(len(self.site.crossing.tracks_m)):
             free = ~visibility.behind_trains(
@@ -146,7 +147,7 @@ class ScannerAnalysis:
         return by_beams._replace(unwatched=unwatched, outside=outside and by_beams.outside)
 
     def approach_m(self, track: int, side: int, trains: Sequence[int] = ()) -> float:
-        """L7: how much of a track is in sight without a break, from the road's edge outward."""
+        """How much of a track is in sight without a break, from the road's edge outward."""
         crossing = self.site.crossing
         places = visibility.approach(crossing, track, side, _LONGEST_APPROACH_M)
         seen = np.isfinite([each.gap_m for each in self._looks(places)])
@@ -156,7 +157,7 @@ class ScannerAnalysis:
         unbroken = places[np.logical_and.accumulate(seen.any(axis=0))]
         return round(float(abs(unbroken[-1] - unbroken[0])), 2) if len(unbroken) else 0.0
 
-    def _looks(self, places: visibility.Places) -> list[visibility.Look]:
+    def _looks(self, places: visibility.Places) -> list[visibility.Visibility]:
         site = self.site
         backgrounds = site.backgrounds or (None,) * len(site.scanners)
         return [
@@ -193,10 +194,10 @@ class ScannerAnalysis:
     def _loss(self, lost: int) -> ScannerLoss:
         unproved = 0 if self.beams_suffice else self.spots.unproved(self._provable(lost=lost))
         unwatched = {
-            watch.track
+            beside.track
             for train in range(len(self.site.crossing.tracks_m))
-            for watch in self._beside((train,), lost)
-            if not watch.watched and (train, watch.track) in self.watched
+            for beside in self._beside((train,), lost)
+            if not beside.watched and (train, beside.track) in self.watched
         }
         return ScannerLoss(
             self.site.scanners[lost].name,

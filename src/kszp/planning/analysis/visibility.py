@@ -1,7 +1,7 @@
 """What scanners see of some places, on an empty crossing and beside trains.
 
-A place is a complex number, x + iy. A train is taken as a wall of the widest rolling stock, without
-end: the rays that pass between its bogies are not counted on.
+A place is a complex number, x + iy. A train is taken as an endless wall, as wide as the widest
+rolling stock, because nobody can rely on the rays that pass between its bogies.
 """
 
 import math
@@ -18,11 +18,11 @@ from kszp.site.model import Background, Crossing, Scanner
 
 Places = NDArray[np.complex128]
 
-APPROACH_M = 2.0  # L7: of each track, beyond both edges of the road
+APPROACH_M = 2.0  # of each track must be seen beyond the road's edges, to know a train (rule L7)
 _APPROACH_STEP_M = 0.25
 
 
-class Look(NamedTuple):
+class Visibility(NamedTuple):
     gap_m: Floats  # between the two rays that pass each place; infinite where it is not in sight
     backed: Flags  # in sight, and both rays go on to a steady background
 
@@ -32,12 +32,12 @@ def place_of(scanner: Scanner) -> complex:
 
 
 def along(crossing: Crossing, places: Places) -> Floats:
-    """Their u: where a line drawn along the tracks meets the road's axis."""
+    """Each place's u: the x at which a line through it, along the tracks, meets the road's axis."""
     return places.real - geometry.slant(crossing) * places.imag
 
 
-def look(scanner: Scanner, places: Places, background: Background | None = None) -> Look:
-    """By the site's figures, less what a taught background shows to be out of sight."""
+def look(scanner: Scanner, places: Places, background: Background | None = None) -> Visibility:
+    """What it sees by the site's figures, less whatever its taught background hides."""
     way = (places - place_of(scanner)) * np.exp(-1j * math.radians(scanner.heading_deg))
     angle_deg, distance_m = np.round([np.angle(way, deg=True), np.abs(way)], 6)
     seen = (np.abs(angle_deg) < scanner.field_deg / 2) & (distance_m <= scanner.range_m)
@@ -53,7 +53,7 @@ def look(scanner: Scanner, places: Places, background: Background | None = None)
         backed = (mm[pair] > 0).all(axis=0)
     gap_m = distance_m * math.radians(step_deg)
     seen &= gap_m <= WIDEST_GAP_M
-    return Look(np.where(seen, gap_m, np.inf), backed & seen)
+    return Visibility(np.where(seen, gap_m, np.inf), backed & seen)
 
 
 def background_echoes(scanner: Scanner, background: Background) -> Places:

@@ -1,7 +1,8 @@
-"""All that is said about a site, on the console and on paper alike."""
+"""Gathers everything that `kszp check` says about a site, for the console and for paper alike."""
 
 from functools import cached_property
 
+from kszp.display.relays import RELAY_NAMES
 from kszp.field.modbus import cycle_time
 from kszp.field.modbus.cycle_time import wire_time_s
 from kszp.messages.text import Text, joined, tr, verbatim
@@ -11,7 +12,8 @@ from kszp.planning.analysis.loss_with_train import LossWithTrain, under_train
 from kszp.planning.analysis.road_traffic import Walkers
 from kszp.planning.analysis.scanner_analysis import LossCost, ScannerAnalysis
 from kszp.planning.check import loss_wording, scanner_summary
-from kszp.planning.warnings import beam_wording, scanners
+from kszp.planning.names import sensor_name
+from kszp.planning.warnings import scanners
 from kszp.planning.warnings.beams import BeamReview
 from kszp.site import geometry
 from kszp.site.coverage import Coverage
@@ -38,10 +40,10 @@ _READ_BACK = tr(
     "contact of each to a spare input, and name it under readback."
 )
 _SEAL = tr("`run` will refuse it: {}.")
-_NO_WALKER = tr("makes a spot in the clearance on none of {} walking lines")
+_NO_WALKER = tr("covers a watched place in the clearance on none of {} walking lines")
 _WALKERS = tr(
-    "makes a spot in the clearance on {} of {} walking lines, for up to {:.1f} s at 3 km/h "
-    "(the limit is {:g} s)"
+    "covers a watched place in the clearance on {} of {} walking lines, for up to {:.1f} s at 3 "
+    "km/h (the limit is {:g} s)"
 )
 _SPAN = tr("{:.2f} to {:.2f} m")
 
@@ -51,7 +53,7 @@ class Facts:
         self.site, self.coverage, self._layout = site, coverage, BeamReview(site, coverage)
         self.analysis = ScannerAnalysis(site, coverage) if site.scanners else None
         self.by_beams = bool(site.beams) and coverage.beams_suffice
-        """Whether the beams' own figures hold. They don't where scanners fill their gaps."""
+        """Whether the beams alone cover the zone. Only then do their own figures mean anything."""
         self.losses: list[SensorLoss] = list(losses(site, coverage))
         self.reach_m = self._layout.alarm_reach_m() if self.by_beams else None
         self.allowed_s = self._layout.allowed_s
@@ -90,17 +92,17 @@ class Facts:
     @cached_property
     def warnings(self) -> list[Text]:
         site, analysis = self.site, self.analysis
-        found = self._layout.misplaced_posts()
+        found = [each.text for each in self._layout.trains.posts_in_the_way()]
         watched = analysis.watched if analysis else ()
         if self.by_beams:
             found = self._layout.warnings(watched) if self.coverage.covered else []
         elif site.beams and self.coverage.covered:
-            found += [each.text for each in self._layout.narrow_tracks(watched)][:1]
+            found += [each.text for each in self._layout.trains.narrow_tracks(watched)][:1]
         found += scanners.warnings(analysis) if analysis else []
         found += close_tracks(site.crossing)
         found += cycle_time.slow_lines(site).values()
         if unseen := without_real_readback(site.modules):
-            found.append(_READ_BACK.format(", ".join(unseen)))
+            found.append(_READ_BACK.format(joined(RELAY_NAMES[name] for name in unseen)))
         if cause := seal_trouble(site):
             found.append(_SEAL.format(cause))
         return found
@@ -139,12 +141,14 @@ class Facts:
 
     def _of_beams(self) -> list[tuple[Text, Text]]:
         reach = tr("up to {:.2f} m before the clearance, and {:.2f} m after it")
-        passes = tr("passes as moving: it covers a spot for {:.1f} s, and {:g} s are allowed")
-        fails = tr("is TAKEN AS STATIONARY: it covers a spot for {:.1f} s, and {:g} s are allowed")
+        passes = tr(
+            "passes as moving: it covers a watched place for {:.1f} s, and {:g} s are allowed"
+        )
+        fails = tr(
+            "is TAKEN AS STATIONARY: it covers a watched place for {:.1f} s, and {:g} s are allowed"
+        )
         needed = [
-            beam_wording.SENSORS[loss.side].format(loss.address)
-            for loss in self.losses
-            if self.cost_of(loss)
+            sensor_name(loss.side, loss.address) for loss in self.losses if self.cost_of(loss)
         ]
         spare = tr("still covered, whichever it is")
         if needed:

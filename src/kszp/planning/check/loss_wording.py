@@ -1,11 +1,11 @@
-"""What a lost sensor costs under a train, in words."""
+"""What a lost transmitter or receiver costs while a train passes, in words."""
 
 from collections.abc import Iterator, Mapping
 
 from kszp.messages.text import Text, joined, tr
 from kszp.planning.analysis.beam_redundancy import SensorLoss
 from kszp.planning.analysis.loss_with_train import LossWithTrain
-from kszp.planning.warnings import beam_wording
+from kszp.planning.names import sensor_name
 from kszp.site.model import Site
 
 SIDES = {-1: "-x", 1: "+x"}
@@ -22,10 +22,10 @@ def in_words(site: Site, cost: LossWithTrain) -> Text:
 
 
 def rows(site: Site, costs: Mapping[SensorLoss, LossWithTrain]) -> Iterator[tuple[Text, Text]]:
-    """One for each cost, with the sensors that have it."""
+    """One row for each different cost, with the sensors whose loss has that cost."""
     sensors: dict[LossWithTrain, list[Text]] = {}
     for loss, cost in costs.items():
-        sensors.setdefault(cost, []).append(beam_wording.SENSORS[loss.side].format(loss.address))
+        sensors.setdefault(cost, []).append(sensor_name(loss.side, loss.address))
     for cost, names in sensors.items():
         said = _WITHOUT.format(joined(names), in_words(site, cost))
         yield tr("With a train"), said

@@ -1,20 +1,19 @@
-"""A crossing from above. x runs to the right and y up, in metres."""
+"""Draws a crossing from above, as SVG. x runs to the right and y up, in metres."""
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 
 from kszp.messages.text import figure, joined, tr
 from kszp.planning.analysis.beam_redundancy import NO_PLACE, guard_map
 from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
-from kszp.planning.analysis.scanner_maps import Map
+from kszp.planning.analysis.scanner_maps import HALF_GAUGE_M, Map
 from kszp.planning.check import scanner_drawing
 from kszp.reports.page import Content, Node, paragraph, tag
 from kszp.site import geometry
 from kszp.site.coverage import Coverage
 from kszp.site.model import Scanner, Sensor, Site
 
-# From so many beams up, this colour. They darken toward the weak end, for printing in grey.
+# The fewest beams for each colour. Colours darken toward the weak end, for printing in grey.
 _SHADES = (
     (0, "#7a0000"),
     (1, "#e2431e"),
@@ -23,7 +22,6 @@ _SHADES = (
     (5, "#d3ecc0"),
     (9, "#eaf4fb"),
 )
-_HALF_GAUGE_M = 0.76
 _MAP_COLOURS = {  # by the number of a map's keys
     3: ("#d3ecc0", "#f59e2b", "#7a0000"),
     7: ("#eaf4fb", "#d3ecc0", "#a9d68e", "#f6dd6a", "#f59e2b", "#e2431e", "#7a0000"),
@@ -52,7 +50,7 @@ class PlanDrawing:
         self._pen_m = max(max(xs) - min(xs), 3 * self._half_m) / 700
 
     def with_beams(self) -> Content:
-        """With the scanners' fields too."""
+        """The plan with every beam, and with the scanners' fields."""
         site = self._site
         beams = [
             self._line((tx.x_m, tx.y_m), (rx.x_m, rx.y_m), "#0b57a4", 0.5)
@@ -97,17 +95,12 @@ class PlanDrawing:
         found = guard_map(self._site)
         step_m = float(found.x_m[1] - found.x_m[0])
         for y_m, row in zip(found.y_m.tolist(), found.beams.tolist(), strict=True):
-            x_m = float(found.x_m[0]) - step_m / 2
-            for colour, cells in groupby(map(_shade, row)):
-                width_m = step_m * len(list(cells))
-                if colour:
-                    size = {"width": width_m, "height": step_m, "shape_rendering": "crispEdges"}
-                    yield tag("rect", x=x_m, y=-y_m - step_m / 2, fill=colour, **size)
-                x_m += width_m
+            corner_m = float(found.x_m[0]) - step_m / 2, y_m + step_m / 2
+            yield from scanner_drawing.shaded_row(map(_shade, row), *corner_m, step_m)
 
     def _picture(self, under: Content, over: Content) -> Node:
         crossing, (left_m, right_m), half_m = self._crossing, self._ends_m, self._half_m
-        road_m, rail_m = crossing.road_width_m, geometry.along_road(crossing, _HALF_GAUGE_M)
+        road_m, rail_m = crossing.road_width_m, geometry.along_road(crossing, HALF_GAUGE_M)
         (start_m, end_m), deck_m = geometry.clearance_m(crossing), crossing.deck_width_m / 2
         corners = [(start_m, -deck_m), (end_m, -deck_m), (end_m, deck_m), (start_m, deck_m)]
         deck = " ".join(f"{u + self._slant * y:.2f},{-y:.2f}" for u, y in corners)

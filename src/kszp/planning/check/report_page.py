@@ -1,4 +1,4 @@
-"""The page that `--report` writes."""
+"""The printable page that `kszp check --report` writes."""
 
 from datetime import date
 
@@ -6,12 +6,12 @@ from kszp.field.modbus import cycle_time
 from kszp.messages.language import Language
 from kszp.messages.text import figure, tr
 from kszp.planning.analysis.beam_redundancy import SensorLoss, fewest_beams
-from kszp.planning.analysis.scanner_analysis import LossCost
 from kszp.planning.check.facts import NOT_PROVED, Facts
 from kszp.planning.check.loss_wording import in_words
 from kszp.planning.check.plan_drawing import PlanDrawing
 from kszp.planning.check.scanner_sections import scanner_sections
-from kszp.planning.warnings import beam_wording
+from kszp.planning.check.scanner_summary import COSTS
+from kszp.planning.names import sensor_name
 from kszp.reports import coordinates
 from kszp.reports.page import Content, bullets, page, paragraph, section, table, tag
 from kszp.site import geometry
@@ -19,8 +19,8 @@ from kszp.site import geometry
 _BLIND_SPOTS_LISTED = 12
 _MAP = tr(
     "The fewest beams that the smallest obstacle cuts with its centre at each point, at any of 36 "
-    "headings. With 0 it is not seen; with 1 a bird passes for a vehicle. The map is sampled, and "
-    "the proof is not: the weakest spot has {}."
+    "headings. With 0 it is not seen; with 1 a bird passes for a vehicle. The map is sampled, "
+    "and the proof is not: the weakest watched place has {}."
 )
 _REACH = tr(
     "In doubt, a vehicle is in the clearance. One that fills the road can raise the alarm from "
@@ -33,7 +33,7 @@ _TIMES = tr(
     "and for one that has stood in the clearance for 9.5 s, or up to {:g} s in moving traffic. One "
     "that shuffles there is found after {:g} s."
 )
-_SCOPES = {"clearance": tr("clearance"), "zone": tr("zone")}
+_SCOPES = {"clearance": tr("clearance", context="in the"), "zone": tr("zone", context="in the")}
 _SUM = tr("({:.2f} m + 24 m) ÷ 8 km/h = {:.1f} s")
 _WAYS = (
     tr("Toward +x, from the signal to the clearance's far edge"),
@@ -77,7 +77,7 @@ def report_page(language: Language, facts: Facts) -> str:
 def _guard_map(facts: Facts, plan: PlanDrawing) -> Content:
     weakest = fewest_beams(facts.coverage) if facts.coverage.covered else 0
     return section(
-        tr("Beams that guard each spot"),
+        tr("Beams that guard each place"),
         plan.with_guard_map(facts.coverage),
         paragraph(_MAP.format(weakest), style="soft"),
     )
@@ -110,7 +110,7 @@ def _alarm(facts: Facts) -> Content:
 def _losses(facts: Facts) -> Content:
     site, rows = facts.site, []
     for loss, post in zip(facts.losses, (*site.transmitters, *site.receivers), strict=True):
-        name = beam_wording.SENSORS[loss.side].format(loss.address)
+        name = sensor_name(loss.side, loss.address)
         rows.append([name, figure("{:g}; {:g}", post.x_m, post.y_m), _cost(facts, loss)])
     headings = [tr("Sensor"), tr("x; y, m"), tr("Cost")]
     title = tr("If a sensor fails")
@@ -119,29 +119,21 @@ def _losses(facts: Facts) -> Content:
 
 def _cost(facts: Facts, loss: SensorLoss) -> Content:
     coverage, cost = facts.coverage, facts.cost_of(loss)
-    if cost == LossCost.ALARM:
-        text = tr("Every train gets the alarm")
-    elif cost == LossCost.SLOWED:
-        text = tr("Every train is slowed to 20 km/h")
-    elif loss in facts.under_train:
+    if cost:
+        return tag("span", COSTS[cost].capitalised(), class_="bad")
+    if loss in facts.under_train:
         works = tr("Works, but while a train passes, {}")
         return works.format(in_words(facts.site, facts.under_train[loss]))
-    elif loss.spots or not facts.by_beams:
+    if loss.spots or not facts.by_beams:
         return tr("Still works, with the scanners")
-    else:
-        still = tr("Still works; beams left at the weakest spot: {}")
-        return still.format(fewest_beams(coverage, without=loss.beams))
-    return tag("span", text, class_="bad")
+    still = tr("Still works; beams left at the weakest place: {}")
+    return still.format(fewest_beams(coverage, without=loss.beams))
 
 
 def _lines(facts: Facts) -> Content:
     site = facts.site
-    headings = (
-        tr("Line"),
-        tr("Baud"),
-        tr("A round on the wire, ms"),
-    )
-    rounds = cycle_time.wire_times_s(site).items()
+    headings = (tr("Line"), tr("Baud"), tr("A polling cycle on the wire, ms"))
+    cycles = cycle_time.wire_times_s(site).items()
     return table(
-        headings, ([key, site.lines.of(key).baud, figure("{:.1f}", 1000 * s)] for key, s in rounds)
+        headings, ([key, site.lines.of(key).baud, figure("{:.1f}", 1000 * s)] for key, s in cycles)
     )

@@ -1,7 +1,7 @@
 """What a plan draws of scanners: their fields, their backgrounds, and a map of the grid."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 import numpy as np
@@ -16,7 +16,7 @@ COLOURS = ("#0b57a4", "#1b7a3d", "#8a3ffc", "#a85a00", "#007d8a", "#b0206e", "#5
 
 
 def fields(site: Site, pen_m: float) -> Iterator[Node]:
-    """As far as each is sure to see a dark target, or up to its background if that is nearer."""
+    """Each scanner's field, as far as it sees a dark target, or up to a nearer background."""
     for n, scanner in enumerate(site.scanners):
         background = site.backgrounds[n] if site.backgrounds else None
         outline = [visibility.place_of(scanner), *_reach(scanner, background).tolist()]
@@ -46,14 +46,22 @@ def posts(site: Site, pen_m: float) -> Iterator[Node]:
 
 
 def shading(grid: Grid, shown: Map, colours: tuple[str, ...]) -> Iterator[Node]:
-    size = {"height": STEP_M, "shape_rendering": "crispEdges"}
     for n, row in enumerate(shown.grades.reshape(grid.rows, -1).tolist()):
-        x_m, y_m = grid.origin_m[0] - STEP_M / 2, grid.origin_m[1] + (n + 0.5) * STEP_M
-        for grade, points in groupby(row):
-            width_m = STEP_M * len(list(points))
-            if grade != NO_PLACE:
-                yield tag("rect", x=x_m, y=-y_m, width=width_m, fill=colours[grade], **size)
-            x_m += width_m
+        corner_m = grid.origin_m[0] - STEP_M / 2, grid.origin_m[1] + (n + 0.5) * STEP_M
+        cells = (None if grade == NO_PLACE else colours[grade] for grade in row)
+        yield from shaded_row(cells, *corner_m, STEP_M)
+
+
+def shaded_row(
+    colours: Iterable[str | None], left_m: float, top_m: float, step_m: float
+) -> Iterator[Node]:
+    """One row of a map's square cells. Neighbours of one colour become a single rectangle."""
+    for colour, cells in groupby(colours):
+        width_m = step_m * len(list(cells))
+        if colour:
+            size = {"width": width_m, "height": step_m, "shape_rendering": "crispEdges"}
+            yield tag("rect", x=left_m, y=-top_m, fill=colour, **size)
+        left_m += width_m
 
 
 def _reach(scanner: Scanner, background: Background | None) -> visibility.Places:

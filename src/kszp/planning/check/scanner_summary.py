@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from itertools import groupby, product
 
-from kszp.files.times import with_local_time
 from kszp.messages.text import Text, figure, joined, printable, tr
 from kszp.planning.analysis.scanner_analysis import (
     LossCost,
@@ -11,7 +10,7 @@ from kszp.planning.analysis.scanner_analysis import (
     ScannerLoss,
     TrackBesideTrains,
 )
-from kszp.planning.warnings.mounting import named
+from kszp.planning.names import scanner_name, teaching_note
 from kszp.site.model import Scanner, Site
 
 COSTS = {
@@ -67,12 +66,12 @@ def for_programs(analysis: ScannerAnalysis) -> dict[str, object]:
         ],
         "beside_trains": [
             {
-                "trains_m": [tracks_m[train] for train in watch.trains],
-                "track_m": tracks_m[watch.track],
-                "watched": watch.watched,
-                "in_sight": round(watch.in_sight, 3),
+                "trains_m": [tracks_m[train] for train in beside.trains],
+                "track_m": tracks_m[beside.track],
+                "watched": beside.watched,
+                "in_sight": round(beside.in_sight, 3),
             }
-            for watch in analysis.beside_trains
+            for beside in analysis.beside_trains
         ],
         "approaches_m": [
             [analysis.approach_m(track, side) for side in (-1, 1)] for track in range(len(tracks_m))
@@ -104,9 +103,7 @@ def background(analysis: ScannerAnalysis) -> Text:
     site = analysis.site
     if not site.backgrounds:
         return NOT_TAUGHT.format(printable(site.path))
-    return _TAUGHT.format(
-        percent(analysis.share(analysis.backed)), printable(with_local_time(site.taught))
-    )
+    return _TAUGHT.format(percent(analysis.share(analysis.backed)), teaching_note(site.taught))
 
 
 def loss_rows(analysis: ScannerAnalysis) -> Iterator[tuple[Text, Text]]:
@@ -115,9 +112,9 @@ def loss_rows(analysis: ScannerAnalysis) -> Iterator[tuple[Text, Text]]:
 
 
 def train_rows(analysis: ScannerAnalysis) -> Iterator[tuple[Text, Text]]:
-    """One for each track, and for each two, that leave another track."""
+    """One row for a train on each track, and on each two tracks, while another track is free."""
     tracks_m = analysis.site.crossing.tracks_m
-    for trains, group in groupby(analysis.beside_trains, lambda watch: watch.trains):
+    for trains, group in groupby(analysis.beside_trains, lambda beside: beside.trains):
         beside_trains, said = list(group), []
         for watched, texts in ((True, _WATCHED), (False, _HIDDEN)):
             if these := [
@@ -129,7 +126,11 @@ def train_rows(analysis: ScannerAnalysis) -> Iterator[tuple[Text, Text]]:
 
 
 def _described(scanner: Scanner) -> Text:
-    name = f"{named(scanner)} ({printable(scanner.model)})" if scanner.model else named(scanner)
+    name = (
+        f"{scanner_name(scanner)} ({printable(scanner.model)})"
+        if scanner.model
+        else scanner_name(scanner)
+    )
     place = scanner.x_m, scanner.y_m, scanner.heading_deg
     return _SCANNER.format(name, *place, scanner.field_deg, scanner.step_deg, scanner.range_m)
 
@@ -155,7 +156,7 @@ def _tracks(site: Site, tracks: tuple[int, ...]) -> Text:
     return joined(names, tr(" and "))
 
 
-def _track(tracks_m: tuple[float, ...], watch: TrackBesideTrains) -> Text:
-    if 0 < watch.in_sight < 1:
-        return _PARTLY.format(tracks_m[watch.track], percent(watch.in_sight))
-    return figure("{:g}", tracks_m[watch.track])
+def _track(tracks_m: tuple[float, ...], beside: TrackBesideTrains) -> Text:
+    if 0 < beside.in_sight < 1:
+        return _PARTLY.format(tracks_m[beside.track], percent(beside.in_sight))
+    return figure("{:g}", tracks_m[beside.track])

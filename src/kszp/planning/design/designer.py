@@ -1,4 +1,4 @@
-"""A design from start to finish: what was asked, the layout, and its site file."""
+"""Runs one design: finds a layout for the request, and makes the text of its site file."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -27,7 +27,7 @@ def design(
     language: Language,
     on_progress: Callable[[int], None],
 ) -> Design:
-    """With scanners of this `model`, or else beams. `data` is all else that the site says."""
+    """Places scanners of this `model`, or else beams. `data` is the rest of the site file."""
     site, remarks = (
         place_scanners.place(request, model) if model else place_beams.place(request, on_progress)
     )
@@ -35,9 +35,7 @@ def design(
     if not site:
         return Design(remarks)
     if model:
-        return Design(
-            remarks,
-            site,
-            scanner_site_file.commented(language, data, request, model, site, remarks),
-        )
-    return Design(remarks, site, site_file.with_beams(language, data, request, site, remarks))
+        text = scanner_site_file.with_scanners(language, data, request, model, site, remarks)
+    else:
+        text = site_file.with_beams(language, data, request, site, remarks)
+    return Design(remarks, site, text)

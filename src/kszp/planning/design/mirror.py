@@ -11,7 +11,7 @@ from kszp.site.model import Crossing, Scanner, Sensor, Site
 
 
 def canonical(request: DesignRequest) -> tuple[DesignRequest, bool]:
-    """The one to solve, and whether that is the mirror image of this one."""
+    """The request to solve, and whether that is the mirror image of the given one."""
     image = _image(request)
     return (image, True) if _order(image) < _order(request) else (request, False)
 
@@ -22,7 +22,7 @@ def is_symmetrical(request: DesignRequest) -> bool:
 
 
 def mirrored(site: Site) -> Site:
-    """Addresses still rise along +x."""
+    """The site's mirror image, renumbered so that addresses still rise along +x."""
     return replace(
         site,
         crossing=_crossing(site.crossing),

@@ -1,4 +1,4 @@
-"""What a design is asked for: a site file's own figures, those given, and the defaults."""
+"""What a design is asked for: the site file's own figures, the options, and the defaults."""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from kszp.files.table import Table
 from kszp.files.text import locate, read_toml
 from kszp.messages.text import Text, tr
 from kszp.planning.analysis.road_traffic import INNER_LANE_M
-from kszp.planning.warnings.beams import BETWEEN_TRACKS_M
+from kszp.planning.warnings.weakness import BETWEEN_TRACKS_M
 from kszp.site.crossing import KEYS, MAX_DISTANCE_M, SPACING, read_angle, read_tracks
 from kszp.site.file import FORMAT, site_from_data, sites_folder
 from kszp.site.model import LINE_KEYS, Site
@@ -25,7 +25,7 @@ _NO_CROSSING = tr("give --road-width, or a site file with a [crossing] table")
 
 @dataclass(frozen=True)
 class DesignRequest:
-    site: Site  # its own sensors don't count
+    site: Site  # any sensors that it has are ignored
     no_posts: tuple[tuple[float, float, float, float], ...] = ()  # least x and y, greatest x and y
     setback_m: float = 0.75  # from the edge of the road or the deck
     between_tracks_m: float = BETWEEN_TRACKS_M  # from their axes
@@ -38,6 +38,8 @@ class DesignRequest:
 
 
 class Placed(NamedTuple):
+    """What a search has found."""
+
     site: Site | None  # proved to be covered
     remarks: list[Text]  # its warnings, or why there is none
 
@@ -55,7 +57,10 @@ def bare_site(
     *,
     for_scanners: bool,
 ) -> tuple[dict[str, Any], Site]:
-    """The data to write again, checked as a site's is, and the site without its own sensors."""
+    """Merges a site file, if any, with the `crossing` options, and checks the result.
+
+    Gives the data to write into the new file, and the site to place sensors on.
+    """
     if not source and "road_width_m" not in crossing:
         raise InputError(_NO_CROSSING)
     path = locate(source, sites_folder(), "site") if source else Path("design")
@@ -85,7 +90,7 @@ def _table(data: dict[str, Any], key: str, path: Path) -> dict[str, Any]:
 
 
 def _merged(own: dict[str, Any], given: dict[str, Any], path: Path) -> dict[str, Any]:
-    """Tracks that are given in either way replace the file's, and a spacing keeps their middle."""
+    """The options override the file. A new spacing moves the tracks, but not their middle."""
     if len(given.get(SPACING, ())) == 1:
         given = given | {SPACING: given[SPACING][0]}
     if "tracks_m" not in given and SPACING not in given:

@@ -28,7 +28,7 @@ _ADDRESSES = tr(
 _LINES = tr("`kszp run` needs the RS-485 line of the input and relay modules, or [apps]:")
 
 
-def commented(
+def with_scanners(
     language: Language,
     data: dict[str, Any],
     request: DesignRequest,
@@ -36,7 +36,7 @@ def commented(
     site: Site,
     warnings: list[Text],
 ) -> str:
-    """`data` is all else that the site says."""
+    """The file's text. `data` is everything in it but the sensors' places."""
     placed = _PLACED.format(request.setback_m, SPARE_RANGE_M, SPARE_TURN_DEG)
     notes = [_MODEL.format(model.maker, model.name, model.ingress, *model.temperature_c)]
     notes += [_UNCONFIRMED.format(", ".join(model.unconfirmed))] * bool(model.unconfirmed)

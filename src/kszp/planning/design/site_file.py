@@ -1,4 +1,4 @@
-"""A design as a site file, with comments for whoever sets the posts."""
+"""Writes a design as a site file, with comments for whoever sets up the posts."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -32,7 +32,7 @@ _MEANINGS = {
     "signals_m": tr("the road signals"),
     "zone_m": tr("the zone's ends"),
     "transmitters": tr("on the right, looking toward +x"),
-    "receivers": tr("on the left"),
+    "receivers": tr("on the left", context="receivers"),
 }
 
 
@@ -43,7 +43,7 @@ def with_beams(
     site: Site,
     warnings: list[Text],
 ) -> str:
-    """`data` is all else that the site says."""
+    """The file's text. `data` is everything in it but the sensors' places."""
     clearance_m = geometry.clearance_m(site.crossing)
     posts = {key: list(map(vars, getattr(site, key))) for key in ("transmitters", "receivers")}
     where = _POSTS.format(request.setback_m, *clearance_m, request.between_tracks_m)
@@ -80,7 +80,7 @@ def opening(
 
 
 def closing(language: Language, data: dict[str, Any], needs: Text, lines: Sequence[str]) -> str:
-    """The site's other tables, and the lines that it `needs` if it names none."""
+    """The site's other tables. If it names no ports, `needs` introduces an example for `lines`."""
     tables = {
         key: value
         for key, value in data.items()

@@ -1,11 +1,9 @@
-"""What is said about a weak layout: what would go wrong, and what to move."""
+"""The sentences of the warnings about beams: what would go wrong, and what to move."""
 
 from kszp.messages.text import tr
 
-AT = tr("x = {:z.1f} m, y = {:z.1f} m")
 BEAM = tr("beam {}")
 BEAMS = tr("beam {} and {} more")
-SENSORS = tr("Transmitter {}"), tr("Receiver {}")
 
 BLIND_SITE = tr(
     "{}: this site has blind spots, where an obstacle goes unseen; `kszp check` lists them"
@@ -18,18 +16,18 @@ PERSON = tr(
     "A person at {} would count as a vehicle. Add sensors there, or move them closer to each other."
 )
 WALKER = tr(
-    "A person who walks at 3 km/h past {} covers a spot in the clearance for {:.1f} s, and after "
-    "the alarm time {:g} s raise the alarm. Add sensors near the clearance, or set the posts "
-    "further back from the road."
+    "A person who walks at 3 km/h past {} covers a watched place in the clearance for {:.1f} s, "
+    "and after the alarm time {:g} s raise the alarm. Add sensors near the clearance, or set the "
+    "posts further back from the road."
 )
 QUEUE = tr(
     "A vehicle waiting at the signal at {:g} m would cut {}. "
     "Move the end sensors toward the tracks."
 )
 DESIGN_VEHICLE = tr(
-    "A 24 m vehicle at 8 km/h would be taken for a stationary one: it covers the spot at {} for "
-    "{:.1f} s, and {:g} s are allowed. Add sensors near that spot (between the tracks, if a post "
-    "fits there), or raise timing.motion_grace_s."
+    "A 24 m vehicle at 8 km/h would be taken for a stationary one: it covers the watched place at "
+    "{} for {:.1f} s, and {:g} s are allowed. Add sensors near that place (between the tracks, "
+    "if a post fits there), or raise timing.motion_grace_s."
 )
 ALARM_TIME = tr(
     "A 24 m vehicle at 8 km/h is seen in the clearance for {:.1f} s after it passes the signal, "

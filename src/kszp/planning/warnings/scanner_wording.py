@@ -1,4 +1,4 @@
-"""What is said about a weak layout of scanners: what would go wrong, and what to change."""
+"""The sentences of the warnings about scanners: what would go wrong, and what to change."""
 
 from kszp.messages.text import tr
 

@@ -9,8 +9,8 @@ from kszp.core.rays.condition import ENOUGH_RAYS
 from kszp.messages.text import Text, printable
 from kszp.planning.analysis import visibility
 from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
+from kszp.planning.names import place_name, scanner_name
 from kszp.planning.warnings import mounting, scanner_wording
-from kszp.planning.warnings.beam_wording import AT
 from kszp.site.background import background_path
 from kszp.site.bits import as_bits, as_flags
 from kszp.site.grid import Flags
@@ -19,11 +19,16 @@ PERSON_GAP_M = 0.2  # two rays on a person of 0.4 m: one alone may be a snowflak
 
 
 def warnings(analysis: ScannerAnalysis) -> list[Text]:
-    return [*gaps(analysis), *one_sided(analysis), *of_scanners(analysis), *_background(analysis)]
+    return [
+        *gaps(analysis),
+        *one_sided(analysis),
+        *mounting_warnings(analysis),
+        *_background(analysis),
+    ]
 
 
 def gaps(analysis: ScannerAnalysis) -> Iterator[Text]:
-    """What the layout as a whole would miss or mistake. Blind spots are to be mended first."""
+    """What the layout as a whole would miss or mistake. Nothing, while it has blind spots."""
     if not analysis.coverage.covered:
         return
     site = analysis.site
@@ -35,7 +40,7 @@ def gaps(analysis: ScannerAnalysis) -> Iterator[Text]:
         yield from _people(analysis)
     if not analysis.beams_suffice:
         if len(site.scanners) == 1:
-            yield scanner_wording.ALONE.format(mounting.named(site.scanners[0]))
+            yield scanner_wording.ALONE.format(scanner_name(site.scanners[0]))
         yield from _hidden_tracks(analysis)[:1]
     yield from list(_approaches(analysis))[:1]
 
@@ -43,9 +48,9 @@ def gaps(analysis: ScannerAnalysis) -> Iterator[Text]:
 def _hidden_tracks(analysis: ScannerAnalysis) -> list[Text]:
     tracks_m = analysis.site.crossing.tracks_m
     return [
-        scanner_wording.HIDDEN_TRACK.format(tracks_m[watch.trains[0]], tracks_m[watch.track])
-        for watch in analysis.beside_trains
-        if len(watch.trains) == 1 and not watch.watched
+        scanner_wording.HIDDEN_TRACK.format(tracks_m[beside.trains[0]], tracks_m[beside.track])
+        for beside in analysis.beside_trains
+        if len(beside.trains) == 1 and not beside.watched
     ]
 
 
@@ -54,10 +59,12 @@ def one_sided(analysis: ScannerAnalysis) -> Iterator[Text]:
         yield from _where_a_car_fits(analysis, ~analysis.from_both_sides, scanner_wording.ONE_SIDE)
 
 
-def of_scanners(analysis: ScannerAnalysis) -> Iterator[Text]:
+def mounting_warnings(analysis: ScannerAnalysis) -> Iterator[Text]:
     site = analysis.site
     for scanner, seen in zip(site.scanners, analysis.seen, strict=True):
-        yield from mounting.of_one(site.crossing, scanner, analysis.places[seen & analysis.zone])
+        yield from mounting.warnings_for(
+            site.crossing, scanner, analysis.places[seen & analysis.zone]
+        )
     yield from mounting.facing(site.scanners)
 
 
@@ -73,7 +80,10 @@ def _people(analysis: ScannerAnalysis) -> Iterator[Text]:
 
 
 def _approaches(analysis: ScannerAnalysis) -> Iterator[Text]:
-    """L7, on an empty crossing and then for a train that meets another."""
+    """Where too little of a track is in sight to recognise a train (rule L7).
+
+    Each track is tried on an empty crossing, and then with a train on another track.
+    """
     tracks_m = analysis.site.crossing.tracks_m
     cases: list[tuple[tuple[int, ...], int]] = [((), track) for track in range(len(tracks_m))]
     cases += [
@@ -99,7 +109,7 @@ def _background(analysis: ScannerAnalysis) -> Iterator[Text]:
     for scanner, background in zip(site.scanners, site.backgrounds, strict=True):
         if (steady := visibility.steady_rays(background)) < ENOUGH_RAYS:
             yield scanner_wording.LITTLE_BACKGROUND.format(
-                mounting.named(scanner), steady, ENOUGH_RAYS
+                scanner_name(scanner), steady, ENOUGH_RAYS
             )
 
 
@@ -112,4 +122,4 @@ def _middle(analysis: ScannerAnalysis, points: Flags) -> Text:
     """The one of these points that is nearest to their centre."""
     places = analysis.places[points]
     place = complex(places[np.abs(places - places.mean()).argmin()])
-    return AT.format(place.real, place.imag)
+    return place_name(place)

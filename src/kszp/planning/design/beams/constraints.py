@@ -1,6 +1,6 @@
-"""What a layout must do, as a table with a bit for each demand and each beam that could exist.
+"""What a layout must do, as a table with a bit for each constraint and each beam that could exist.
 
-Judging a layout by the table takes a few microseconds, and no geometry.
+Testing a layout against the table takes a few microseconds, and no geometry.
 """
 
 import math
@@ -22,7 +22,7 @@ _DOUBT_M = 0.006  # more than the table's rounding, and always against the layou
 
 
 class Need(Enum):
-    """How many of a layout's beams are to be among those that meet a demand."""
+    """How many of a layout's beams are to be among those that meet a constraint."""
 
     ONE = auto()
     TWO = auto()
@@ -31,7 +31,7 @@ class Need(Enum):
 
 
 class Constraint(NamedTuple):
-    """Met by a beam that `body` cuts, unless all of `innocent` cut it too."""
+    """A beam meets it if `body` cuts that beam, unless all of `innocent` cut it too."""
 
     kind: int
     need: Need
@@ -55,7 +55,7 @@ class ConstraintTable:
         self._wanted: dict[Need, Words] = {}
 
     def add(self, constraints: Iterable[Constraint]) -> list[Constraint]:
-        """Gives back those that no beam can meet, wherever the posts stand."""
+        """Adds constraints, and gives back those that no possible beam can meet."""
         hopeless, first, columns = [], len(self.all), []
         for constraint in constraints:
             if constraint in self._known:
@@ -81,15 +81,15 @@ class ConstraintTable:
             self._bits.view(np.uint8)[:, n] |= plane
         return hopeless
 
-    def ask(self, but_for: Collection[int]) -> None:
-        """Says which kinds of demand do not count."""
+    def waive(self, kinds: Collection[int]) -> None:
+        """Says which kinds of constraint do not count."""
         for need in Need:
             flags = np.zeros(64 * self._bits.shape[1], bool)
-            flags[: len(self.all)] = [d.need is need and d.kind not in but_for for d in self.all]
+            flags[: len(self.all)] = [d.need is need and d.kind not in kinds for d in self.all]
             self._wanted[need] = np.packbits(flags, bitorder="little").view(np.uint64)
 
     def unmet(self, transmitters: Numbers, receivers: Numbers, setbacks: Numbers) -> Flags:
-        """By layout, then demand. The rows go by layout, then post."""
+        """Tests many layouts at once. Each argument, and the result, has a row for each layout."""
         places, wanted = len(self._grid), self._wanted
         beams = ((setbacks * places + transmitters.T) * places)[:, None] + receivers.T
         bits = self._bits.take(beams, axis=0)
@@ -102,7 +102,7 @@ class ConstraintTable:
         return np.unpackbits(as_bytes, axis=1, count=len(self.all), bitorder="little").view(bool)
 
     def beams_meeting(self, constraint: int) -> Numbers:
-        """A row for each: its setback, its transmitter's place and its receiver's."""
+        """A row for each beam: its setback, its transmitter's place and its receiver's."""
         if constraint not in self._meeting:
             plane = self._bits.view(np.uint8)[:, constraint // 8] & (1 << constraint % 8)
             beams = np.flatnonzero(plane)
@@ -130,7 +130,7 @@ class ConstraintTable:
 
 
 def _rounded(angles_rad: Floats) -> NDArray[np.int16]:
-    """To 0.2 mm in a metre. The last bit of a processor's arctangent then decides nothing."""
+    """Rounds to 0.2 mm in a metre, so that processors' slightly different arctangents agree."""
     return np.asarray(np.rint(angles_rad * 5000), np.int16)
 
 

@@ -1,8 +1,4 @@
-"""What is wrong with a layout, by the quick estimate or the real proof, as demands on the next.
-
-Traffic keeps to one side, so a crossing and its mirror image are warned of different things. A
-layout is judged as both.
-"""
+"""Finds the faults of a layout, by an estimate or the real proof, and makes constraints of them."""
 
 from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
@@ -12,7 +8,8 @@ from kszp.planning.analysis.beam_redundancy import losses
 from kszp.planning.analysis.road_traffic import Body
 from kszp.planning.design.beams.constraints import Constraint, Need
 from kszp.planning.design.request import DesignRequest
-from kszp.planning.warnings.beams import BeamReview, Kind, Weakness, queues
+from kszp.planning.warnings.beams import BeamReview, queues
+from kszp.planning.warnings.weakness import Kind, Weakness
 from kszp.site.bits import members
 from kszp.site.coverage import Coverage, Placement
 from kszp.site.model import Site
@@ -20,7 +17,7 @@ from kszp.site.proof import estimate, estimated_box
 
 Item = TypeVar("Item")
 
-COVERAGE = -1  # a kind of demand, beside the kinds of warning. It is never waived
+COVERAGE = -1  # a kind of constraint, beside the kinds of warning. It is never waived
 _BLIND_AT_ONCE, _OF_A_KIND, _LOOKED_AT = 10, 4, 24
 _LEARNT_AT_ONCE, _MOST_LEARNT = 25, 150
 _WALKERS = 3.0  # the weight of the share of walking lines with a spot, and of the seconds on one
@@ -32,7 +29,7 @@ class Findings(NamedTuple):
 
 
 class Evaluator:
-    """`hands` are the values of `keeps_left` to judge by."""
+    """Judges a layout for each of `images`. In the mirror image, True, traffic keeps left."""
 
     def __init__(self, request: DesignRequest, images: Sequence[bool]) -> None:
         self._request, self._images = request, images
@@ -47,7 +44,7 @@ class Evaluator:
         return estimate(site, self._learnt, finely=finely)
 
     def learn(self, site: Site, proved: Coverage) -> None:
-        """The placements that cut the fewest beams, of those that the estimate overlooked."""
+        """Makes later estimates try the weakest places of the obstacle that this one overlooked."""
         seen = {spot.beams for spot in self.estimate(site).spots}
         spots = sorted(proved.spots, key=lambda spot: spot.beams.bit_count())
         new = [*proved.blind_spots, *(spot.placement for spot in spots if spot.beams not in seen)]
@@ -77,7 +74,11 @@ class Evaluator:
         return self.findings(site, self.estimate(site), waived).kinds
 
     def weakness(self, site: Site, coverage: Coverage) -> float:
-        """What a jam, a car beside the track and a walker turn on, in seconds and metres alike."""
+        """A score for comparing layouts that pass. Lower is better.
+
+        It adds up, as plain numbers, the seconds and metres that decide whether a jam, a car beside
+        the track or a walker raises a false alarm.
+        """
         found, spots = BeamReview(site, coverage), coverage.spots
         covers_s, walkers = max(each for each, _ in found.longest_covered()), found.walkers()
         few = sum(2.0 ** -spot.beams.bit_count() for spot in spots) / len(spots)
@@ -85,7 +86,7 @@ class Evaluator:
         return round(covers_s + sum(found.alarm_reach_m()) / 2 + 10 * few + walking, 6)
 
     def _unspared(self, site: Site, coverage: Coverage) -> list[Placement]:
-        """The spots that hang on one sensor, if that matters."""
+        """With `--spare`, the spots that depend on a single sensor."""
         hanging = 0
         for loss in losses(site, coverage) if self._request.spare else ():
             hanging |= loss.spots

@@ -1,7 +1,7 @@
-"""Moving posts about until they meet all the demands that are known.
+"""Moves posts about until they meet all the known constraints.
 
-Each step tries a few hundred small changes at once, and takes the best. Where none is better, the
-demands that are unmet grow heavier, until they pull the layout out of that dead end.
+Each step tries a few hundred small changes at once, and takes the best. If none is better, each
+unmet constraint gets more weight, until the weights pull the layout out of that dead end.
 """
 
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ _SHIFTS = np.array([1, 1, 1, 2, 2, 3, 4, 6, 9, 14])  # in places
 
 
 class Symmetry(Enum):
-    """From the most regular."""
+    """In order, from the most regular."""
 
     FULL = auto()  # posts face each other along the tracks, and both ends are alike
     HALF_TURN = auto()  # the receivers are the transmitters, turned about the crossing's middle
@@ -26,7 +26,7 @@ class Symmetry(Enum):
 
 
 class LocalSearch:
-    """A layout is held as its *genes*: the places that its symmetry leaves free, and the back."""
+    """A layout is held as *genes*: the places that its symmetry leaves free, then its setback."""
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class LocalSearch:
 
     @property
     def is_possible(self) -> bool:
-        """An odd post of a fully symmetrical row stands in the very middle."""
+        """Full symmetry with an odd number of posts needs a free place in the very middle."""
         has_middle = len(self._grid) % 2 and self._grid.is_open[0, :, len(self._grid) // 2].all()
         return bool(self._symmetry is not Symmetry.FULL or self._count % 2 == 0 or has_middle)
 
@@ -80,12 +80,15 @@ class LocalSearch:
         return None
 
     def neighbours(self) -> Iterator[Layout]:
-        """Some that are near, and meet every demand."""
+        """Some layouts that differ a little from this one, and meet every constraint."""
         genes, rows, unmet, _ = self._tried()
         return (_layout(rows, genes, n) for n in np.flatnonzero(~unmet.any(axis=1)).tolist())
 
     def _tried(self) -> tuple[Numbers, tuple[Numbers, Numbers], Flags, int]:
-        """The changes that can be built, and 1 if the first of them is the layout as it stands."""
+        """Random changes that can be built: their genes, rows of posts and unmet constraints.
+
+        The last value is 1 if the first of them is the unchanged layout, and otherwise 0.
+        """
         genes, grid = self._changed(), self._grid
         rows, setbacks = self._rows(genes[:, :-1]), genes[:, -1:]
         fits = np.ones(len(genes), bool)
@@ -115,7 +118,10 @@ class LocalSearch:
         return genes
 
     def _with_beams_for(self, constraint: int, count: int) -> Numbers:
-        """A demand that few beams meet may need two posts and the setback to change at once."""
+        """Changes that each add a beam which meets this constraint.
+
+        If few beams meet it, two posts and the setback may all have to change at once.
+        """
         draw, beams = self._random.randint, self._constraints.beams_meeting(constraint)
         genes, each = np.tile(self._genes, (count, 1)), np.arange(count)
         if not len(beams):

@@ -1,4 +1,8 @@
-"""From a brief to a layout of beams, or to the reasons why there is none."""
+"""Finds a layout of beams for a request, or the reasons why there is none.
+
+Numbers of posts are tried from the least up. If no layout passes, the posts may stand closer, and
+then one kind of warning after another is allowed, to find the best layout that is still covered.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -9,7 +13,7 @@ from kszp.planning.design.beams.post_grid import Layout, PostGrid
 from kszp.planning.design.beams.search import OnProgress, Search
 from kszp.planning.design.mirror import canonical, is_symmetrical
 from kszp.planning.design.request import DesignRequest, Placed
-from kszp.planning.warnings.beams import review
+from kszp.planning.warnings.beams import beam_warnings
 from kszp.site.hardware import MAX_SENSORS
 
 USUAL_POSTS, _LEAST_POSTS = 6, 2  # a side
@@ -39,6 +43,7 @@ def place(request: DesignRequest, on_progress: OnProgress) -> Placed:
 
 
 def _what_would_do(request: DesignRequest, on_progress: OnProgress) -> Iterator[Text]:
+    """Tries changes to the request, and names those with which a layout is found."""
     if request.count:
         task = _Task(request, on_progress)
         counts = range(min(request.count + 1, USUAL_POSTS), task.most + 1)
@@ -47,15 +52,20 @@ def _what_would_do(request: DesignRequest, on_progress: OnProgress) -> Iterator[
             yield refusals.would_fit(refusals.AS_IT_IS, len(layout.transmitters))
             if len(layout.transmitters) > request.count:
                 return
-    for ladder in refusals.changes(request):
-        for change, changed in ladder:
+    for steps in refusals.changes(request):
+        for change, changed in steps:
             if count := _Task(changed, on_progress).count_that_fits:
                 yield refusals.would_fit(change, count)
                 break
 
 
 class _Task:
-    """A brief, turned to the one of its two mirror images that is searched."""
+    """The searches for one request.
+
+    Traffic keeps to one side, so a crossing and its mirror image get different warnings. A layout
+    that passes for `both_images` is preferred, because mirror-image crossings then get mirror-image
+    layouts. Failing that, one that passes for its `own_image` will do.
+    """
 
     def __init__(self, request: DesignRequest, on_progress: OnProgress) -> None:
         self._request, self.is_image = canonical(request)
@@ -73,16 +83,16 @@ class _Task:
         if self._request.fewest and not count and (found := self._under_the_usual(search.images)):
             return found
         if not count:
-            return self._outcome(search, search.first(self._counts()))
-        # It takes the very steps that the free search and each smaller number would, and then adds
-        # posts. So no number fails where a smaller one works, unless the posts have no room.
+            return self._placed(search, search.first(self._counts()))
+        # For a given number, repeat the search for each smaller number too, and add posts to what
+        # it finds. So no number fails where a smaller one works, unless the posts have no room.
         layout = search.first(range(min(count, USUAL_POSTS), count + 1), is_patient=True)
         for fewer in reversed(range(_LEAST_POSTS, min(count, USUAL_POSTS))):
             if not layout and not search.hopeless:
                 layout = (search := self.search(search.images)).of_size(fewer)
         if layout and len(layout.transmitters) < count:
             layout = search.of_size(count, grown_from=layout)
-        return self._outcome(search, layout)
+        return self._placed(search, layout)
 
     def passing_for_itself(self) -> Placed | None:
         """What the mirror image would be warned of is no reason to refuse this crossing."""
@@ -97,10 +107,10 @@ class _Task:
         return self.passing(self.search(self.both_images)) or self.passing_for_itself()
 
     def flawed(self, search: Search) -> Placed | None:
-        """Covered, with as few kinds of warning as can be found."""
+        """A layout that is covered, with as few kinds of warning as the search can manage."""
         while search.relax():
             if layout := search.first(self._counts()):
-                return self._outcome(search, layout)
+                return self._placed(search, layout)
         return None
 
     @cached_property
@@ -126,11 +136,11 @@ class _Task:
             search = self.search(images)
             if not (layout := search.of_size(count)):
                 break
-            found = self._outcome(search, layout)
+            found = self._placed(search, layout)
         return found
 
-    def _outcome(self, search: Search, layout: Layout | None) -> Placed | None:
+    def _placed(self, search: Search, layout: Layout | None) -> Placed | None:
         if not layout:
             return None
         site, coverage = search.proved(layout, self.is_image)
-        return Placed(site, review(site, coverage))
+        return Placed(site, beam_warnings(site, coverage))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from kszp.planning.analysis.road_traffic import DESIGN_VEHICLE
 from kszp.planning.design.request import DesignRequest
-from kszp.planning.warnings.beams import QUEUE_OVERSHOOT_M
+from kszp.planning.warnings.weakness import QUEUE_OVERSHOOT_M
 from kszp.site import geometry
 from kszp.site.cells import Floats
 from kszp.site.grid import Flags
@@ -20,7 +20,7 @@ from kszp.site.model import Sensor, Site
 Numbers = NDArray[np.intp]
 
 SETBACKS_M = (0.0, 0.5, 1.0, 1.75, 2.75, 4.0)
-"""Beyond the least setback. On a wide road, beams from further back cross sooner."""
+"""How much further from the road than the least setback a row of posts may stand."""
 _STEP_M, _MOST_STEPS = 0.1, 70  # from the clearance to a signal
 _DETOURS_M = np.arange(0, 8, 0.05)  # beyond the least setback, round a place where none can stand
 _BEYOND_SIGNAL_M = 1.0
@@ -28,7 +28,7 @@ _SPARE_M = 0.05  # from any limit, so that rounding and the post's own width sta
 
 
 class Layout(NamedTuple):
-    """The numbers of the places, in order, and of the setback."""
+    """Indexes into a `PostGrid`: each row's places along the road, and one of `SETBACKS_M`."""
 
     transmitters: tuple[int, ...]
     receivers: tuple[int, ...]
@@ -60,7 +60,7 @@ class PostGrid:
 
     @property
     def has_room(self) -> bool:
-        """For two posts on each side of the road, and for one beyond each outer track."""
+        """Whether two posts fit on each side of the road, and one beyond each outer track."""
         tracks_m = self._request.site.crossing.tracks_m
         beyond = (-math.inf, tracks_m[0]), (tracks_m[-1], math.inf)
         return self.most() >= 2 and all(self.has_place_between(*each) for each in beyond)
@@ -73,7 +73,7 @@ class PostGrid:
         return max(min(map(len, self._fullest(setback))) for setback in range(len(SETBACKS_M)))
 
     def even(self, count: int) -> Layout:
-        """Short of where vehicles wait at the signals, if there is room."""
+        """Evenly spaced posts. If there is room, they keep clear of the queues at the signals."""
         crossing, setbacks = self._request.site.crossing, range(len(SETBACKS_M))
         queue_m = QUEUE_OVERSHOOT_M + abs(geometry.slant(crossing)) * DESIGN_VEHICLE.half_width_m
         first_m, last_m = crossing.signals_m
@@ -93,7 +93,7 @@ class PostGrid:
         return Layout(transmitters, receivers, setback)
 
     def grown(self, layout: Layout, count: int) -> Layout | None:
-        """With more posts in its widest gaps. More beams only make a spot harder to cover."""
+        """Adds posts in the widest gaps. More beams can only make a spot harder to cover."""
         rows = [list(row) for row in layout[:2]]
         for row, may_follow in zip(rows, self.may_follow[layout.setback], strict=True):
             while len(row) < count:

@@ -1,4 +1,4 @@
-"""Why no layout of beams fits, and which changes to the brief are worth trying."""
+"""Says why no layout of beams fits, and which changes to the request are worth trying."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,8 +8,8 @@ from kszp.messages.text import Text, tr, verbatim
 from kszp.planning.analysis.beam_redundancy import losses
 from kszp.planning.design.beams.post_grid import PostGrid
 from kszp.planning.design.request import CLOSEST_POSTS_M, DesignRequest
-from kszp.planning.warnings import beam_wording
-from kszp.planning.warnings.beams import BETWEEN_TRACKS_M, Kind
+from kszp.planning.names import point_name, sensor_name
+from kszp.planning.warnings.weakness import BETWEEN_TRACKS_M, Kind
 from kszp.site import geometry
 from kszp.site.coverage import Coverage
 from kszp.site.model import Site
@@ -60,7 +60,7 @@ ACCEPT = tr("--accept-warnings writes it as it is.")
 
 
 def foreseen(request: DesignRequest) -> list[Text]:
-    """What follows from the brief alone, with no search."""
+    """The reasons that follow from the request alone, with no search."""
     grid = PostGrid(request)
     if not grid.has_room:
         return [_NO_ROOM]
@@ -96,13 +96,9 @@ def flawed(site: Site, warnings: list[Text]) -> list[Text]:
 
 
 def unsafe(site: Site, coverage: Coverage) -> list[Text]:
-    faults = [
-        _BLIND.format(beam_wording.AT.format(spot.x_m, spot.y_m)) for spot in coverage.blind_spots
-    ]
+    faults = [_BLIND.format(point_name(spot.x_m, spot.y_m)) for spot in coverage.blind_spots]
     needed = (loss for loss in losses(site, coverage) if loss.spots)
-    faults += [
-        _NO_SPARE.format(beam_wording.SENSORS[loss.side].format(loss.address)) for loss in needed
-    ]
+    faults += [_NO_SPARE.format(sensor_name(loss.side, loss.address)) for loss in needed]
     return flawed(site, [*faults, _NO_MARGIN][:1])
 
 
@@ -111,7 +107,7 @@ def would_fit(change: Text, count: int) -> Text:
 
 
 def changes(request: DesignRequest) -> Iterator[list[tuple[Text, DesignRequest]]]:
-    """Of each kind, the smallest first."""
+    """For each kind of change, the changed requests to try, the smallest change first."""
     if request.no_posts:
         without = tr("without the --no-post places")
         yield [(without, replace(request, no_posts=()))]

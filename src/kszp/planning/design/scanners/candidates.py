@@ -19,13 +19,13 @@ SPARE_RANGE_M, SPARE_TURN_DEG = 0.5, 3.0  # for a post that stands or points a l
 _FROM_CLEARANCE_M, _BEYOND_ZONE_M = 0.3, 3.0
 _POST_STEP_M, _MOST_POSTS = 0.5, 20  # along each of the four verges
 _FURTHER_BACK_M = (0.0, 1.25, 2.5, 5.0)
-_TURNS_DEG = {True: (15, 40), False: (0, 10, 20, 35, 50)}  # toward the tracks; by a wide field
+_TURNS_DEG = {True: (15, 40), False: (0, 10, 20, 35, 50)}  # toward the tracks; True: a wide field
 _PLACE_STEP_M, _MOST_PLACES = 0.4, 2500
 _HALF_POST_M = 0.1
 
 
 def with_margin(scanner: Scanner) -> Scanner:
-    """What a design counts on: a little less than it sees, and only where rays are close."""
+    """The scanner as a design relies on it: with some range and field to spare."""
     sharp_m = PERSON_GAP_M / math.radians(scanner.step_deg)
     return replace(
         scanner,
@@ -85,7 +85,7 @@ def zone_places(crossing: Crossing) -> visibility.Places:
 
 
 def track_places(crossing: Crossing) -> visibility.Places:
-    """L7: where trains are seen to come."""
+    """The places beyond the road's edges where a train must be seen to come (rule L7)."""
     ends = product(range(len(crossing.tracks_m)), (-1, 1))
     return np.concatenate([visibility.approach(crossing, track, side) for track, side in ends])
 

@@ -1,9 +1,4 @@
-"""The search for the fewest scanners of one model.
-
-Each demand is a row of a table, such as "this place is seen with a train on that track", and each
-post that may stand is a column. The whole list of demands is tried first, and then shorter ones.
-The table only proposes: the real proof and the warnings of `check` judge each layout.
-"""
+"""Finds a layout of scanners for a request, or the reasons why there is none."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -19,10 +14,10 @@ from kszp.planning.design.mirror import canonical, mirrored
 from kszp.planning.design.request import DesignRequest, Placed
 from kszp.planning.design.scanners import candidates
 from kszp.planning.design.scanners.set_cover import Numbers, SetCover
+from kszp.planning.names import point_name
 from kszp.planning.scanner_models import MODELS, Model
 from kszp.planning.warnings import mounting
-from kszp.planning.warnings.scanners import gaps, of_scanners, one_sided
-from kszp.planning.warnings.beam_wording import AT
+from kszp.planning.warnings.scanners import gaps, mounting_warnings, one_sided
 from kszp.site import geometry
 from kszp.site.cells import Floats
 from kszp.site.grid import Flags
@@ -30,8 +25,8 @@ from kszp.site.model import MAX_SCANNERS, Scanner, Site
 from kszp.site.proof import prove
 
 _LOWEST_M = 0.4
-_UNSEEN_COSTS = 1.5  # times the range
-_BACK_COSTS = 0.1  # a metre further from the road, against a metre further from every place
+_UNSEEN_COSTS = 1.5  # a place out of sight counts as this many times the range away
+_BACK_COSTS = 0.1  # for each metre from the road; a metre from the places to be seen costs 1
 
 _TOO_MANY = tr("--sensors: a site can have up to {} scanners, got {}")
 _NO_ROOM = tr("There is no place for a scanner: --no-post rules out the verges near the crossing.")
@@ -48,30 +43,30 @@ _NEEDED = tr("The crossing is not proved clear without scanner {}, and --spare a
 _LONGER = tr("These models see further: {}.")
 
 
-class Design(NamedTuple):
+class _Proposal(NamedTuple):
     """A layout that is proved to cover the crossing."""
 
     site: Site
-    flaws: list[Text]  # those of the warnings that keep it from being written unasked
+    flaws: list[Text]  # the warnings that need --accept-warnings
     warnings: list[Text]
 
 
 def place(request: DesignRequest, model: Model) -> Placed:
-    """With no count in the brief, the fewest that the search finds."""
+    """With no count in the request, the fewest that the search finds."""
     if (count := request.count) and count > MAX_SCANNERS:
         raise InputError(_TOO_MANY.format(MAX_SCANNERS, count))
-    found: list[Design] = []
+    found: list[_Proposal] = []
     for between_tracks in (False, True)[: 1 + bool(candidates.gaps(request))]:
         search = _Search(request, model, between_tracks=between_tracks)
-        for design in search.designs(count):
-            if not design.flaws:
-                return Placed(design.site, design.warnings)
-            found.append(design)
-    best = min(found, key=lambda design: len(design.flaws), default=None)
+        for proposal in search.proposals(count):
+            if not proposal.flaws:
+                return Placed(proposal.site, proposal.warnings)
+            found.append(proposal)
+    best = min(found, key=lambda proposal: len(proposal.flaws), default=None)
     if best and request.accept_warnings:
         return Placed(best.site, best.warnings)
     reasons = [_NOT_FOUND.format(count or MAX_SCANNERS, model.name, MAX_SCANNERS)]
-    reasons += search.obstacles()
+    reasons += search.reasons_for_failure()
     if best:
         reasons += [*map(_BEST.format, best.flaws), _ACCEPT]
     if search.has_room and (longer := [m.name for m in MODELS if m.range_m > model.range_m]):
@@ -102,20 +97,20 @@ class _Search:
             np.float32(_UNSEEN_COSTS * model.range_m),
         )
 
-    def designs(self, count: int | None) -> Iterator[Design]:
-        """From the most demanding."""
+    def proposals(self, count: int | None) -> Iterator[_Proposal]:
+        """One for each list of requirements that can be met, the fullest list first."""
         if not self.has_room:
             return
         clashes = np.abs(self._at[:, None] - self._at) < self._request.posts_apart_m
-        for table in self._constraints():
+        for table in self._requirements():
             needs = np.ones(len(table), np.intp)
             needs[: len(self._zone)] += self._request.spare
             cover = SetCover(table, needs, clashes)
             chosen = cover.fewest(count or 2, count or MAX_SCANNERS)
-            if chosen and (design := self._judged(cover.polished(chosen, self._cost))):
-                yield design
+            if chosen and (proposal := self._judged(cover.polished(chosen, self._cost))):
+                yield proposal
 
-    def obstacles(self) -> Iterator[Text]:
+    def reasons_for_failure(self) -> Iterator[Text]:
         if not self.has_room:
             yield _NO_ROOM
             return
@@ -123,12 +118,12 @@ class _Search:
         if nearest_m.max() > model.range_m - candidates.SPARE_RANGE_M:
             worst = complex(self._zone[nearest_m.argmax()])
             x_m = -worst.real if self._is_image else worst.real
-            at, far_m = AT.format(x_m, worst.imag), float(nearest_m.max())
+            at, far_m = point_name(x_m, worst.imag), float(nearest_m.max())
             yield _OUT_OF_REACH.format(
                 model.name, model.range_m, at, far_m, candidates.SPARE_RANGE_M
             )
 
-    def _constraints(self) -> Iterator[Flags]:
+    def _requirements(self) -> Iterator[Flags]:
         """Each table begins with the zone's places, on an empty crossing."""
         crossing, zone = self._request.site.crossing, self._seen[: len(self._zone)]
         start_m, end_m = geometry.clearance_m(crossing)
@@ -142,7 +137,7 @@ class _Search:
         yield self._seen
 
     def _beside_trains(self) -> Iterator[Flags]:
-        """For each place, the train that hides it from most posts is the nearest on each side."""
+        """Which posts see each place, with a train on the nearest track to either side of it."""
         crossing = self._request.site.crossing
         half_m = geometry.along_road(crossing, geometry.TRAIN_HALF_WIDTH_M)
         posts_m = visibility.along(crossing, self._at)
@@ -161,9 +156,9 @@ class _Search:
             costs += np.where(side[options], with_it_m, had_m.mean())
         return np.asarray(np.round(costs, 3))
 
-    def _judged(self, chosen: list[int]) -> Design | None:
+    def _judged(self, chosen: list[int]) -> _Proposal | None:
         scanners = sorted((self._scanners[n] for n in chosen), key=lambda s: (s.x_m, s.y_m))
-        site = replace(self._request.site, scanners=tuple(self._fitted_out(scanners)))
+        site = replace(self._request.site, scanners=tuple(self._with_names_and_heights(scanners)))
         site = mirrored(site) if self._is_image else site
         if not prove(
             replace(site, scanners=tuple(map(candidates.with_margin, site.scanners)))
@@ -171,13 +166,13 @@ class _Search:
             return None
         analysis = ScannerAnalysis(site, prove(site))
         flaws = list(gaps(analysis))
-        warnings = [*flaws, *one_sided(analysis), *of_scanners(analysis)]
+        warnings = [*flaws, *one_sided(analysis), *mounting_warnings(analysis)]
         if self._request.spare and (needed := [loss for loss in analysis.losses if loss.cost]):
             flaws.append(_NEEDED.format(needed[0].name))
             warnings.append(flaws[-1])
-        return Design(site, flaws, warnings)
+        return _Proposal(site, flaws, warnings)
 
-    def _fitted_out(self, scanners: list[Scanner]) -> Iterator[Scanner]:
+    def _with_names_and_heights(self, scanners: list[Scanner]) -> Iterator[Scanner]:
         """Each gets a name, a loopback address, and a height at which it dazzles no other."""
         room_m = (mounting.HEIGHTS_M[1] - _LOWEST_M) / len(scanners)
         apart_m = mounting.HEIGHTS_APART_M * (2 if room_m > 1.9 * mounting.HEIGHTS_APART_M else 1)

@@ -44,7 +44,10 @@ class SetCover:
     def polished(
         self, chosen: list[int], cost: Callable[[list[int], Numbers], Floats]
     ) -> list[int]:
-        """Swaps that keep every row satisfied. `cost` is of some columns with each of some more."""
+        """Swaps columns to lower the cost, keeping every row satisfied.
+
+        `cost(kept, options)` gives the cost of the kept columns with each of the options.
+        """
         chosen = list(chosen)
         for n in list(range(len(chosen))) * _POLISHES:
             rest = chosen[:n] + chosen[n + 1 :]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kszp.planning.analysis.road_traffic import CAR, CAR_LENGTH_M
-from kszp.planning.warnings.beams import BESIDE_M
+from kszp.planning.warnings.weakness import BESIDE_M
 from kszp.site import geometry
 from kszp.site.bits import as_bits, as_flags
 from kszp.site.coverage import Coverage

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from kszp.display.relays import RELAY_NAMES
 from kszp.messages.text import Text, joined, tr, verbatim
 from kszp.planning.names import place_name
-from kszp.planning.warnings.beams import BESIDE_M
+from kszp.planning.warnings.weakness import BESIDE_M
 from kszp.reports.record import Check
 from kszp.site import geometry
 from kszp.site.coverage import Coverage
