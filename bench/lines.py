@@ -16,7 +16,7 @@ from bench.rig import Rig
 from kszp.field import loop
 from kszp.field.modbus.cycle_time import wire_time_s
 from kszp.site.file import load_site
-from kszp_sim.script.model import Fault, Load, Place, Script
+from kszp_sim.script.model import DeviceFault, Load, Place, Script
 from kszp_sim.script.spans import Change
 
 CHANGES, SETTLE_S, PLAIN_S, NOISE_S = 200, 3.0, 15.0, 10.0
@@ -104,7 +104,7 @@ async def plain_loop(size: str, folder: Path) -> list[Figure]:
 
 
 async def in_noise(folder: Path) -> list[Figure]:
-    noise = tuple(Fault(1, math.inf, "noise", line=line) for line in (1, 2, 3, 4))
+    noise = tuple(DeviceFault(1, math.inf, "noise", line=line) for line in (1, 2, 3, 4))
     async with Rig.of("large", Script(faults=noise), folder) as rig:
         watch, process = Watch(rig), await rig.start()
         share, peak_mb = await watch.cpu_share(NOISE_S), memory_mb(process.pid, "VmHWM")

@@ -14,7 +14,7 @@ from typing import Any
 from bench.figure import Figure
 from bench.rates import SUMO, SUMO_SPREADS, campaign, sumo_file
 from kszp.site.file import load_site
-from kszp_sim.trials.scanners import ScannerTrials
+from kszp_sim.trials.scanner_trials import ScannerTrials
 
 SITE = "scanned-double"
 STALLS, TRAINS, FAULTS, HOURS, SUMO_S = 10_000, 500, 250, 2.5, 3600

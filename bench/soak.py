@@ -20,8 +20,8 @@ from kszp.site.proof import prove
 from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp.studies.loop_without_devices import SCAN_EVERY_S
 from kszp_sim.devices.cabinet import Devices
-from kszp_sim.script.active_faults import Faults
-from kszp_sim.script.model import RESTS_ENERGISED, Fault, Load, Place, Script
+from kszp_sim.script.active_faults import ActiveFaults
+from kszp_sim.script.model import RESTS_ENERGISED, DeviceFault, Load, Place, Script
 from kszp_sim.script.spans import Change
 from kszp_sim.world import STEP_S, World
 
@@ -46,7 +46,7 @@ _OF_REPLIES = (
 _CUTS = ("dead_line", "noise", "unplugged", "silent", "frozen", "wrong_identity")
 
 
-def random_faults(site: Site, seconds: float, every_s: float, seed: int) -> tuple[Fault, ...]:
+def random_faults(site: Site, seconds: float, every_s: float, seed: int) -> tuple[DeviceFault, ...]:
     chance, faults, t = random.Random(seed), [], 3.0
     receivers = [16 + rx.address for rx in site.receivers]
     modules = [module.device for module in site.modules]
@@ -55,7 +55,7 @@ def random_faults(site: Site, seconds: float, every_s: float, seed: int) -> tupl
         kind = chance.choice((*_OF_LINES, *_OF_REPLIES, *_CUTS[3:], "restart"))
         line = chance.choice((1, 2, 4))
         if kind in _OF_LINES:
-            faults.append(Fault(*span, kind, line=chance.randint(1, 4)))
+            faults.append(DeviceFault(*span, kind, line=chance.randint(1, 4)))
             continue
         line = 4 if kind == "restart" else chance.randint(1, 2) if kind in _CUTS[4:] else line
         device = chance.choice(modules if line == 4 else receivers)
@@ -63,16 +63,16 @@ def random_faults(site: Site, seconds: float, every_s: float, seed: int) -> tupl
             victim, share = chance.choice((device, None)), chance.choice((0.1, 0.5, 1))
             value = 2 if kind == "pieces" else chance.choice((0, 255))
             delay_s = chance.choice((0.03, 0.08, 0.15, 0.4, 1.2))
-            faults.append(Fault(*span, kind, victim, line, "", value, 0, share, delay_s))
+            faults.append(DeviceFault(*span, kind, victim, line, "", value, 0, share, delay_s))
         else:
-            faults.append(Fault(*span, kind, device, line))
+            faults.append(DeviceFault(*span, kind, device, line))
     return tuple(faults)
 
 
 class CyclingWorld(World):
     """No traffic, so time can jump. Once in each cycle a car stands on the track under notice."""
 
-    def __init__(self, site: Site, faults: tuple[Fault, ...], cycle_s: float) -> None:
+    def __init__(self, site: Site, faults: tuple[DeviceFault, ...], cycle_s: float) -> None:
         car = Load(*CAR_S, Place("track", 0), None, 4.5, 1.8, 0)
         notice = Change(NOTICE_S[0], {"notice": True}), Change(NOTICE_S[1], {"notice": False})
         super().__init__(site, Script(loads=(car,), inputs=notice, faults=faults), seed=1)
@@ -84,7 +84,7 @@ class CyclingWorld(World):
 
 class Referee:
     def __init__(self, world: CyclingWorld, devices: Devices) -> None:
-        self._world, self._devices, self._faults = world, devices, Faults(world.script.faults)
+        self._world, self._devices, self._faults = world, devices, ActiveFaults(world.script.faults)
         self._calm_from = RECOVERED_BY_S
         self.counts: Counter[str] = Counter()
         self.breaches: list[str] = []

@@ -62,7 +62,7 @@ def _record(name: str, site: Site, coverage: Coverage, data: dict[str, Any]) -> 
     ).scans():
         # The read-back is of this sound controller's relays, and would give a mutant away.
         scans.append(scan._replace(readback=(), readback_kf=None))
-        if world.stalled() and scan.t >= _STARTS_UP_S:
+        if world.obstacle(with_people=False) and scan.t >= _STARTS_UP_S:
             stops_s = min(stops_s, scan.t)
         if scan.t >= stops_s + STANDS_S:
             break

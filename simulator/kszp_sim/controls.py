@@ -10,8 +10,8 @@ from kszp.messages.text import tr
 from kszp_sim import technician
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.railway.line.scene import line_scene
-from kszp_sim.scenario import fault_entries
-from kszp_sim.scenario.railway_entries import service
+from kszp_sim.scenario import device_fault_reader
+from kszp_sim.scenario.railway_reader import service
 from kszp_sim.script.model import LOOKS, VEHICLES, Person, Place, Train, Vehicle
 from kszp_sim.script.spans import Change
 from kszp_sim.world import FAIR_WEATHER
@@ -88,8 +88,10 @@ class Controls:
                 wanted = FAIR_WEATHER | _WEATHER[table.choice("weather", _WEATHER)]
                 world.change_weather(Change(t, wanted, WEATHER_OVER_S))
             case "break":
-                entry = table.table("fault", fault_entries.KEYS)
-                self._devices.faults.add(fault_entries.read_fault(entry, (t, math.inf), world.site))
+                entry = table.table("fault", device_fault_reader.KEYS)
+                self._devices.faults.add(
+                    device_fault_reader.read_fault(entry, (t, math.inf), world.site)
+                )
             case "repair":
                 self._devices.faults.now.clear()
             case "set":

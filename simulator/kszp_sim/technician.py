@@ -7,14 +7,14 @@ import math
 
 from kszp.files.table import Table
 from kszp_sim.devices.cabinet import Devices
-from kszp_sim.road.ground import Ground
-from kszp_sim.road.people import Box, Stroll
+from kszp_sim.road.geometry import CrossingGeometry
+from kszp_sim.road.people import PlacedBox, Stroll
 from kszp_sim.script.model import (
     FIRST_SCANNER,
     INPUTS,
     SCANNER_LINE,
     VEHICLES,
-    Fault,
+    DeviceFault,
     Place,
     Vehicle,
 )
@@ -44,8 +44,8 @@ KEYS = ("task", *dict.fromkeys(key for keys in TASKS.values() for key in keys))
 class Technician:
     def __init__(self, devices: Devices) -> None:
         self._world, self._faults = devices.world, devices.faults
-        self._site, self._ground = devices.world.site, Ground(devices.world.site)
-        self._pulled: list[Fault] = []
+        self._site, self._ground = devices.world.site, CrossingGeometry(devices.world.site)
+        self._pulled: list[DeviceFault] = []
         self._gives_notice = False
         self._hands_free_s = 0.0
 
@@ -69,7 +69,7 @@ class Technician:
                 self._walk(*(complex(ground.signal_x(way, y), y) for way, y in corners))
             case "place_box":
                 aside = Stroll(world.t, (_place(table, ("stand_x_m", "stand_y_m")),), 0.0)
-                world.brought = [Box(_place(table), BOX_M), aside]
+                world.brought = [PlacedBox(_place(table), BOX_M), aside]
             case "stand":
                 world.brought = [Stroll(world.t, (_place(table),), 0.0)]
             case "park_on_track":
@@ -81,7 +81,7 @@ class Technician:
                 self._park(-side, Place(ground.x_at(on_axis_m, ground.lane_y(-side)), 0))
             case "pull_cable":
                 device = FIRST_SCANNER + table.integer("scanner", 1, len(self._site.scanners)) - 1
-                self._pulled.append(Fault(world.t, math.inf, "silent", device, SCANNER_LINE))
+                self._pulled.append(DeviceFault(world.t, math.inf, "silent", device, SCANNER_LINE))
                 self._faults.now.append(self._pulled[-1])
             case "put_back" | "finish":
                 self._put_back()

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from kszp.site.background import background_path, save_background, with_background
 from kszp.site.model import Site
-from kszp_sim.railway.line.railway import Railway
-from kszp_sim.road.ground import Body, Ground
-from kszp_sim.road.people import Box, Stroll, Walker, clutter_body
+from kszp_sim.railway.line.simulation import Railway
+from kszp_sim.road.geometry import Body, CrossingGeometry
+from kszp_sim.road.people import PlacedBox, Stroll, Walker, clutter_body
 from kszp_sim.road.recorded.playback import Playback
 from kszp_sim.road.traffic import Lane
-from kszp_sim.road.trains import RunningTrain
+from kszp_sim.road.trains import ScriptedTrain
 from kszp_sim.script.model import CONTACTS, INPUTS, SECTIONS, Load, Person, Script, Train, Vehicle
 from kszp_sim.script.spans import Change
 from kszp_sim.script.timeline import Timeline
@@ -49,23 +49,23 @@ def save_taught(site: Site, site_file: Path) -> None:
 class World:
     def __init__(self, site: Site, script: Script, seed: int) -> None:
         self.site, self.script, self.seed = site, script, seed
-        self._ground = ground = Ground(site)
+        self._ground = ground = CrossingGeometry(site)
         self._lanes = [Lane(ground, script, direction, seed) for direction in (1, -1)]
-        self._trains = [RunningTrain(ground, train) for train in script.trains]
+        self._trains = [ScriptedTrain(ground, train) for train in script.trains]
         self._inputs = Timeline(dict.fromkeys(INPUTS, False), script.inputs)
         self._scripted: tuple[Mapping[str, float], dict[str, bool]] = {}, {}
         self._weather = Timeline(FAIR_WEATHER, script.weather)
         self._dropped = list(script.loads)
         self._walkers = [Walker(ground, person, n) for n, person in enumerate(script.people)]
         self._recorded = list(map(Playback, script.trajectories))
-        self.brought: list[Stroll | Box] = []
+        self.brought: list[Stroll | PlacedBox] = []
         self.in_use_until_s = 0.0
         """These two are the technician's: what is on the road, and how long the work goes on."""
         self._steps, self.t = 0, 0.0
         self.weather = self._weather.at(0)
         self.railway: Railway | None = None
-        if script.working:
-            self.railway = Railway(script.working, ground, self._on_road)
+        if script.railway:
+            self.railway = Railway(script.railway, ground, self._on_road)
 
     @cached_property
     def radio(self) -> Radio:
@@ -142,15 +142,10 @@ class World:
             found += filter(None, (each.body(self.t) for each in self.brought))
         return found
 
-    def obstacle(self) -> Body | None:
+    def obstacle(self, *, with_people: bool = True) -> Body | None:
         """A load that has fallen, a person who stands, or a vehicle that has stalled."""
-        stalled = (lane.stalled() for lane in self._lanes)
-        return next(filter(None, (*self._loads(), *self._standing(), *stalled)), None)
-
-    def stalled(self) -> Body | None:
-        """A load that has fallen, or a vehicle that has stalled."""
-        loads = self._loads()
-        return loads[0] if loads else self._lanes[0].stalled() or self._lanes[1].stalled()
+        found = self._loads() or (with_people and self._standing())
+        return found[0] if found else self._lanes[0].stalled() or self._lanes[1].stalled()
 
     def sweep(self) -> Floats:
         return self.radio.sweep(self.t, self.bodies(), self.weather)
@@ -169,7 +164,7 @@ class World:
         self._walkers.append(Walker(self._ground, person, len(self._walkers)))
 
     def run_train(self, train: Train) -> None:
-        self._trains.append(RunningTrain(self._ground, train))
+        self._trains.append(ScriptedTrain(self._ground, train))
 
     def send(self, vehicle: Vehicle) -> bool:
         """False if its lane is full."""

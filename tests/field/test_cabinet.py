@@ -17,7 +17,7 @@ from kszp.field.modbus.sensor_polling import SensorChannel
 from kszp.field.modbus.sweeps import Sweeps
 from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp_sim.devices.cabinet import Devices
-from kszp_sim.script.model import Fault, Load, Place, Script
+from kszp_sim.script.model import DeviceFault, Load, Place, Script
 from kszp_sim.script.spans import Change
 from kszp_sim.world import World
 from tests.helpers import Crossing, proved
@@ -49,30 +49,32 @@ def run(seconds, **script):
     ],
 )
 def test_each_fault_is_named_and_latches_or_clears(fault, codes, latches):
-    seen, _, _ = run(9, faults=(Fault(2, 5, **fault),))
+    seen, _, _ = run(9, faults=(DeviceFault(2, 5, **fault),))
     assert {code for _, state in seen for code in state.faults} == codes
     assert set(seen[-1][1].faults) == (codes if latches else set())
 
 
 @pytest.mark.parametrize(("line", "code"), [(1, "H070C"), (2, "H0716"), (3, "H0720"), (4, "H072A")])
 def test_a_dead_line_has_its_own_code(line, code):
-    seen, _, devices = run(5, faults=(Fault(2, 9, "dead_line", line=line),))
+    seen, _, devices = run(5, faults=(DeviceFault(2, 9, "dead_line", line=line),))
     assert [c for c in seen[-1][1].faults if c.startswith("H07")] == [code]
     assert not devices.relays(5)["KI"]
-    assert run(9, faults=(Fault(2, 5, "dead_line", line=line),))[0][-1][1].relays == AT_REST
+    assert run(9, faults=(DeviceFault(2, 5, "dead_line", line=line),))[0][-1][1].relays == AT_REST
 
 
 @pytest.mark.parametrize("device", [17, 80, 144])
 def test_a_single_lost_reply_is_counted_and_is_no_fault(device):
     seen, runtime, _ = run(
-        5, faults=(Fault(2, 2.05, "silent", device, 1 if device < 80 else None),)
+        5, faults=(DeviceFault(2, 2.05, "silent", device, 1 if device < 80 else None),)
     )
     assert runtime.cabinet.bad_replies.total() == 1
     assert all(state.relays == AT_REST for _, state in seen[10:])
 
 
 def test_several_silent_receivers_leave_the_others_read():
-    seen, _, _ = run(5, faults=tuple(Fault(1, 9, "silent", device) for device in (17, 18, 19)))
+    seen, _, _ = run(
+        5, faults=tuple(DeviceFault(1, 9, "silent", device) for device in (17, 18, 19))
+    )
     assert all(None not in scan.levels[3:6] for scan, _ in seen)
     assert seen[-1][1].faults == ("L0311", "L0312", "L0313")
 

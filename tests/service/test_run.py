@@ -10,7 +10,7 @@ import pytest
 
 from bench.rig import Rig
 from kszp.core.state import AT_REST
-from kszp_sim.script.model import Fault, Load, Place, Script
+from kszp_sim.script.model import DeviceFault, Load, Place, Script
 from kszp_sim.script.spans import Change
 from tests.helpers import kszp
 
@@ -37,7 +37,7 @@ def stall_a_car(rig):
 
 @contextlib.contextmanager
 def broken(rig, *fault, **more):
-    rig.devices.faults.add(Fault(rig.t, math.inf, *fault, **more))
+    rig.devices.faults.add(DeviceFault(rig.t, math.inf, *fault, **more))
     yield
     rig.devices.faults.now.clear()
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from kszp.api import load_site
-from kszp_sim.road.ground import Body
+from kszp_sim.road.geometry import Body
 from kszp_sim.script.model import VEHICLES, Flow, Load, Place, Script, Train, Vehicle
 from kszp_sim.script.spans import Change
 from kszp_sim.sensing.radio import Moment, Radio

@@ -14,7 +14,7 @@ from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp.studies.loop_without_devices import LoopWithoutDevices
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.scenario.file import Scenario
-from kszp_sim.trials.single import Trials
+from kszp_sim.trials.beam_trials import Trials
 from kszp_sim.world import World
 from tests.helpers import kszp, proved, site_text
 

@@ -17,10 +17,10 @@ from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp.studies.loop_without_devices import LoopWithoutDevices
 from kszp_sim.controls import Controls
 from kszp_sim.devices.cabinet import Devices
-from kszp_sim.road.ground_truth import Truth, sort_of
+from kszp_sim.road.ground_truth import GroundTruth, sort_of
 from kszp_sim.scenario.file import Scenario
-from kszp_sim.script.model import FIRST_SCANNER, SCANNER_LINE, Fault, Script
-from kszp_sim.trials.scanners import SORTS, ScannerTrials
+from kszp_sim.script.model import FIRST_SCANNER, SCANNER_LINE, DeviceFault, Script
+from kszp_sim.trials.scanner_trials import SORTS, ScannerTrials
 from kszp_sim.world import World, taught
 from tests.helpers import proved, site_text
 from tests.wired import wired
@@ -41,7 +41,7 @@ def test_faults_over_sockets_have_the_codes_of_a_fast_run_and_heal(protocol):
     site = taught(replace(site, scanners=(replace(first, protocol=protocol), second)))
     kinds = {"silent": "L03", "power_cut": "L03", "frozen": "L04", "corrupt": "L07", "error": "L08"}
     faults = tuple(
-        Fault(1 + 4 * n, 2.5 + 4 * n, kind, FIRST_SCANNER, SCANNER_LINE)
+        DeviceFault(1 + 4 * n, 2.5 + 4 * n, kind, FIRST_SCANNER, SCANNER_LINE)
         for n, kind in enumerate(kinds)
     )
     live = wired(21, name=NAME, world=World(site, Script(faults=faults), 1))
@@ -96,7 +96,7 @@ def test_the_truth_wants_a_verdict_for_a_person_who_stands_before_scanners(
 ):
     site = load_site(name)
     data = {"format": 1, "duration_s": 20, "person": [{"place": -2, "speed_kmh": speed_kmh}]}
-    world, truth = World(site, Scenario("a person", data).script(site), 1), Truth(site, 5.0)
+    world, truth = World(site, Scenario("a person", data).script(site), 1), GroundTruth(site, 5.0)
     for n in range(120):
         world.advance(n / 10)
         truth.see(world.bodies(), notice=True)

@@ -21,7 +21,7 @@ from bench import archive_size
 from bench.rig import Rig
 from kszp.terminal.users import Users
 from kszp.terminal.web_side.server import MOST_CONNECTIONS
-from kszp_sim.script.model import Fault, Script
+from kszp_sim.script.model import DeviceFault, Script
 from tests.helpers import SAMPLES, kszp
 from tests.service.test_run import at_rest
 
@@ -84,7 +84,7 @@ async def test_reading(tmp_path):
     async with terminal(
         tmp_path,
     ) as (rig, client):
-        rig.devices.faults.add(Fault(rig.t, math.inf, "silent", 18))
+        rig.devices.faults.add(DeviceFault(rig.t, math.inf, "silent", 18))
 
         def has_one_silent_receiver(state):
             levels = [level and level > 400 for level in state["levels"][0]]
@@ -232,7 +232,7 @@ async def test_a_killed_terminal_comes_back_and_nothing_is_lost(tmp_path):
     async with terminal(tmp_path) as (rig, client):
         first = rig.terminal_pid()
         os.kill(first, signal.SIGSTOP)
-        rig.devices.faults.add(Fault(rig.t, math.inf, "silent", 18))
+        rig.devices.faults.add(DeviceFault(rig.t, math.inf, "silent", 18))
         await rig.until(lambda _: "L0312" in rig.states()[-1]["faults"], PATIENCE_S)
         rig.devices.faults.now.clear()
         await rig.until(lambda _: not rig.states()[-1]["faults"], PATIENCE_S)
@@ -296,7 +296,7 @@ async def test_tls(tmp_path):
 
 async def test_a_paced_view_waits_for_its_answer_and_shows_relays_that_are_out_of_reach(tmp_path):
     async with terminal(tmp_path) as (rig, client):
-        rig.devices.faults.add(Fault(rig.t, math.inf, "dead_line", line=4))
+        rig.devices.faults.add(DeviceFault(rig.t, math.inf, "dead_line", line=4))
         await eventually(client, "/api/state", lambda state: "H072A" in state["faults"])
         async with client.ws_connect("/api/live?paced=1") as live:
             first = await live.receive_json()

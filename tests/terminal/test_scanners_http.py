@@ -11,7 +11,7 @@ from kszp.api import load_site
 from kszp.site.background import background_path
 from kszp.site.seal import broken_seal, seal
 from kszp.terminal.users import Users
-from kszp_sim.script.model import FIRST_SCANNER, SCANNER_LINE, Fault, Load, Place, Script
+from kszp_sim.script.model import FIRST_SCANNER, SCANNER_LINE, DeviceFault, Load, Place, Script
 from kszp_sim.script.spans import Change
 from tests.helpers import site_text
 from tests.terminal.test_http import LOGIN, eventually, metrics, status, until
@@ -64,7 +64,9 @@ async def test_teaching_playback_and_metrics(tmp_path):
         assert (code, said["error"]) == (409, "отклонено: КСЗП включён")
 
         rig.devices.world.change_inputs(Change(rig.t, {"switched_off": True}))
-        rig.devices.faults.add(Fault(rig.t, math.inf, "silent", FIRST_SCANNER + 1, SCANNER_LINE))
+        rig.devices.faults.add(
+            DeviceFault(rig.t, math.inf, "silent", FIRST_SCANNER + 1, SCANNER_LINE)
+        )
         await eventually(
             client,
             "/api/state",

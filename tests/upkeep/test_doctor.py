@@ -14,7 +14,7 @@ from kszp.upkeep.doctor.line_survey import survey
 from kszp.upkeep.doctor.report import for_people
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.wires import Wires
-from kszp_sim.script.model import Fault, Script
+from kszp_sim.script.model import DeviceFault, Script
 from kszp_sim.world import World
 from tests.helpers import SAMPLES, proved
 from tests.wired import jumping
@@ -24,7 +24,7 @@ SITE = proved("single-track")[0]
 
 def examine(*faults, site=SITE, real=None, swap=(), sweep=False, prepare=None):
     """`real` is what is on the lines, if that is not what the site says."""
-    script = Script(faults=tuple(Fault(0, math.inf, *f[:3], **dict(f[3:])) for f in faults))
+    script = Script(faults=tuple(DeviceFault(0, math.inf, *f[:3], **dict(f[3:])) for f in faults))
     devices, requests = Devices(World(real or site, script, seed=1)), []
     if prepare:
         prepare(devices.modules)

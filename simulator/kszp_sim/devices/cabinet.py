@@ -8,10 +8,11 @@ from kszp.site.hardware import Module
 from kszp_sim.devices import modbus
 from kszp_sim.devices.apps.computers import Computers
 from kszp_sim.devices.apps.network import Network
-from kszp_sim.devices.modules import simulate
+from kszp_sim.devices.bought_modules import IcpDasR5, WirenBoardMR6C
+from kszp_sim.devices.modules import ByProfile, OwnContacts, OwnRelays, SimulatedModule
 from kszp_sim.devices.scanners.device import ScannerDevice
 from kszp_sim.devices.sensors import Sensors
-from kszp_sim.script.active_faults import Faults
+from kszp_sim.script.active_faults import ActiveFaults
 from kszp_sim.script.model import CONTACTS, MODULE_LINE, SECTIONS, SWEEP_LINE
 from kszp_sim.world import World
 
@@ -22,7 +23,7 @@ class Devices:
     """Times never go back. `t` is the world's time, in seconds."""
 
     def __init__(self, world: World) -> None:
-        self.world, self.faults = world, Faults(world.script.faults)
+        self.world, self.faults = world, ActiveFaults(world.script.faults)
         self._wiring = {module.device: module for module in world.site.modules}
         self.modules = {device: simulate(module) for device, module in self._wiring.items()}
         self._sensors = Sensors(world, self.faults)
@@ -119,3 +120,16 @@ class Devices:
         for name, channel, inverted in module.readbacks:
             terminals[channel] = self.relays(t)[name] != inverted
         return self.modules[device].discrete_inputs(self._contacts(t, module), terminals)
+
+
+def simulate(module: Module) -> SimulatedModule:
+    match module.profile.name:
+        case "default":
+            return OwnRelays()
+        case "default-contacts":
+            return OwnContacts()
+        case "wb-mr6c":
+            return WirenBoardMR6C()
+        case "tm-r5":
+            return IcpDasR5()
+    return ByProfile(module)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kszp_sim.script.active_faults import Faults
+from kszp_sim.script.active_faults import ActiveFaults
 from kszp_sim.script.model import FIRST_RECEIVER
 from kszp_sim.sensing.radio import FULL_SCALE
 from kszp_sim.world import World
@@ -11,7 +11,7 @@ from kszp_sim.world import World
 class Sensors:
     """A sensor's `number` is a transmitter's address, or 16 and a receiver's."""
 
-    def __init__(self, world: World, faults: Faults) -> None:
+    def __init__(self, world: World, faults: ActiveFaults) -> None:
         self._world, self._faults, site = world, faults, world.site
         self._profile = profile = site.sensor_profile
         self._transmitters = {tx.address: n for n, tx in enumerate(site.transmitters)}

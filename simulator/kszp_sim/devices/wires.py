@@ -22,9 +22,9 @@ from kszp.site.model import LINE_KEYS, Apps, Lines
 from kszp_sim.devices.apps.network import Network
 from kszp_sim.devices.apps.sockets import AppsSockets
 from kszp_sim.devices.cabinet import Devices
-from kszp_sim.devices.cable import Cable
+from kszp_sim.devices.line_faults import FaultyLine
 from kszp_sim.devices.scanners.servers import ScannerServer
-from kszp_sim.script.model import Fault
+from kszp_sim.script.model import DeviceFault
 
 _LONGEST_FRAME = 256
 _ABANDON_AFTER_S = 0.05  # a device drops half a frame once the line has been silent
@@ -38,13 +38,13 @@ Tap = Callable[[int, float, ModbusPDU], None]
 class Wire:
     """`port` is a link to the pseudo-terminal, so that it can go and come back under one name."""
 
-    def __init__(self, cable: Cable, settings: Lines, port: Path, clock: Clock) -> None:
+    def __init__(self, cable: FaultyLine, settings: Lines, port: Path, clock: Clock) -> None:
         self._cable, self._settings, self.port, self._clock = cable, settings, port, clock
         self._loop = asyncio.get_running_loop()
         self._framer = FramerRTU(DecodePDU(is_server=True))
         self._ends: tuple[int, int] | None = None
         self._pending, self._heard_at, self._replied_at = b"", 0.0, -1.0
-        self._stalls: dict[Fault, tuple[int, int]] = {}
+        self._stalls: dict[DeviceFault, tuple[int, int]] = {}
         self._watch: asyncio.TimerHandle | None = None
         self.tap: Tap | None = None
         self.short_gaps = 0
@@ -83,7 +83,7 @@ class Wire:
         for end in ends:
             os.close(end)
 
-    def _stall(self, fault: Fault) -> None:
+    def _stall(self, fault: DeviceFault) -> None:
         """Whoever has the port open can write, and hears no more. Its name leads to a good one."""
         assert self._ends
         self._stalls[fault], self._ends = self._ends, None
@@ -169,7 +169,7 @@ class Wires:
         # Masters such as mbpoll take a name without "tty" in it for a network host.
         paths = {key: f"{self._folder.name}/tty-{key}" for key in keys}
         self.each = [
-            Wire(Cable(line, devices), settings.of(key), Path(paths[key]), self._clock)
+            Wire(FaultyLine(line, devices), settings.of(key), Path(paths[key]), self._clock)
             for line, key in enumerate(LINE_KEYS, 1)
             if key in keys
         ]

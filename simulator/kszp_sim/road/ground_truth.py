@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from kszp.site.model import Site
-from kszp_sim.road.ground import TRAIN, Body, Ground
+from kszp_sim.road.geometry import TRAIN, Body, CrossingGeometry
 
 SMALLEST_M = 3.2, 1.42
 STANDS_AFTER_S = {True: 9.5, False: 19.0}  # with notice, and without
@@ -25,11 +25,11 @@ def sort_of(body: Body) -> str:
     return "load" if str(body.tag).startswith("load") else "vehicle"
 
 
-class Truth:
+class GroundTruth:
     """Is shown every scan's bodies."""
 
     def __init__(self, site: Site, alarm_time_s: float) -> None:
-        self._ground, self._alarm_time_s = Ground(site), alarm_time_s
+        self._ground, self._alarm_time_s = CrossingGeometry(site), alarm_time_s
         self._limit_s, crossing = site.timing.clearance_limit_s, site.crossing
         self._timed = self._ground.clearance_m
         if site.timing.alarm_time_scope == "zone":

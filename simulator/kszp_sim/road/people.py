@@ -5,7 +5,7 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-from kszp_sim.road.ground import Body, Ground
+from kszp_sim.road.geometry import Body, CrossingGeometry
 from kszp_sim.script.model import PEOPLE, Clutter, Person
 
 PERSON_M, LEAK = 0.4, 0.08
@@ -15,7 +15,7 @@ SWAY_S = 3.4, 5.3  # along the road, and across it
 
 
 class Walker:
-    def __init__(self, ground: Ground, plan: Person, number: int) -> None:
+    def __init__(self, ground: CrossingGeometry, plan: Person, number: int) -> None:
         self.plan, self._tag, way = plan, f"person {number}", plan.direction
         edge_m = -way * (ground.half_road_m - FROM_EDGE_M)
         self._y_m = y_m = edge_m if plan.y_m is None else plan.y_m
@@ -61,7 +61,7 @@ class Stroll(NamedTuple):
         return None
 
 
-class Box(NamedTuple):
+class PlacedBox(NamedTuple):
     """A square one, set down by hand."""
 
     place: complex

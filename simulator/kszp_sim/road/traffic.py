@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from kszp_sim.road.ground import Body, Ground
+from kszp_sim.road.geometry import Body, CrossingGeometry
 from kszp_sim.script.model import VEHICLES, Flow, Script, Vehicle
 
 STOP_SHORT_M, AT_REST_WITHIN_M = 1.0, 0.001
@@ -35,7 +35,7 @@ class _Car:
 
 
 class Lane:
-    def __init__(self, ground: Ground, script: Script, direction: int, seed: int) -> None:
+    def __init__(self, ground: CrossingGeometry, script: Script, direction: int, seed: int) -> None:
         self._ground, self.direction = ground, direction
         self._random = random.Random(f"lane {direction} {seed}")
         self._y_m = ground.lane_y(direction)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from kszp_sim.road.ground import TRAIN, Body, Ground
+from kszp_sim.road.geometry import TRAIN, Body, CrossingGeometry
 from kszp_sim.script.model import STOCK, Train
 
 LOCOMOTIVE_M, WIDTH_M = 17.0, 3.1
@@ -16,7 +16,7 @@ def train_length_m(wagons: int, stock: str = "freight") -> float:
 
 
 def train_bodies(
-    ground: Ground,
+    ground: CrossingGeometry,
     track: int,
     direction: int,
     nose_m: float,
@@ -44,10 +44,10 @@ def train_bodies(
             yield Body(x_m, y_m, heading, length_m, width_m, LEAK, moving, TRAIN)
 
 
-class RunningTrain:
+class ScriptedTrain:
     """One that keeps to its script, whatever the signals say."""
 
-    def __init__(self, ground: Ground, plan: Train) -> None:
+    def __init__(self, ground: CrossingGeometry, plan: Train) -> None:
         self._ground, self.plan = ground, plan
         self._length_m = train_length_m(plan.wagons, plan.stock)
 

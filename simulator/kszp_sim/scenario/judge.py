@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 
 from kszp.messages.text import Text, joined, tr
 from kszp_sim.railway.line.outcome import Outcome
-from kszp_sim.script.line import Wanted
 from kszp_sim.script.model import RESTS_ENERGISED, Expectation
+from kszp_sim.script.railway import ExpectedOutcome
 
 _SIGNALLING = tr("{} signalling")
 _AT_REST = tr("{} at rest", context="expectation")
@@ -22,7 +22,7 @@ class Judge:
 
     def __init__(self, expectations: Sequence[Expectation]) -> None:
         self.open = list(expectations)
-        self.met: list[Expectation | Wanted] = []
+        self.met: list[Expectation | ExpectedOutcome] = []
         self.failed: list[Text] = []
         self._last: tuple[Mapping[str, bool], Collection[str]] | None = None
         self._next_edge_s = 0.0  # until then, the same observation settles nothing
@@ -44,10 +44,10 @@ class Judge:
         edges_s = [wanted.from_s if t < wanted.from_s else wanted.to_s for wanted in self.open]
         self._last, self._next_edge_s = (relays, faults), min(edges_s, default=t)
 
-    def close(self, outcome: Outcome, wanted: Wanted, has_ended: bool) -> None:
+    def close(self, outcome: Outcome, wanted: ExpectedOutcome, has_ended: bool) -> None:
         """A run that was cut short can fail only by a collision."""
         if has_ended or (outcome.collision and not wanted.collision):
-            wrong = outcome.differences(wanted if has_ended else Wanted())
+            wrong = outcome.differences(wanted if has_ended else ExpectedOutcome())
             self.failed += wrong
             self.met += [wanted] * (not wrong)
 

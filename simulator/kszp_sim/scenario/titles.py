@@ -7,7 +7,7 @@ catalogue, through these tables. JSON takes the file's own text.
 from kszp.files.bundled import translated_if_bundled
 from kszp.messages.text import Text, tr
 from kszp_sim.scenario.file import Scenario
-from kszp_sim.script.line import Line
+from kszp_sim.script.railway import Line
 
 _DESCRIPTIONS = (
     tr("APPS gives the notice, a car stalls, and the standby takes over during the alarm"),

@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import Generic, TypeVar
 
-from kszp_sim.script.model import FIRST_RECEIVER, MODULE_LINE, Fault
+from kszp_sim.script.model import FIRST_RECEIVER, MODULE_LINE, DeviceFault
 from kszp_sim.script.spans import Span
 
 Each = TypeVar("Each", bound=Span)
 
 
-class Current(Generic[Each]):
+class ActiveSpans(Generic[Each]):
     def __init__(self, faults: Sequence[Each]) -> None:
         self._coming = sorted(faults, key=lambda fault: fault.at_s, reverse=True)
         self._next_change_s = -math.inf
@@ -34,10 +34,10 @@ class Current(Generic[Each]):
         self._next_change_s = -math.inf
 
 
-class Faults(Current[Fault]):
+class ActiveFaults(ActiveSpans[DeviceFault]):
     """Of the detector's devices."""
 
-    def find(self, kind: str, line: int, device: int | None = None) -> Fault | None:
+    def find(self, kind: str, line: int, device: int | None = None) -> DeviceFault | None:
         """One that names no device is the whole line's."""
         for fault in self.now:
             if fault.kind == kind and fault.device in (None, device) and _is_on(fault, line):
@@ -45,7 +45,7 @@ class Faults(Current[Fault]):
         return None
 
 
-def _is_on(fault: Fault, line: int) -> bool:
+def _is_on(fault: DeviceFault, line: int) -> bool:
     if fault.line is not None or fault.device is None:
         return fault.line in (None, line)
     return (line == MODULE_LINE) == (fault.device >= 2 * FIRST_RECEIVER)

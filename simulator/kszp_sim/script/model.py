@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from kszp_sim.script.line import Working
+from kszp_sim.script.railway import RailwayScript
 from kszp_sim.script.spans import Change, Span
 
 Size = tuple[float, float]  # length and width
@@ -147,7 +147,7 @@ class Trajectories:
 
 
 @dataclass(frozen=True)
-class Fault(Span):
+class DeviceFault(Span):
     kind: str
     # A transmitter's address, 16 and a receiver's, a module's Modbus id, or from FIRST_SCANNER on.
     device: int | None = None
@@ -173,7 +173,7 @@ class AppsEvent(Span):
 
 
 @dataclass(frozen=True)
-class Order:
+class TimedCommand:
     at_s: float
     command: Mapping[str, Any]
 
@@ -197,12 +197,12 @@ class Script:
     trains: tuple[Train, ...] = ()
     inputs: tuple[Change, ...] = ()
     weather: tuple[Change, ...] = ()
-    faults: tuple[Fault, ...] = ()
-    orders: tuple[Order, ...] = ()
+    faults: tuple[DeviceFault, ...] = ()
+    commands: tuple[TimedCommand, ...] = ()
     expectations: tuple[Expectation, ...] = ()
     apps: tuple[AppsEvent, ...] = ()
     trajectories: tuple[Trajectories, ...] = ()
     approach_m: float = 30.0  # vehicles enter this far before the signal
-    working: Working | None = None
+    railway: RailwayScript | None = None
     clutter: tuple[Clutter, ...] = ()
     has_technician: bool = False  # who does what `kszp commission` asks

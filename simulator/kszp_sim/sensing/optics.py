@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.site.model import Background, Scanner
-from kszp_sim.road.ground import SIGHT, Body
+from kszp_sim.road.geometry import SIGHT, Body
 from kszp_sim.sensing.ray_casting import (
     ECHOES,
     FAR_M,
@@ -22,7 +22,7 @@ from kszp_sim.sensing.ray_casting import (
     ways,
 )
 from kszp_sim.sensing.shapes import boxes_of
-from kszp_sim.sensing.weather_echoes import Strays
+from kszp_sim.sensing.weather_echoes import WeatherEchoes
 
 Millimetres = NDArray[np.int32]
 NO_ECHO, ERROR = 0, -1
@@ -121,7 +121,9 @@ class Optics:
         self.sector = sector_of(scanner)
         self._aim, self._view = (self.sector, 0.0), _view(scanner, scenery, self.sector, 0.0)
         self._random = np.random.default_rng([seed, 1 + number])
-        self._strays = Strays(self._random, sun_deg=np.random.default_rng(seed).uniform(0, 360))
+        self._strays = WeatherEchoes(
+            self._random, sun_deg=np.random.default_rng(seed).uniform(0, 360)
+        )
         self._still: tuple[object, tuple[Metres, Metres]] | None = None  # the last scene
 
     def aim(self, sector: Sector, turned_deg: float) -> None:

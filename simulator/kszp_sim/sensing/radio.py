@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.site.model import Site
-from kszp_sim.road.ground import Body
+from kszp_sim.road.geometry import Body
 
 Floats = NDArray[np.float64]
 

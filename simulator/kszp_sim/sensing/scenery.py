@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from kszp.site.model import Scanner, Site
-from kszp_sim.road.ground import Body, Ground
+from kszp_sim.road.geometry import Body, CrossingGeometry
 from kszp_sim.sensing.optics import background_of
 from kszp_sim.sensing.ray_casting import FAR_M, FENCE, PAINT, WALL, Box, Strip, crossings, ways
 
@@ -25,7 +25,7 @@ _OVERHANG_M = 3.6  # of an obstacle that only reaches into the clearance
 @lru_cache(maxsize=8)
 def scenery(site: Site) -> tuple[Box, ...]:
     """Nothing is built on the road or the tracks, or where it would hide them from a scanner."""
-    ground, scanners = Ground(site), site.scanners
+    ground, scanners = CrossingGeometry(site), site.scanners
     boxes = _allowed(ground, scanners, _planned(ground, scanners))
     bare = [each for each in scanners if _steady_rays(each, boxes) < _FEWEST_RAYS]
     if bare:  # an installer would put up boards for them
@@ -33,7 +33,9 @@ def scenery(site: Site) -> tuple[Box, ...]:
     return boxes
 
 
-def _allowed(ground: Ground, scanners: Sequence[Scanner], wanted: Iterable[Box]) -> tuple[Box, ...]:
+def _allowed(
+    ground: CrossingGeometry, scanners: Sequence[Scanner], wanted: Iterable[Box]
+) -> tuple[Box, ...]:
     boxes = [box for box in wanted if _is_out_of_the_way(ground, box)]
     if not boxes:
         return ()
@@ -46,7 +48,7 @@ def _allowed(ground: Ground, scanners: Sequence[Scanner], wanted: Iterable[Box])
     return tuple(box for box, is_bad in zip(boxes, hides, strict=True) if not is_bad)
 
 
-def _planned(ground: Ground, scanners: Sequence[Scanner]) -> Iterator[Box]:
+def _planned(ground: CrossingGeometry, scanners: Sequence[Scanner]) -> Iterator[Box]:
     for side in (-1, 1):
         y_m = side * (ground.half_road_m + FENCE_FROM_ROAD_M)
         for outward, edge_m in zip((-1, 1), ground.clearance_m, strict=True):
@@ -77,13 +79,13 @@ def _boards(scanner: Scanner) -> Iterator[Box]:
         yield Box(place.real, place.imag, turn, 0.05, 0.3, PAINT)
 
 
-def _is_out_of_the_way(ground: Ground, box: Box) -> bool:
+def _is_out_of_the_way(ground: CrossingGeometry, box: Box) -> bool:
     body = Body(*box[:5], leak=0.0, moving=False)
     is_off_road = abs(box.y_m) - body.extent()[1] > ground.half_road_m + _ROOM_M
     return is_off_road and not ground.is_in_clearance(body)
 
 
-def _watched(ground: Ground, scanner: Scanner) -> Iterator[tuple[Strip, Strip]]:
+def _watched(ground: CrossingGeometry, scanner: Scanner) -> Iterator[tuple[Strip, Strip]]:
     """The road and the deck."""
     crossing, (start_m, end_m) = ground.crossing, ground.clearance_m
     overhang_m = _OVERHANG_M / math.sin(ground.track_heading_rad)

@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Iterable, Iterator
 
-from kszp_sim.road.ground import Body
+from kszp_sim.road.geometry import Body
 from kszp_sim.sensing.ray_casting import BLACK, CLOTH, DARK_GLOSS, PAINT, Box
 
 SURFACES = {"plain": PAINT, "high": PAINT, "dark": DARK_GLOSS, "black": BLACK, "person": CLOTH}

@@ -20,7 +20,7 @@ _CLUMP_STEPS = np.cumsum(CLUMP_SHARES)[:-1]
 _MEAN_CLUMP = sum(n * share for n, share in enumerate(CLUMP_SHARES, 1))
 
 
-class Strays:
+class WeatherEchoes:
     def __init__(self, random: np.random.Generator, sun_deg: float) -> None:
         self._random, self._sun_deg = random, sun_deg
         self._clumps: list[tuple[int, int, float]] = []  # the first ray, how many, how far

@@ -10,11 +10,11 @@ from itertools import product
 from typing import NamedTuple
 
 from kszp.site.model import Site
-from kszp_sim.road.ground import TRAIN, Body, Ground
+from kszp_sim.road.geometry import TRAIN, Body, CrossingGeometry
 from kszp_sim.road.ground_truth import NEAR_M, STANDS_AFTER_S
 from kszp_sim.road.trains import train_length_m
 from kszp_sim.script.model import Script, Train
-from kszp_sim.trials.single import SETTLED_S
+from kszp_sim.trials.beam_trials import SETTLED_S
 
 REACTS_S, ECHOES_LATE_S = 0.3, 3.5  # rules V2 and L5
 MOVES_ON_S = 1.5  # rule O2
@@ -29,7 +29,7 @@ LOAD_BY_A_TRAIN = "load by a train"
 RESTART, UNSEEN_ARRIVAL = "restart", "readings lost as the train came"
 
 
-class Moment(NamedTuple):
+class Observation(NamedTuple):
     t: float
     bodies: Sequence[Body]
     inputs: Mapping[str, bool]
@@ -48,13 +48,13 @@ class Ruling(NamedTuple):
 
 class _Referee:
     def __init__(self, site: Site, script: Script, alarm_time_s: float) -> None:
-        self._site, self._script, self._ground = site, script, Ground(site)
+        self._site, self._script, self._ground = site, script, CrossingGeometry(site)
         self._alarm_time_s = alarm_time_s
         self._notice_since = self._notice_at = -math.inf  # one found at the start is old
         self._inputs: Mapping[str, bool] = {}
         self._changed_at = -math.inf
 
-    def _follow_inputs(self, now: Moment) -> None:
+    def _follow_inputs(self, now: Observation) -> None:
         if self._inputs and now.inputs != self._inputs:
             self._changed_at = now.t
         if now.inputs["notice"]:
@@ -73,10 +73,10 @@ class ClosureReferee(_Referee):
 
     def __init__(self, site: Site, script: Script, alarm_time_s: float) -> None:
         super().__init__(site, script, alarm_time_s)
-        self._starts = [0.0, *(o.at_s for o in script.orders if o.command.get("restart"))]
+        self._starts = [0.0, *(c.at_s for c in script.commands if c.command.get("restart"))]
         self._was_signalling = False
 
-    def see(self, now: Moment) -> Ruling | None:
+    def see(self, now: Observation) -> Ruling | None:
         self._follow_inputs(now)
         is_starting = any(0 <= now.t - at_s <= STARTS_IN_S + REACTS_S for at_s in self._starts)
         if is_starting or (now.inputs["switched_off"] and now.t < SETTLED_S):
@@ -91,7 +91,7 @@ class ClosureReferee(_Referee):
     def at_the_end(self) -> Ruling:
         return Ruling("quiet")
 
-    def _demanded_by(self, now: Moment) -> str:
+    def _demanded_by(self, now: Observation) -> str:
         """Rules V5 and V6: only readings prove a train, and not those from before a start."""
         restarts = [at_s for at_s in self._starts[1:] if at_s <= now.t]
         if any(now.t - at_s <= STARTS_IN_S + 2 * REACTS_S + MOVES_ON_S for at_s in restarts):
@@ -122,7 +122,7 @@ class StallReferee(_Referee):
         self._obstacle, self._stopped_s = obstacle, t + READING_GOOD_S * is_unread
         self._excused = by_a_train and not _is_vehicle(obstacle)
 
-    def see(self, now: Moment) -> Ruling | None:
+    def see(self, now: Observation) -> Ruling | None:
         self._follow_inputs(now)
         if now.inputs["track_occupied"]:
             self._occupied_at = now.t
@@ -156,7 +156,7 @@ class StallReferee(_Referee):
             return Ruling("limit", name=LOAD_BY_A_TRAIN)
         return Ruling("found", delay_s=self._delay_s) if self._has_signalled else Ruling("quiet")
 
-    def _owed(self, now: Moment) -> tuple[set[str], bool]:
+    def _owed(self, now: Observation) -> tuple[set[str], bool]:
         """The relays that must be released, and whether that is because it is stationary."""
         assert self._obstacle
         inputs, stood_s, owed = now.inputs, now.t - self._stopped_s, set[str]()
@@ -180,7 +180,7 @@ def _is_vehicle(body: Body) -> bool:
 
 def falls_by_a_train(site: Site, script: Script, t: float, load: Body) -> bool:
     """It comes with a train, where nothing stands between the load's place and the train."""
-    ground = Ground(site)
+    ground = CrossingGeometry(site)
     low_m, high_m = ground.span_m(load)
     reach_m, square = ground.sensors_reach_m + 1, math.sin(ground.track_heading_rad)
     posts_m = [ground.x_at(p.x_m, -p.y_m) for p in (*site.transmitters, *site.receivers)]

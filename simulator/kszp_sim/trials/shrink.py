@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from kszp_sim.trials.single import Data
+from kszp_sim.trials.beam_trials import Data
 
 # Keys that an entry can do without. Those of one group go together.
 _OPTIONAL = (

@@ -38,9 +38,9 @@ from kszp.studies.campaign.single_trials import (
     detectors_of,
 )
 from kszp_sim.scenario.file import Scenario
-from kszp_sim.scenario.trajectory_entries import notes
-from kszp_sim.trials.scanners import ScannerTrials
-from kszp_sim.trials.single import TRAFFIC_RUN_S, Data, Trials
+from kszp_sim.scenario.trajectory_reader import notes
+from kszp_sim.trials.beam_trials import TRAFFIC_RUN_S, Data, Trials
+from kszp_sim.trials.scanner_trials import ScannerTrials
 
 USUAL = {"stalls": 2000, "faults": 100, "thaws": 0, "trains": 100, "hours": 5.0}
 USUAL |= {"life_stalls": 500, "life_closures": 200}

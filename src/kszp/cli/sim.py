@@ -41,7 +41,7 @@ from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.wires import Wires
 from kszp_sim.railway.line.line_file import FOLDER as LINES
 from kszp_sim.railway.line.line_file import load_line
-from kszp_sim.scenario import trajectory_entries as recorded
+from kszp_sim.scenario import trajectory_reader as recorded
 from kszp_sim.scenario.file import Scenario, bundled
 from kszp_sim.scenario.judge import Judge
 from kszp_sim.world import STEP_S, World, taught
@@ -77,9 +77,9 @@ def main(arguments: argparse.Namespace) -> int:
         else:
             play.fast(arguments.data)
         console.close()
-        if world.railway and world.script.working:
+        if world.railway and world.script.railway:
             has_ended = world.t >= scenario.end_s(world.script) - STEP_S
-            play.judge.close(world.railway.outcome, world.script.working.wanted, has_ended)
+            play.judge.close(world.railway.outcome, world.script.railway.outcome, has_ended)
         if not arguments.json:
             console.say(play.summary())
         for failure in play.judge.failed:
@@ -139,7 +139,7 @@ class _Play:
             if self._is_wired
             else LoopWithoutDevices(session.controller, world)
         )
-        orders = ScriptedCommands(world.script.orders, runtime.commands)
+        orders = ScriptedCommands(world.script.commands, runtime.commands)
         with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
             if data:
                 archivist = ArchiveWriter(
@@ -174,7 +174,7 @@ class _Play:
                 session.console.say(f"Modbus RTU at {site.lines.baud} baud on {ports}")
             for each in wires.site.scanners:
                 session.console.say(printable(f"{each.name}: {each.protocol}, {each.address}"))
-            orders = ScriptedCommands(self._world.script.orders, runtime.cabinet.commands)
+            orders = ScriptedCommands(self._world.script.commands, runtime.cabinet.commands)
             await session.drive(runtime, partial(self._observe, orders), terminal_link, keep=keep)
 
     def _end_now(self) -> None:

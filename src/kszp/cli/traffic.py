@@ -7,8 +7,8 @@ import sys
 from kszp.cli import OK
 from kszp.files.writing import claim
 from kszp_sim.road.recorded.source import Source
-from kszp_sim.road.recorded.sumo import make_traffic
-from kszp_sim.road.recorded.survey import survey
+from kszp_sim.road.recorded.sumo_generator import make_traffic
+from kszp_sim.road.recorded.validation import read_recording
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -24,7 +24,7 @@ def main(arguments: argparse.Namespace) -> int:
         duration_s=arguments.duration,
         seed=arguments.seed,
     )
-    vehicles = survey(Source(out, {})).vehicles
+    vehicles = read_recording(Source(out, {})).vehicles
     if arguments.json:
         print(json.dumps({"file": str(out), "vehicles": vehicles}))
     else:

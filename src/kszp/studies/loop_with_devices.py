@@ -17,7 +17,7 @@ from kszp.field.scanners.link import COMPLAIN_AFTER_S
 from kszp.site.model import LINE_KEYS, Site
 from kszp.studies.loop_without_devices import SCAN_EVERY_S
 from kszp_sim.devices.cabinet import Devices
-from kszp_sim.devices.cable import PIECES_APART_S, Cable
+from kszp_sim.devices.line_faults import PIECES_APART_S, FaultyLine
 from kszp_sim.script.model import CONTACTS, Script
 
 
@@ -25,7 +25,7 @@ class LoopWithDevices:
     def __init__(self, site: Site, controller: Controller, devices: Devices) -> None:
         self._site, self._controller, self._devices = site, controller, devices
         self._now = -2 * SCAN_EVERY_S
-        self._cables = {line: Cable(line, devices) for line, _ in enumerate(LINE_KEYS, 1)}
+        self._cables = {line: FaultyLine(line, devices) for line, _ in enumerate(LINE_KEYS, 1)}
         self._late = dict.fromkeys(self._cables, b"")
         key = Key(devices.network.computers.secret) if devices.network else None
         self.cabinet = Cabinet(site, lambda: self._now, key)
@@ -43,7 +43,7 @@ class LoopWithDevices:
             script.faults
             or site.apps
             or any(name not in CONTACTS for name in contacts)
-            or any("proof_test" in order.command for order in script.orders)
+            or any("proof_test" in order.command for order in script.commands)
         )
 
     def scans(self) -> Iterator[tuple[Scan, State]]:

@@ -11,9 +11,9 @@ from kszp.core.echoes import Echoes
 from kszp.core.scan import RECEIVERS, Command, Inputs, Levels, Scan
 from kszp.core.state import State
 from kszp_sim.devices.scanners.device import ScannerDevice
-from kszp_sim.road.ground import Body
-from kszp_sim.script.active_faults import Faults
-from kszp_sim.script.model import SECTIONS, Fault, Order
+from kszp_sim.road.geometry import Body
+from kszp_sim.script.active_faults import ActiveFaults
+from kszp_sim.script.model import SECTIONS, DeviceFault, TimedCommand
 from kszp_sim.sensing.radio import Moment
 from kszp_sim.world import World
 
@@ -23,7 +23,7 @@ SCAN_EVERY_S = 0.1
 class ScriptedCommands:
     """A scenario's commands. Each is taken in the scan after its time."""
 
-    def __init__(self, orders: Sequence[Order], commands: deque[Command]) -> None:
+    def __init__(self, orders: Sequence[TimedCommand], commands: deque[Command]) -> None:
         self._orders, self._commands = deque(sorted(orders, key=lambda each: each.at_s)), commands
 
     def give(self, t: float) -> None:
@@ -37,7 +37,7 @@ class LoopWithoutDevices:
     def __init__(self, controller: Controller, world: World) -> None:
         self._controller, self._world = controller, world
         self._read: tuple[Mapping[str, bool], Inputs] = {}, Inputs()
-        self._faults = Faults(world.script.faults)
+        self._faults = ActiveFaults(world.script.faults)
         wired = {name for module in world.site.modules for name, _, _ in module.contacts}
         self._has_sections = SECTIONS[0] in wired  # a site wires every track's, or none
         self.commands: deque[Command] = deque()
@@ -60,7 +60,7 @@ class LoopWithoutDevices:
                 moments.append(Moment(t, world.bodies(), world.weather))
                 self._faults.advance(t)
                 others.append((self._inputs(), self._sections(), self._echoes(t), self._faults.now))
-                obstacles.append(obstacles[-1] or world.stalled())
+                obstacles.append(obstacles[-1] or world.obstacle(with_people=False))
             rows = zip(moments, self._levels(moments), others, obstacles[1:], strict=True)
             for (t, self.bodies, weather), (a, b), other, self.obstacle in rows:
                 (self.true_inputs, read), sections, seen, faults = other
@@ -80,7 +80,7 @@ class LoopWithoutDevices:
         sweeps = np.rint(self._world.radio.sweeps(moments)).astype(int)
         return [(tuple(a), tuple(b)) for a, b in sweeps.reshape(len(moments), 2, -1).tolist()]
 
-    def _unless_silent(self, levels: Levels, faults: Sequence[Fault]) -> Levels:
+    def _unless_silent(self, levels: Levels, faults: Sequence[DeviceFault]) -> Levels:
         lost = {fault.device for fault in faults if fault.kind == "silent"}
         is_dead = any(fault.kind == "dead_line" for fault in faults)
         pairs = zip(levels, self._world.site.beams, strict=True)

@@ -32,7 +32,7 @@ from kszp_sim.controls import Controls
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.scanners.device import FIRMWARE
 from kszp_sim.scenario.file import Scenario
-from kszp_sim.script.model import Order, Script
+from kszp_sim.script.model import Script, TimedCommand
 from kszp_sim.script.spans import Change
 from kszp_sim.technician import WALKING_M_S
 from kszp_sim.world import World, taught
@@ -83,7 +83,7 @@ class Rehearsal:
         self._controller = Controller(site, coverage, _after_setup(site, coverage, built))
         self._runtime = LoopWithDevices(site, self._controller, devices)
         self._controls = Controls(devices)
-        self._orders = ScriptedCommands(script.orders, self._runtime.commands)
+        self._orders = ScriptedCommands(script.commands, self._runtime.commands)
         receptions = self._runtime.cabinet.scanners.receptions
         for device, reception in zip(devices.scanners, receptions, strict=True):
             reception.facts = Facts(device.plan.model, FIRMWARE, str(device.serial))
@@ -137,7 +137,7 @@ def _after_setup(site: Site, coverage: Coverage, built: Site) -> Memory:
     world = World(built, Script(inputs=(Change(0.0, {"switched_off": True}),)), seed=1)
     controller = Controller(site, coverage)
     runtime = LoopWithoutDevices(controller, world)
-    orders = ScriptedCommands([Order(STARTS_WITHIN_S, {"range": "A"})], runtime.commands)
+    orders = ScriptedCommands([TimedCommand(STARTS_WITHIN_S, {"range": "A"})], runtime.commands)
     for _, state in runtime.scans():
         orders.give(state.t)
         if controller.insight().setup_finished or state.t > STARTS_WITHIN_S + SETUP_TAKES_S:

@@ -8,14 +8,14 @@ import pytest
 
 from kszp.api import load_site
 from kszp.field.modbus.gap import Gap
-from kszp_sim.script.model import Fault
+from kszp_sim.script.model import DeviceFault
 from tests.wired import wired
 
 MODBUS_S = 0.00175
 
 
 def pause(delay_s, device=None, line=4, at_s=0):
-    return Fault(at_s, math.inf, "needs_pause", device, line, delay_s=delay_s)
+    return DeviceFault(at_s, math.inf, "needs_pause", device, line, delay_s=delay_s)
 
 
 @pytest.mark.parametrize(
@@ -26,7 +26,7 @@ def pause(delay_s, device=None, line=4, at_s=0):
         ([pause(0.016, 144)], "gap_s = 0.02 "),
         ([pause(0.008, line=1)], "lines.channel_a: a device answers only after a pause, so 10 ms"),
         ([pause(0.008, 19, 2)], "lines.channel_b"),
-        ([pause(0.008), Fault(0, 5, "bad_crc", None, 4, share=0.05)], "gap_s = 0.01 "),
+        ([pause(0.008), DeviceFault(0, 5, "bad_crc", None, 4, share=0.05)], "gap_s = 0.01 "),
     ],
 )
 def test_they_come_into_service_unaided(faults, said):

@@ -8,7 +8,7 @@ import pytest
 from kszp.field.modbus import frames
 from kszp.site.hardware import Setting
 from kszp_sim.devices.cabinet import Devices
-from kszp_sim.script.model import Fault, Load, Place, Script
+from kszp_sim.script.model import DeviceFault, Load, Place, Script
 from kszp_sim.script.spans import Change
 from kszp_sim.world import World
 from tests.helpers import SAMPLES, proved
@@ -36,7 +36,7 @@ def test_a_car_raises_the_alarm_through_any_wiring(name):
 
 @pytest.mark.parametrize("name", [BOUGHT, OWN])
 def test_every_watchdog_releases_its_relays_and_the_controller_takes_them_back(name):
-    run = wired(7, Fault(2, 4, "dead_line", line=4), name=name)
+    run = wired(7, DeviceFault(2, 4, "dead_line", line=4), name=name)
     assert not any(any(relays.values()) for t, relays in run.real if 3.05 < t < 4)
     assert run.codes == {"H072A"} and run.rests_from(6.5)
 
@@ -54,7 +54,7 @@ def test_stored_settings_are_written_once_and_not_again_after_a_restart():
     def count(run, _state):
         counts.append([run.devices.modules[device].stored_writes for device in (WB, TM)])
 
-    restarts = [Fault(2, 2.8, "restart", device, 4) for device in (WB, TM)]
+    restarts = [DeviceFault(2, 2.8, "restart", device, 4) for device in (WB, TM)]
     run = wired(6, *restarts, name=BOUGHT, each_scan=count)
     assert counts[20] == counts[-1] and min(counts[-1]) > 0
     assert run.rests_from(5)
@@ -103,7 +103,7 @@ def test_a_module_of_another_kind_than_its_profile_is_never_energised():
     ],
 )
 def test_a_stuck_relay_shows_only_through_a_real_contact(name, relay, codes):
-    stuck = Fault(1.5, math.inf, "stuck_relay", name=relay, value=relay == "RVG")
+    stuck = DeviceFault(1.5, math.inf, "stuck_relay", name=relay, value=relay == "RVG")
     assert wired(2.5, stuck, name=name).codes == codes
 
 

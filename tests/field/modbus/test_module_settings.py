@@ -8,7 +8,7 @@ from pymodbus.pdu import ExceptionResponse
 from kszp.api import load_site
 from kszp.field.modbus import frames
 from kszp_sim.devices.cabinet import Devices
-from kszp_sim.script.model import Fault, Script
+from kszp_sim.script.model import DeviceFault, Script
 from kszp_sim.world import World
 from tests.helpers import proved
 from tests.wired import wired
@@ -110,7 +110,7 @@ def test_all_are_proved_again_after_a_restart_however_quick(silent_s):
             restarted.append(state.t)
             module.restart(state.t)
             module.registers |= {19: 1, 1761: 2}
-            run.devices.faults.add(Fault(state.t, state.t + silent_s, "silent", WB, 4))
+            run.devices.faults.add(DeviceFault(state.t, state.t + silent_s, "silent", WB, 4))
         elif restarted and any(module.coils.values()):
             assert module.registers[19] == module.registers[1761] == 0
 
@@ -124,7 +124,7 @@ def test_a_slow_and_lossy_line_still_gets_through_every_setting():
     site = replace(
         site, lines=replace(site.lines, own=(("modules", replace(site.lines, baud=38400)),))
     )
-    lossy = Fault(0, 4, "lost", None, 4, share=0.05)
+    lossy = DeviceFault(0, 4, "lost", None, 4, share=0.05)
     run = started_with(7, lambda m: m[WB].registers.update(REUSED), lossy, site=site)
     assert run.rests_from(6) and not run.states[-1].faults
     assert releases_in_time(run.devices, 100)

@@ -27,7 +27,7 @@ class Run:
         script = Scenario("test", {"format": 1, "duration_s": 99} | sections).script(site)
         devices = Devices(World(site, script, 1))
         runtime = LoopWithDevices(site, Controller(site, coverage), devices)
-        orders, self.states, self.real = ScriptedCommands(script.orders, runtime.commands), [], []
+        orders, self.states, self.real = ScriptedCommands(script.commands, runtime.commands), [], []
         for _, state in runtime.scans():
             self.states.append(state)
             self.real.append(devices.relays(state.t))

@@ -11,7 +11,7 @@ import pytest
 
 from kszp.field.port import Port, PortError
 from kszp.site.model import LINE_KEYS, Lines
-from kszp_sim.script.model import Fault
+from kszp_sim.script.model import DeviceFault
 from tests.field.modbus.test_frames import GOOD
 from tests.field.modbus.test_line import ask, opened, until_answered
 from tests.field.modbus.test_wire_faults import LINE_CODES
@@ -20,7 +20,7 @@ from tests.wired import jumping, wired
 
 @pytest.mark.parametrize(("line", "code"), LINE_CODES.items())
 def test_a_stalled_adapter_is_opened_again(line, code):
-    run = wired(8, Fault(1.2, math.inf, "stalled_port", line=line))
+    run = wired(8, DeviceFault(1.2, math.inf, "stalled_port", line=line))
     assert run.codes == {code} and run.shown(code)[1] > 4 and run.rests_from(7.8)
     assert [each.split(":")[0] for each in run.warnings] == [f"lines.{LINE_KEYS[line - 1]}"]
 

@@ -9,7 +9,7 @@ import pytest
 from bench.soak import CyclingWorld, Referee, random_faults
 from kszp.field.modbus.cycle_time import wire_time_s
 from kszp_sim.scenario.file import Scenario
-from kszp_sim.script.model import Fault, Load, Place
+from kszp_sim.script.model import DeviceFault, Load, Place
 from kszp_sim.script.spans import Change
 from kszp_sim.world import World
 from tests.helpers import proved
@@ -40,13 +40,13 @@ def test_a_healthy_line_is_read_at_the_wires_limit_with_every_gap_kept(name):
     ("kind", "value"), [("pieces", 2), ("stray_byte", 0), ("stray_byte", 255), ("echo", 0)]
 )
 def test_pieces_stray_bytes_and_an_echo_are_read_with_no_fault(name, kind, value):
-    run = wired(4, Fault(1.5, EVER, kind, value=value), name=name)
+    run = wired(4, DeviceFault(1.5, EVER, kind, value=value), name=name)
     assert not run.bad and not run.codes and run.rests_from(1.5)
 
 
 @pytest.mark.parametrize("pieces", [3, 4])
 def test_replies_in_more_pieces(pieces):
-    run = wired(5, Fault(1.5, EVER, "pieces", value=pieces))
+    run = wired(5, DeviceFault(1.5, EVER, "pieces", value=pieces))
     assert not run.bad and not run.codes and run.rests_from(1.5)
 
 
@@ -66,7 +66,7 @@ def test_replies_in_more_pieces(pieces):
     ],
 )
 def test_one_bad_reply_is_counted_and_is_no_fault(name, device, line, kind, counted_as):
-    run = wired(2.3, Fault(1.4, EVER, kind, device, line, replies=1, delay_s=0.04), name=name)
+    run = wired(2.3, DeviceFault(1.4, EVER, kind, device, line, replies=1, delay_s=0.04), name=name)
     source = {18: 18, 80: 0x51, 144: 0x90}[device]
     assert run.bad == {(line, source, counted_as): 1}
     assert not run.codes and run.rests_from(1.4)
@@ -78,7 +78,7 @@ def test_one_bad_reply_is_counted_and_is_no_fault(name, device, line, kind, coun
     "kind", ["lost", "bad_crc", "exception", "wrong_length", "doubled", "late"]
 )
 def test_bad_replies_that_last_are_named_and_never_read(device, line, code, kind):
-    run = wired(6.3, Fault(1.5, 3.5, kind, device, line, delay_s=0.09))
+    run = wired(6.3, DeviceFault(1.5, 3.5, kind, device, line, delay_s=0.09))
     code = "L0512" if (kind, device) == ("doubled", 18) else code
     assert run.codes == {code}
     assert run.shown(code)[0] < 2.3
@@ -91,7 +91,7 @@ def test_bad_replies_that_last_are_named_and_never_read(device, line, code, kind
 @pytest.mark.parametrize("delay_s", [0.065, 0.085, 0.115, 0.3, 1.5])
 def test_replies_that_all_lag_never_pass_for_fresh_ones(delay_s):
     faults = [
-        Fault(1.5, EVER, "late", device, line, delay_s=delay_s) for device, line, _ in VICTIMS
+        DeviceFault(1.5, EVER, "late", device, line, delay_s=delay_s) for device, line, _ in VICTIMS
     ]
     run = wired(6, *faults)
     late = [scan for scan in run.scans if scan.t > 1.7]
@@ -129,7 +129,7 @@ def test_a_second_device_that_answers_a_little_later_is_found():
     ],
 )
 def test_a_faulty_device_is_named(fault, codes, latches):
-    run = wired(6, Fault(1.5, 3.5, **fault))
+    run = wired(6, DeviceFault(1.5, 3.5, **fault))
     assert run.codes == codes
     assert set(run.states[-1].faults) == (codes if latches else set())
     assert run.real[-1][1]["KI"] != latches
@@ -140,7 +140,7 @@ def test_a_faulty_device_is_named(fault, codes, latches):
     [([3], 1.5), ([1, 5, 9, 14], 0), (range(2, 10), 1.57), (range(1, 13), 0), (range(3, 16), 1.5)],
 )
 def test_silent_receivers_are_named_and_the_others_stay_fresh(silent, at_s):
-    run = wired(7, *(Fault(at_s, 4, "silent", 16 + n) for n in silent), name="large")
+    run = wired(7, *(DeviceFault(at_s, 4, "silent", 16 + n) for n in silent), name="large")
     assert run.codes == {f"L031{n:X}" for n in silent}
     assert all(run.longest_unread_s(n) <= 0.5 for n in range(1, 16) if n not in silent)
     assert run.rests_from(6.5)
@@ -151,7 +151,7 @@ def test_silent_receivers_are_named_and_the_others_stay_fresh(silent, at_s):
 )
 @pytest.mark.parametrize("kind", ["dead_line", "noise", "unplugged"])
 def test_a_line_that_is_out_has_its_own_code_and_comes_back(name, line, kind):
-    run = wired(6.5, Fault(1.5, 3, kind, line=line), name=name)
+    run = wired(6.5, DeviceFault(1.5, 3, kind, line=line), name=name)
     assert run.codes == {LINE_CODES[line]}
     assert run.shown(LINE_CODES[line])[0] <= 2.5
     assert not any(relays["KI"] for t, relays in run.real if 2.6 < t < 3)
@@ -159,7 +159,7 @@ def test_a_line_that_is_out_has_its_own_code_and_comes_back(name, line, kind):
 
 
 def test_both_channels_cut_do_not_blame_the_sweep_line():
-    run = wired(6, *(Fault(1.5, 3, "dead_line", line=line) for line in (1, 2)))
+    run = wired(6, *(DeviceFault(1.5, 3, "dead_line", line=line) for line in (1, 2)))
     assert run.codes == {"H070C", "H0716"} and run.rests_from(5.8)
 
 
@@ -171,7 +171,7 @@ def test_a_module_that_restarts_never_holds_a_relay_without_its_watchdog():
             module = run.devices.modules[80]
             seen.append((state.t, module.watchdog_s, any(module.outputs(run.wires.t))))
 
-        run = wired(2.5, Fault(at_s, at_s + 0.1, "restart", 80, 4), each_scan=look)
+        run = wired(2.5, DeviceFault(at_s, at_s + 0.1, "restart", 80, 4), each_scan=look)
         assert any(t > at_s and not watchdog_s for t, watchdog_s, _ in seen)
         assert not any(energised and not watchdog_s for _, watchdog_s, energised in seen)
         assert run.rests_from(2) and not run.codes
@@ -186,15 +186,19 @@ def test_a_module_that_restarts_never_holds_a_relay_without_its_watchdog():
     ],
 )
 def test_a_lost_reply_now_and_then_hides_no_latching_fault(fault, device, code):
-    losses = [Fault(1 + 0.4 * n, EVER, "lost", device, 4, replies=1) for n in range(9)]
+    losses = [DeviceFault(1 + 0.4 * n, EVER, "lost", device, 4, replies=1) for n in range(9)]
     run = wired(
-        4, Fault(1.5, EVER, **fault), *losses, loads=(CAR,), inputs=(Change(0, {"notice": True}),)
+        4,
+        DeviceFault(1.5, EVER, **fault),
+        *losses,
+        loads=(CAR,),
+        inputs=(Change(0, {"notice": True}),),
     )
     assert run.codes == {code}
 
 
 def test_a_module_that_hears_but_is_not_heard_is_released():
-    run = wired(3, Fault(1.5, EVER, "lost", 80, 4))
+    run = wired(3, DeviceFault(1.5, EVER, "lost", 80, 4))
     assert not any(relays["T"] for t, relays in run.real if t > 2.3)
 
 

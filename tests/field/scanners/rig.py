@@ -11,7 +11,7 @@ from kszp.files.addresses import numeric_address
 from kszp.site.file import load_site
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.scanners.servers import ScannerServer
-from kszp_sim.script.model import FIRST_SCANNER, SCANNER_LINE, Fault, Script
+from kszp_sim.script.model import FIRST_SCANNER, SCANNER_LINE, DeviceFault, Script
 from kszp_sim.world import World
 from tests.wired import jumping
 
@@ -20,7 +20,7 @@ SERIAL = "hokuyo-scip on a serial port"
 
 
 def fault(kind, at_s, until_s=math.inf, **more):
-    return Fault(at_s, until_s, kind, FIRST_SCANNER, SCANNER_LINE, **more)
+    return DeviceFault(at_s, until_s, kind, FIRST_SCANNER, SCANNER_LINE, **more)
 
 
 def now():

@@ -5,8 +5,8 @@ from itertools import groupby, pairwise
 import pytest
 
 from kszp_sim.railway.line.block import Block
-from kszp_sim.railway.line.codes import Cab, is_pulse
-from kszp_sim.script.line import Fault
+from kszp_sim.railway.line.cab_codes import CabDecoder, is_pulse
+from kszp_sim.script.railway import LineFault
 from tests.simulator.railway.helpers import line
 
 
@@ -102,7 +102,7 @@ def test_the_wrong_direction_has_the_codes_and_no_lit_signals():
 )
 def test_the_signal_before_the_entry(entry, lamp_failed, before, code):
     track = Line()
-    track.block.suffer([Fault(0, 1, "red_lamp", signal="B1-entry")] * lamp_failed)
+    track.block.suffer([LineFault(0, 1, "red_lamp", signal="B1-entry")] * lamp_failed)
     track.block.set_entry(1, entry)
     assert (track.block.aspects[-2], *track.codes(17)) == (before, code)
     assert track.codes(14) == [{"yellow": "Zh", "red": "KZh"}.get(before, "Z")]
@@ -125,7 +125,7 @@ def test_the_pulses_and_their_decoding(transmitter, code, lengths):
     assert pulses[0]
     assert " ".join(str(len(list(run))) for _, run in groupby(pulses)) == f"{lengths} {lengths}"
     for first in range(0, 36, 5):
-        cab, shown = Cab(0), []
+        cab, shown = CabDecoder(0), []
         for step in range(200):
             cab.feel(step / 20, step < 110 and is_pulse(transmitter, code, (first + step) / 20))
             shown.append(cab.code)

@@ -7,9 +7,9 @@ from dataclasses import replace
 import pytest
 
 from kszp_sim.railway.line.adjustment import limits, voltage_for
-from kszp_sim.railway.line.circuit import Circuit
 from kszp_sim.railway.line.rails import gain, mv_per_volt
-from kszp_sim.script.line import Fault, Rails
+from kszp_sim.railway.line.track_circuit import TrackCircuit
+from kszp_sim.script.railway import LineFault, Rails
 from tests.simulator.railway.helpers import changed, line
 
 LINE = line("single")
@@ -52,12 +52,12 @@ def test_length_frequency_and_wet_ballast_each_lower_the_voltage():
 @pytest.mark.parametrize("ballast", [0.5, 2, 50])
 @pytest.mark.parametrize("design", EVERY, ids=lambda each: each.name)
 def test_an_adjusted_circuit_is_free_and_sees_a_shunt_or_a_break_anywhere(design, ballast):
-    circuit = Circuit(LINE, design)
+    circuit = TrackCircuit(LINE, design)
     for at_m in (design.length_m * n / 8 for n in range(9)):
         assert not circuit.read(0, ballast, [])
         assert circuit.read(0, ballast, [(at_m, 0.06)])
         assert not circuit.read(0, ballast, [])
-        circuit.suffer(0, [Fault(0, 1, "broken_rail", value=at_m)])
+        circuit.suffer(0, [LineFault(0, 1, "broken_rail", value=at_m)])
         assert circuit.read(0, ballast, [])
         circuit.suffer(0, [])
 
@@ -68,7 +68,7 @@ def test_an_adjusted_circuit_is_free_and_sees_a_shunt_or_a_break_anywhere(design
 )
 def test_the_receiver_holds_its_state_between_the_thresholds(metro, factor, low, high):
     own = changed(("[crossing]", f"metro = {str(metro).lower()}\n[crossing]"))
-    circuit, read = Circuit(own, replace(LONG, factor=factor)), []
+    circuit, read = TrackCircuit(own, replace(LONG, factor=factor)), []
     for mv in (high - 0.01, high + 0.01, low + 0.01, low - 0.01, high - 0.01):
         circuit.units[0].volts = mv / mv_per_volt(own.rails, LONG, 10)
         read.append(circuit.read(0, 10, []))
@@ -93,20 +93,20 @@ def test_the_receiver_holds_its_state_between_the_thresholds(metro, factor, low,
     ],
 )
 def test_the_standby_takes_over_and_the_main_comes_back_within_3_s(kind, value, state):
-    circuit = Circuit(LINE, LONG)
-    circuit.suffer(10, [Fault(10, 20, kind, units=(0,), value=value)])
+    circuit = TrackCircuit(LINE, LONG)
+    circuit.suffer(10, [LineFault(10, 20, kind, units=(0,), value=value)])
     assert [unit.state(10) for unit in circuit.units] == [state, "active"]
     assert not circuit.read(10, 10, [])
-    circuit.suffer(15, [Fault(15, 20, kind, value=value)])
+    circuit.suffer(15, [LineFault(15, 20, kind, value=value)])
     assert circuit.read(15, 10, []) == (state == "passive")
     circuit.suffer(20, [])
     assert circuit.units[0].state(20.1) == state and circuit.units[0].state(23) == "active"
 
 
 def test_the_protective_state_needs_a_power_cycle_after_its_cause_has_gone():
-    circuit = Circuit(LINE, LONG)
+    circuit = TrackCircuit(LINE, LONG)
     main = circuit.units[0]
-    circuit.suffer(1, [Fault(1, 5, "protective")])
+    circuit.suffer(1, [LineFault(1, 5, "protective")])
     main.cycle_power(2)
     circuit.suffer(5, [])
     assert main.state(1000) == "protective" and circuit.read(1000, 10, [])
@@ -115,7 +115,7 @@ def test_the_protective_state_needs_a_power_cycle_after_its_cause_has_gone():
 
 
 def test_writing_a_voltage_shows_as_a_brief_occupancy():
-    circuit = Circuit(LINE, LONG)
+    circuit = TrackCircuit(LINE, LONG)
     circuit.set_voltage(5, LONG.voltage_v - 1)
     assert [circuit.read(t, 10, []) for t in (5, 8)] == [True, False]
 

@@ -4,7 +4,7 @@ import math
 
 from kszp.files.table import Table
 from kszp_sim.road.recorded.playback import Playback
-from kszp_sim.scenario import trajectory_entries as reader
+from kszp_sim.scenario import trajectory_reader as reader
 
 
 def recording(path, **entry):

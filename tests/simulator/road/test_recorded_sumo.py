@@ -4,7 +4,7 @@ import pytest
 
 from kszp.api import InputError
 from kszp_sim.road.recorded.sizes import SUMO_CLASSES, SUMO_TYPES, sumo_types
-from kszp_sim.road.recorded.sumo import run_program
+from kszp_sim.road.recorded.sumo_generator import run_program
 from tests.simulator.road.recorded import boxes, recording
 
 ROUTES = """<routes>

@@ -33,7 +33,7 @@ def assert_met(scenario, site_name, seed):
         relays = devices.relays(state.t) if is_wired else state.relays._asdict()
         judge.observe(state.t, relays | {"M": state.relays.M} | shown, state.faults)
     if world.railway:
-        judge.close(world.railway.outcome, script.working.wanted, has_ended=True)
+        judge.close(world.railway.outcome, script.railway.outcome, has_ended=True)
     assert (judge.failed, judge.open) == ([], [])
     assert judge.met
 

@@ -12,7 +12,7 @@ from kszp.api import InputError, load_site
 from kszp.core.echoes import Echoes
 from kszp.core.rays.teaching import learn
 from kszp_sim.devices.scanners.device import ScannerDevice
-from kszp_sim.road.ground import Body, Ground
+from kszp_sim.road.geometry import Body, CrossingGeometry
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.script.model import Script
 from kszp_sim.sensing.optics import Optics, sector_of
@@ -126,7 +126,7 @@ def test_sectors_are_those_of_real_models(protocol, step_deg, field_deg, sector)
 def test_on_any_layout_the_scenery_keeps_clear_and_teaching_finds_the_same_background(seed):
     rng = random.Random(seed)
     site = replace(SITE, crossing=replace(SITE.crossing, angle_deg=rng.uniform(45, 135)))
-    ground, placed = Ground(site), []
+    ground, placed = CrossingGeometry(site), []
     for scanner, side in zip(site.scanners, (-1, 1), strict=True):
         y_m = rng.choice((-1, 1)) * rng.uniform(4, 9)
         x_m = ground.x_at(side * (ground.clearance_m[1] + rng.uniform(0.2, 5)), y_m)

@@ -9,7 +9,7 @@ from functools import cache, reduce
 import numpy as np
 
 from kszp_sim.devices.scanners.device import FIRMWARE, Measurement, ScannerDevice
-from kszp_sim.road.ground import SIGHT
+from kszp_sim.road.geometry import SIGHT
 from kszp_sim.sensing.optics import ERROR
 
 AHEAD_DEG, DAZZLED = 90.0, 1

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from kszp_sim.script.active_faults import Faults
-from kszp_sim.script.model import FIRST_SCANNER, SCANNER_LINE, Fault
+from kszp_sim.script.active_faults import ActiveFaults
+from kszp_sim.script.model import FIRST_SCANNER, SCANNER_LINE, DeviceFault
 from kszp_sim.sensing.optics import Millimetres, Sector, sector_of
 from kszp_sim.world import World
 
@@ -27,9 +27,9 @@ class Measurement(NamedTuple):
 class ScannerDevice:
     """`number` counts from 0, in the site file's order."""
 
-    def __init__(self, world: World, number: int, faults: Faults | None = None) -> None:
+    def __init__(self, world: World, number: int, faults: ActiveFaults | None = None) -> None:
         self.plan, self.number = world.site.scanners[number], number
-        self._world, self._faults = world, faults or Faults(())
+        self._world, self._faults = world, faults or ActiveFaults(())
         self._optics, self._usual = world.optics[number], sector_of(self.plan)
         self._last: Measurement | None = None
         self.measured_at = self._powered_at = 0.0
@@ -47,7 +47,7 @@ class ScannerDevice:
     def uptime_s(self, t: float) -> float:
         return t - self._powered_at
 
-    def fault(self, kind: str) -> Fault | None:
+    def fault(self, kind: str) -> DeviceFault | None:
         return self._faults.find(kind, SCANNER_LINE, FIRST_SCANNER + self.number)
 
     @property

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kszp_sim.devices.scanners.device import FIRMWARE, Measurement, ScannerDevice
-from kszp_sim.road.ground import SIGHT
+from kszp_sim.road.geometry import SIGHT
 from kszp_sim.sensing.optics import ERROR, NO_ECHO, sector_of
 
 NEAREST_MM, NOTHING_IN_RANGE, INTERFERENCE, UST_NO_ECHO = 23, 1, 3, 65533

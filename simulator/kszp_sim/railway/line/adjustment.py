@@ -4,13 +4,13 @@ import math
 from typing import NamedTuple
 
 from kszp_sim.railway.line.rails import code_amperes_per_volt, mv_per_volt
-from kszp_sim.script.line import (
+from kszp_sim.script.railway import (
     DRIEST_OHM_KM,
     LEAST_V,
     MOST_MV,
     TEST_SHUNT_OHM,
     WETTEST_OHM_KM,
-    Circuit,
+    CircuitPlan,
     Line,
 )
 
@@ -26,7 +26,7 @@ class Limits(NamedTuple):
     most_v: int  # of the generator: it gives `most_mv` on dry ballast
 
 
-def limits(line: Line, circuit: Circuit) -> Limits:
+def limits(line: Line, circuit: CircuitPlan) -> Limits:
     standard, rails = line.standard, line.rails
     free = mv_per_volt(rails, circuit, DRIEST_OHM_KM)
     shunted = max(
@@ -38,7 +38,9 @@ def limits(line: Line, circuit: Circuit) -> Limits:
     return Limits(standard.free_from_mv * circuit.factor * SPARE, most_mv, most_v)
 
 
-def voltage_for(line: Line, circuit: Circuit, ballast_ohm_km: float, *, first: bool = False) -> int:
+def voltage_for(
+    line: Line, circuit: CircuitPlan, ballast_ohm_km: float, *, first: bool = False
+) -> int:
     """Near the maximum on dry ballast, midway on wet, and in proportion between."""
     least_mv, most_mv, most_v = limits(line, circuit)
     dryness = math.log(ballast_ohm_km / WET_OHM_KM) / math.log(DRY_OHM_KM / WET_OHM_KM)
@@ -50,7 +52,7 @@ def voltage_for(line: Line, circuit: Circuit, ballast_ohm_km: float, *, first: b
     return max(min(volts, most_v), LEAST_V)
 
 
-def code_voltage_for(line: Line, circuit: Circuit) -> float:
+def code_voltage_for(line: Line, circuit: CircuitPlan) -> float:
     """Enough on the wettest ballast."""
     amperes = code_amperes_per_volt(line.rails, line.code_hz, circuit.length_m, WETTEST_OHM_KM)
     return round(CODE_SPARE * line.least_code_a / amperes, 2)

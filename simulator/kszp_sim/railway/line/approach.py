@@ -5,10 +5,10 @@ import math
 from kszp.files.errors import in_file
 from kszp.messages.text import tr
 from kszp_sim.railway.line.block import Block
-from kszp_sim.road.ground import Ground
+from kszp_sim.road.geometry import CrossingGeometry
 from kszp_sim.road.trains import WIDTH_M
-from kszp_sim.script.line import STATIONS, Line, Timing
 from kszp_sim.script.model import VEHICLES
+from kszp_sim.script.railway import STATIONS, CrossingTiming, Line
 
 DESIGN_SPEED_M_S, STARTS_BEFORE_SIGNAL_M = 8 / 3.6, 5.0
 _SHORT_CIRCUIT = tr(
@@ -20,22 +20,22 @@ _NO_ROOM = tr(
 )
 
 
-def clearing_time_s(ground: Ground) -> float:
+def clearing_time_s(ground: CrossingGeometry) -> float:
     (first_m, last_m), (start_m, end_m) = ground.crossing.signals_m, ground.clearance_m
     way_m = STARTS_BEFORE_SIGNAL_M + max(end_m - first_m, last_m - start_m) + VEHICLES["design"][0]
     return way_m / DESIGN_SPEED_M_S
 
 
-def least_notice_s(timing: Timing, has_blockers: bool) -> float:
+def least_notice_s(timing: CrossingTiming, has_blockers: bool) -> float:
     return timing.least_notice_with_blockers_s if has_blockers else timing.least_notice_s
 
 
-def notice_time_s(timing: Timing, has_blockers: bool, ground: Ground) -> float:
+def notice_time_s(timing: CrossingTiming, has_blockers: bool, ground: CrossingGeometry) -> float:
     worked_out_s = clearing_time_s(ground) + timing.equipment_s + timing.margin_s
     return max(worked_out_s, least_notice_s(timing, has_blockers))
 
 
-def half_road_m(ground: Ground) -> float:
+def half_road_m(ground: CrossingGeometry) -> float:
     """Along a track: from the road's axis to where a train's corner first touches the deck."""
     heading = ground.track_heading_rad
     return (ground.crossing.deck_width_m + WIDTH_M * abs(math.cos(heading))) / 2 / math.sin(heading)
@@ -44,7 +44,7 @@ def half_road_m(ground: Ground) -> float:
 class Approach:
     """One track's. Both sides give notice, but for a train that has crossed and is leaving."""
 
-    def __init__(self, line: Line, track: int, ground: Ground) -> None:
+    def __init__(self, line: Line, track: int, ground: CrossingGeometry) -> None:
         circuits, at_m, half_m = line.tracks[track].circuits, line.crossing_m, half_road_m(ground)
         fastest_m_s = max(stock.speed_kmh for stock in line.stock.values()) / 3.6
         notice_s = notice_time_s(line.timing, line.has_blockers, ground)

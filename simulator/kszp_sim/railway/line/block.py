@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from kszp_sim.script import line as plan
-from kszp_sim.script.line import STATIONS, Fault
+from kszp_sim.script import railway as plan
+from kszp_sim.script.railway import STATIONS, LineFault
 
 # Each aspect, and the code that goes to a train approaching it.
 CODE_BEFORE = {
@@ -21,7 +21,7 @@ _BEFORE = {"red": "yellow", "calling_on": "yellow", "two_yellows": "flashing_yel
 
 
 class Block:
-    def __init__(self, track: plan.Track, release_after_s: float) -> None:
+    def __init__(self, track: plan.TrackPlan, release_after_s: float) -> None:
         self._track, self._release_after_s, count = track, release_after_s, len(track.circuits)
         self.direction = track.direction
         self.occupied = [False] * count
@@ -29,7 +29,7 @@ class Block:
         """Occupied, or not yet freed in order."""
         self._changed_at = [-math.inf] * count
         self._entries = dict.fromkeys(STATIONS, "green")
-        self._faults: Sequence[Fault] = ()
+        self._faults: Sequence[LineFault] = ()
         self.aspects: list[str] = []
         """Of the signals in the direction that is set. The others are dark."""
         self.codes: list[str | None] = []
@@ -79,7 +79,7 @@ class Block:
         self._entries[direction] = aspect
         self._settle()
 
-    def suffer(self, faults: Sequence[Fault]) -> None:
+    def suffer(self, faults: Sequence[LineFault]) -> None:
         self._faults = faults
         self._settle()
 
@@ -103,5 +103,5 @@ class Block:
             ahead = signal
         self.changes += 1
 
-    def _fault(self, kind: str, signal: plan.Signal) -> Fault | None:
+    def _fault(self, kind: str, signal: plan.Signal) -> LineFault | None:
         return next((f for f in self._faults if (f.kind, f.signal) == (kind, signal.name)), None)

@@ -9,9 +9,9 @@ from collections import deque
 from typing import NamedTuple
 
 from kszp_sim.railway.line.block import CODE_BEFORE
-from kszp_sim.railway.line.codes import Cab
+from kszp_sim.railway.line.cab_codes import CabDecoder
 from kszp_sim.railway.line.track import Track
-from kszp_sim.script.line import Line
+from kszp_sim.script.railway import Line
 
 AT_SIGHT_M_S = SLOW_M_S = 20 / 3.6
 SHORT_OF_SIGNAL_M, BEHIND_TRAIN_M, AT_SIGNAL_WITHIN_M = 10.0, 50.0, 30.0
@@ -44,7 +44,7 @@ class Driver:
         self._line, self._track, self._road_m = line, track, road_m
         self._signals = track.block.signals
         self._marks_m = [abs(each.at_m - self._signals[0].at_m) for each in self._signals]
-        self.cab = Cab(t)
+        self.cab = CabDecoder(t)
         self._next, self._stood_since = 0, t
         self._clear_to = _FREE_SECTIONS[CODE_BEFORE[track.block.aspects[0]]]  # a signal's number
         self._passes_red = 0 if not self._clear_to else -1  # that signal's number

@@ -12,11 +12,11 @@ from kszp.files.errors import latin, shown
 from kszp.files.table import Table, file_table
 from kszp.files.text import locate, read_toml
 from kszp.messages.text import tr
-from kszp_sim.railway.line import adjustment, fault_reader
-from kszp_sim.railway.line.codes import PULSES_MS
-from kszp_sim.script import line as plan
-from kszp_sim.script.entries import MAX_ENTRIES, beside, direction_of
-from kszp_sim.script.line import LEAST_V, STATIONS, WAYS, Circuit, Line, Signal, Track
+from kszp_sim.railway.line import adjustment, line_fault_reader
+from kszp_sim.railway.line.cab_codes import PULSES_MS
+from kszp_sim.script import railway as plan
+from kszp_sim.script.common_keys import MAX_ENTRIES, beside, direction_of
+from kszp_sim.script.railway import LEAST_V, STATIONS, WAYS, CircuitPlan, Line, Signal, TrackPlan
 
 FORMAT = 1
 FOLDER = bundled_folder("line")
@@ -25,8 +25,8 @@ _CAB_SIGNALS = {"ALSN": 2.0, "ALS-EN": 0.28}  # the least current, in amperes
 _ALS_EN_HZ = 174.4
 _SETTINGS = ("rails", "timing", "drivers", *plan.STOCK)
 _KEYS = ("format", "name", "site", "metro", "codes", "crossing", *_SETTINGS, "track", "fault")
-_CIRCUIT = [each.name for each in fields(Circuit)]
-Settings = TypeVar("Settings", plan.Rails, plan.Timing, plan.Drivers, plan.Stock)
+_CIRCUIT = [each.name for each in fields(CircuitPlan)]
+Settings = TypeVar("Settings", plan.Rails, plan.CrossingTiming, plan.Drivers, plan.Stock)
 _ONLY_ALSN = tr("goes with ALSN; {} is on {} Hz")
 _OTHER_LENGTH = tr("must end where track 1 does, at {} m")
 _CROSSING_OFF_LINE = tr("is off the line, which ends at {:g} m")
@@ -66,7 +66,7 @@ def line_from_data(data: dict[str, Any], path: Path) -> Line:
         crossing.number("at_m", 0, LONGEST_M),
         crossing.flag("blockers", False),
         crossing.number("approach_m", 10, LONGEST_M) if "approach_m" in crossing else None,
-        _settings(top, "timing", plan.Timing()),
+        _settings(top, "timing", plan.CrossingTiming()),
         _settings(top, "drivers", plan.Drivers()),
         {kind: _settings(top, kind, usual) for kind, usual in plan.STOCK.items()},
     )
@@ -78,9 +78,10 @@ def line_from_data(data: dict[str, Any], path: Path) -> Line:
     if not 0 < line.crossing_m < tracks[0].length_m:
         raise crossing.error("at_m", _CROSSING_OFF_LINE.format(tracks[0].length_m))
     line = replace(line, tracks=tracks)
-    faults = top.tables("fault", fault_reader.KEYS, 0, MAX_ENTRIES)
+    faults = top.tables("fault", line_fault_reader.KEYS, 0, MAX_ENTRIES)
     return replace(
-        line, faults=tuple(fault_reader.read_fault(each, (0, math.inf), line) for each in faults)
+        line,
+        faults=tuple(line_fault_reader.read_fault(each, (0, math.inf), line) for each in faults),
     )
 
 
@@ -90,7 +91,7 @@ def _settings(top: Table, key: str, usual: Settings) -> Settings:
     return replace(usual, **{name: table.number(name, *within[name]) for name in table})
 
 
-def _track(table: Table, number: int, line: Line, names: tuple[set[str], set[str]]) -> Track:
+def _track(table: Table, number: int, line: Line, names: tuple[set[str], set[str]]) -> TrackPlan:
     entries = table.tables("circuits", _CIRCUIT, 2, MOST_CIRCUITS)
     read = sorted(
         ((_circuit(each, line, names[0]), each) for each in entries),
@@ -119,13 +120,13 @@ def _track(table: Table, number: int, line: Line, names: tuple[set[str], set[str
             raise entry.error("at_m", _JOINT_TAKEN.format(shown(given[way][joint][0])))
         given[way][joint] = _name(entry, names[1]), entry
     signals = {way: _signals(number, way, joints_m, given) for way in WAYS}
-    return Track(circuits, signals, direction)
+    return TrackPlan(circuits, signals, direction)
 
 
-def _circuit(entry: Table, line: Line, names: set[str]) -> Circuit:
+def _circuit(entry: Table, line: Line, names: set[str]) -> CircuitPlan:
     """A voltage that is not given is as the adjustment would set it."""
     from_m, (shortest_m, longest_m) = entry.number("from_m", 0, LONGEST_M), CIRCUIT_M
-    circuit = Circuit(
+    circuit = CircuitPlan(
         _name(entry, names),
         from_m,
         entry.number("to_m", from_m + shortest_m, from_m + longest_m),

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 
 from kszp_sim.road.ground_truth import STANDS_AFTER_S
-from kszp_sim.script.line import Drivers, Stock
+from kszp_sim.script.railway import Drivers, Stock
 
 RELAY_S = 0.3  # from the verdict to the radio: the most that rule V2 allows for a lone vehicle
 

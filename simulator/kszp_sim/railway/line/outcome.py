@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from kszp.messages.text import Text, tr
-from kszp_sim.script.line import Wanted
+from kszp_sim.script.railway import ExpectedOutcome
 
 WINDOWS = ("stopped_short_m", "impact_kmh", "crossing_kmh")
 HIT = tr("COLLISION at {:.0f} km/h.")
@@ -51,7 +51,7 @@ class Outcome:
         said = said if self.impact_kmh is None else HIT.format(self.impact_kmh)
         return _COUNTS.format(said, self.trains, vehicles)
 
-    def differences(self, wanted: Wanted) -> list[Text]:
+    def differences(self, wanted: ExpectedOutcome) -> list[Text]:
         found = []
         if self.impact_kmh is not None and not wanted.collision:
             found.append(_UNEXPECTED_HIT.format(self.impact_kmh))

@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Sequence
 
-from kszp_sim.script.line import TEST_SHUNT_OHM, Circuit, Rails
+from kszp_sim.script.railway import TEST_SHUNT_OHM, CircuitPlan, Rails
 
 Shunt = tuple[float, float]  # metres from the feed end, and ohms
 _SHORTEST_KM = 0.001  # beside a break
@@ -45,7 +45,7 @@ def gain(
 
 def mv_per_volt(
     rails: Rails,
-    circuit: Circuit,
+    circuit: CircuitPlan,
     ballast_ohm_km: float,
     shunts: Sequence[Shunt] = (),
     break_m: float | None = None,

@@ -3,10 +3,10 @@
 from typing import Any
 
 from kszp_sim.railway.line.block import DARK
-from kszp_sim.railway.line.codes import CODES
-from kszp_sim.railway.line.railway import Railway
+from kszp_sim.railway.line.cab_codes import CODES
+from kszp_sim.railway.line.simulation import Railway
 from kszp_sim.railway.line.track import Track
-from kszp_sim.railway.line.train import Train
+from kszp_sim.railway.line.train import DrivenTrain
 
 
 def line_scene(railway: Railway) -> dict[str, Any]:
@@ -55,7 +55,7 @@ def _signals(track: Track) -> list[dict[str, Any]]:
     ]
 
 
-def _train(train: Train) -> dict[str, Any]:
+def _train(train: DrivenTrain) -> dict[str, Any]:
     places_m = train.tail_m, train.nose_m, train.nose_m + train.braking_m
     return {
         "number": train.number,

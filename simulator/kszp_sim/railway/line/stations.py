@@ -9,8 +9,8 @@ from itertools import count
 
 from kszp.messages.text import Text, tr
 from kszp_sim.railway.line.track import Track
-from kszp_sim.railway.line.train import Train
-from kszp_sim.script.line import STATIONS, Order, Service, Working
+from kszp_sim.railway.line.train import DrivenTrain
+from kszp_sim.script.railway import STATIONS, DispatchOrder, RailwayScript, Service
 
 CALL_ON_AFTER_S = 120.0  # at an exit signal that stays red with no train beyond it
 MOST_WAITING = 1000
@@ -28,17 +28,17 @@ _STILL_HELD = tr("{}: some circuits are still occupied")
 class Stations:
     def __init__(
         self,
-        working: Working,
+        script: RailwayScript,
         tracks: Sequence[Track],
-        trains: Sequence[Sequence[Train]],
+        trains: Sequence[Sequence[DrivenTrain]],
         tell: Callable[[Text], None],
     ) -> None:
         self._tracks, self._trains, self._tell = tracks, trains, tell
-        self._orders = deque(sorted(working.orders, key=lambda order: order.at_s))
+        self._orders = deque(sorted(script.orders, key=lambda order: order.at_s))
         self._coming: list[tuple[float, int, Service]] = []
         self._count, self._held_since = count(), [math.inf] * len(tracks)
         self.waiting: list[deque[Service]] = [deque() for _ in tracks]
-        for service in working.services:
+        for service in script.services:
             self.plan(service)
 
     def plan(self, service: Service) -> None:
@@ -70,7 +70,7 @@ class Stations:
             self._held_since[number] = min(self._held_since[number], t)
         return block.aspects[0] != "red" or t - self._held_since[number] >= CALL_ON_AFTER_S
 
-    def _obey(self, t: float, order: Order) -> None:
+    def _obey(self, t: float, order: DispatchOrder) -> None:
         track, said = self._tracks[order.track], _DONE[order.do].format(order.track + 1)
         match order.do:
             case "release" if not track.block.release(t):

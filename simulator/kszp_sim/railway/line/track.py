@@ -5,10 +5,10 @@ from bisect import bisect_right
 from collections.abc import Collection, Mapping, Sequence
 
 from kszp_sim.railway.line.block import Block
-from kszp_sim.railway.line.circuit import Circuit
-from kszp_sim.railway.line.codes import is_pulse
+from kszp_sim.railway.line.cab_codes import is_pulse
 from kszp_sim.railway.line.rails import Shunt
-from kszp_sim.script.line import Fault, Line
+from kszp_sim.railway.line.track_circuit import TrackCircuit
+from kszp_sim.script.railway import Line, LineFault
 
 Shunts = Mapping[int, Sequence[Shunt]]  # by circuit
 AXLES_EVERY_M = 10.0  # a train's ends are placed no finer, so that few readings need working out
@@ -17,7 +17,7 @@ AXLES_EVERY_M = 10.0  # a train's ends are placed no finer, so that few readings
 class Track:
     def __init__(self, line: Line, number: int) -> None:
         self._line, self._number, self.plan = line, number, line.tracks[number]
-        self.circuits = [Circuit(line, each) for each in self.plan.circuits]
+        self.circuits = [TrackCircuit(line, each) for each in self.plan.circuits]
         self.block = Block(self.plan, line.rails.release_after_s)
         self._starts_m = [each.from_m for each in self.plan.circuits]
         self._shunts: Shunts = {}
@@ -47,7 +47,7 @@ class Track:
             ]
         return found
 
-    def suffer(self, t: float, faults: Sequence[Fault]) -> None:
+    def suffer(self, t: float, faults: Sequence[LineFault]) -> None:
         """All that hold now, beside those that the line was built with."""
         own = [each for each in (*self._line.faults, *faults) if each.track == self._number]
         for n, circuit in enumerate(self.circuits):

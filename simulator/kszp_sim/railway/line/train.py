@@ -4,13 +4,13 @@ import math
 
 from kszp_sim.railway.line.driver import Driver, Intent
 from kszp_sim.road.trains import train_length_m
-from kszp_sim.script.line import Line, Service
+from kszp_sim.script.railway import Line, Service
 
 PLANNED = 0.9  # of its brakes: what a driver counts on for a stop that is known in advance
 STANDING_M_S = 0.02
 
 
-class Train:
+class DrivenTrain:
     """`nose_m` is from the station that it left."""
 
     def __init__(self, t: float, number: int, line: Line, service: Service, driver: Driver) -> None:

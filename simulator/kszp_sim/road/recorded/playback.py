@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from kszp.files.errors import at_line, in_file
 from kszp.messages.text import Text, tr
-from kszp_sim.road.ground import Body
-from kszp_sim.road.recorded.frame import Frame
+from kszp_sim.road.geometry import Body
+from kszp_sim.road.recorded.coordinates import Frame
 from kszp_sim.road.recorded.rows import BACKWARDS, CARRIED, IF_MILLISECONDS, Row, Traits
 from kszp_sim.road.recorded.source import Source, by_time
 from kszp_sim.script.model import Trajectories

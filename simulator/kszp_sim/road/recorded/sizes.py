@@ -7,8 +7,8 @@ from pathlib import Path
 from kszp.files.errors import in_file, latin, shown, suggested
 from kszp.files.sheet import open_text
 from kszp.messages.text import tr
-from kszp_sim.road.recorded.elements import attribute, elements
 from kszp_sim.road.recorded.rows import SIZES_M, Fail
+from kszp_sim.road.recorded.xml_tags import attribute, start_tags
 from kszp_sim.script.model import PEOPLE, VEHICLES, Size
 
 PERSON = PEOPLE["pedestrian"]
@@ -118,7 +118,7 @@ def sumo_types(path: Path) -> dict[str, Size]:
     """The sizes of the vehicle types in a route file."""
     found: dict[str, Size] = {}
     with open_text(path) as file:
-        for tag, given, fail in elements(file, path):
+        for tag, given, fail in start_tags(file, path):
             if tag == "vType":
                 found[given.get("id", "")] = _size_of_type(given, found, fail)
     if not found:

@@ -16,9 +16,9 @@ from kszp.files.errors import shown
 from kszp.files.numbers import parse_number
 from kszp.files.sheet import Sheet
 from kszp.messages.text import tr
-from kszp_sim.road.recorded.elements import attribute, elements
 from kszp_sim.road.recorded.rows import BACKWARDS, CARRIED, SIZES_M, Fail, Row, Traits, time_of
 from kszp_sim.road.recorded.sizes import OWN, PERSON, SUMO_CLASSES, SUMO_TYPES, Sizes
+from kszp_sim.road.recorded.xml_tags import attribute, start_tags
 from kszp_sim.script.model import Size
 
 Record = tuple[str, Mapping[str, str], Fail]  # a tag, its attributes, and how to report a fault
@@ -47,7 +47,7 @@ _ASK_FOR_TYPES = tr("add type to SUMO's --fcd-output.attributes")
 
 
 def from_xml(file: TextIO, path: Path, sizes: Sizes, traits: Traits) -> Iterator[Row]:
-    records = elements(file, path)
+    records = start_tags(file, path)
     root, _, fail = next(records)
     if root != "fcd-export":
         raise fail(_WRONG_ROOT.format(root))

@@ -11,10 +11,16 @@ from kszp.site.model import Site
 from kszp.studies.loop_without_devices import LoopWithoutDevices, ScriptedCommands
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.script.model import Script
-from kszp_sim.trials.life import Lives
-from kszp_sim.trials.referee import ClosureReferee, Moment, Ruling, StallReferee, falls_by_a_train
+from kszp_sim.trials.beam_trials import Data
+from kszp_sim.trials.life_trials import LifeTrials
+from kszp_sim.trials.referee import (
+    ClosureReferee,
+    Observation,
+    Ruling,
+    StallReferee,
+    falls_by_a_train,
+)
 from kszp_sim.trials.shrink import ingredients, shrink
-from kszp_sim.trials.single import Data
 from kszp_sim.world import World, taught
 
 FAILURES = ("miss", "late", "false-alarm", "veto")
@@ -31,7 +37,7 @@ class LifeSearch:
     def __init__(self, site: Site, coverage: Coverage, seed: int) -> None:
         self._site, self._coverage = taught(site), coverage
         self._alarm_time_s = geometry.alarm_time_s(site)
-        self.lives = Lives(site, seed, self._alarm_time_s)
+        self.lives = LifeTrials(site, seed, self._alarm_time_s)
 
     def closure(self, number: int) -> LifeResult:
         return self._tried(self.lives.closure(number), self.judge_closure)
@@ -69,7 +75,7 @@ class LifeSearch:
     def _play(self, data: Data, script: Script, referee: ClosureReferee | StallReferee) -> Ruling:
         site, world = self._site, World(self._site, script, data["seed"])
         runtime = LoopWithoutDevices(Controller(site, self._coverage), world)
-        orders, has_stopped = ScriptedCommands(script.orders, runtime.commands), False
+        orders, has_stopped = ScriptedCommands(script.commands, runtime.commands), False
         relays, released = None, frozenset[str]()
         for _, state in runtime.scans(1 if site.scanners else _AHEAD):
             orders.give(t := state.t)
@@ -81,7 +87,7 @@ class LifeSearch:
             if runtime.obstacle and not has_stopped and isinstance(referee, StallReferee):
                 has_stopped, body = True, runtime.obstacle
                 referee.stops(t, body, falls_by_a_train(site, script, t, body))
-            if ruling := referee.see(Moment(t, runtime.bodies, runtime.true_inputs, released)):
+            if ruling := referee.see(Observation(t, runtime.bodies, runtime.true_inputs, released)):
                 return ruling._replace(was_vetoed=codes.VETOED in state.faults)
             if t >= data["duration_s"]:
                 break

@@ -10,7 +10,7 @@ from kszp.studies.campaign.confidence import mean_between, share_at_most
 from kszp.studies.campaign.life import LifeResult
 from kszp.studies.campaign.life_results import LifeResults
 from kszp.studies.campaign.single_trials import DETECTORS, PassingResult, StallResult
-from kszp_sim.trials.single import TRAFFIC
+from kszp_sim.trials.beam_trials import TRAFFIC
 
 Summary = dict[str, Any]
 _WHEN = {"under_notice": True, "without_notice": False}

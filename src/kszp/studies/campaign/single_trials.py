@@ -14,11 +14,11 @@ from kszp.studies.campaign.simple_detectors import SimpleDetectors
 from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp.studies.loop_without_devices import SCAN_EVERY_S, LoopWithoutDevices, ScriptedCommands
 from kszp_sim.devices.cabinet import Devices
-from kszp_sim.road.ground import Body, Ground
-from kszp_sim.road.ground_truth import LARGE, STANDS_AFTER_S, Truth, sort_of
+from kszp_sim.road.geometry import Body, CrossingGeometry
+from kszp_sim.road.ground_truth import LARGE, STANDS_AFTER_S, GroundTruth, sort_of
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.script.model import Script
-from kszp_sim.trials.single import SETTLED_S, Data
+from kszp_sim.trials.beam_trials import SETTLED_S, Data
 from kszp_sim.world import World, taught
 
 DETECTORS = ("kszp", "any_beam", "per_beam")
@@ -72,7 +72,7 @@ class _Seen(NamedTuple):
 
 class TrialJudge:
     def __init__(self, site: Site, coverage: Coverage) -> None:
-        self._site, self._coverage, self._ground = taught(site), coverage, Ground(site)
+        self._site, self._coverage, self._ground = taught(site), coverage, CrossingGeometry(site)
         self._detectors = detectors_of(site)
 
     def stall(self, data: Data) -> StallResult:
@@ -119,7 +119,7 @@ class TrialJudge:
         scenario = Scenario("a trial", data)
         script, truth = (
             scenario.script(self._site),
-            Truth(self._site, geometry.alarm_time_s(self._site)),
+            GroundTruth(self._site, geometry.alarm_time_s(self._site)),
         )
         end_s = scenario.end_s(script)
         spells: list[list[list[float]]] = [[] for _ in self._detectors]
@@ -194,13 +194,13 @@ class TrialJudge:
         if script.faults:
             devices = Devices(world)
             wired = LoopWithDevices(site, controller, devices)
-            orders = ScriptedCommands(script.orders, wired.cabinet.commands)
+            orders = ScriptedCommands(script.commands, wired.cabinet.commands)
             for _, state in wired.scans():
                 orders.give(state.t)
                 real = state.relays._replace(**devices.relays(state.t))
                 yield _Seen(state, real, simple(state), ())
         direct, scans = LoopWithoutDevices(controller, world), math.ceil(about_s / SCAN_EVERY_S) + 2
-        orders = ScriptedCommands(script.orders, direct.commands)
+        orders = ScriptedCommands(script.commands, direct.commands)
         ahead = 1 if site.scanners else math.ceil(scans / math.ceil(scans / _MOST_AHEAD))
         for _, state in direct.scans(ahead):
             orders.give(state.t)

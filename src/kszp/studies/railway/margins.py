@@ -12,8 +12,8 @@ from kszp.site.model import Site
 from kszp.studies.railway.notice import Notice, notice_on_line
 from kszp_sim.railway.line.line_file import load_line
 from kszp_sim.railway.line.margins import Margin
-from kszp_sim.road.ground import Ground
-from kszp_sim.script.line import STOCK, Drivers, Stock, Timing
+from kszp_sim.road.geometry import CrossingGeometry
+from kszp_sim.script.railway import STOCK, CrossingTiming, Drivers, Stock
 
 _STEP_KMH = 20
 _TOO_FAST = tr(
@@ -106,7 +106,7 @@ def study(
     if approach_m and not line_name:
         site = load_site(site_name or "single-track")
         top_kmh = max(speeds_kmh or [stock.speed_kmh for stock in STOCK.values()])
-        notice = Notice(Ground(site), Timing(), has_blockers, top_kmh, approach_m)
+        notice = Notice(CrossingGeometry(site), CrossingTiming(), has_blockers, top_kmh, approach_m)
         return MarginStudy(None, site, notice, Drivers(), STOCK, speeds_kmh)
     line = load_line(line_name or "single")
     line = replace(

@@ -11,7 +11,7 @@ from kszp.reports.chart import Chart
 from kszp.reports.page import Content, page, paragraph, table
 from kszp.studies.railway.margins import MarginStudy, Row
 from kszp_sim.railway.line.margins import Margin
-from kszp_sim.script.line import KINDS
+from kszp_sim.script.railway import KINDS
 
 _PLOT_WIDTH = 40
 MODEL = tr(

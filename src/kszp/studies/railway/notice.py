@@ -7,8 +7,8 @@ from typing import NamedTuple
 from kszp.messages.text import Text, joined, tr, verbatim
 from kszp.site.model import Site
 from kszp_sim.railway.line.approach import Approach, clearing_time_s, least_notice_s, notice_time_s
-from kszp_sim.road.ground import Ground
-from kszp_sim.script.line import STATIONS, WAYS, Line, Timing
+from kszp_sim.road.geometry import CrossingGeometry
+from kszp_sim.script.railway import STATIONS, WAYS, CrossingTiming, Line
 
 _UNSEEN_M = 0.5  # lengths are shown in whole metres
 _ASKED = tr("The approach of {:.0f} m that was asked for")
@@ -43,8 +43,8 @@ class Side(NamedTuple):
 
 @dataclass(frozen=True)
 class Notice:
-    ground: Ground
-    timing: Timing
+    ground: CrossingGeometry
+    timing: CrossingTiming
     has_blockers: bool
     speed_kmh: float  # of the fastest train
     wanted_m: float
@@ -107,7 +107,7 @@ class Notice:
 
 
 def notice_on_line(line: Line, site: Site) -> Notice:
-    ground = Ground(site)
+    ground = CrossingGeometry(site)
     approaches = [Approach(line, n, ground) for n in range(len(line.tracks))]
     sides = tuple(
         Side(track, STATIONS[-way], each.first_circuit[way], each.length_m[way])

@@ -10,7 +10,7 @@ from pymodbus.pdu import DecodePDU, ModbusPDU
 
 from kszp_sim.devices import modbus
 from kszp_sim.devices.cabinet import Devices
-from kszp_sim.script.model import Fault
+from kszp_sim.script.model import DeviceFault
 
 PIECES_APART_S = 0.016
 Piece = tuple[float, bytes]
@@ -19,7 +19,7 @@ Piece = tuple[float, bytes]
 _FRAMER = FramerRTU(DecodePDU(is_server=True))
 
 
-class Cable:
+class FaultyLine:
     def __init__(self, line: int, devices: Devices) -> None:
         self.line, self.devices = line, devices
         self._chance = random.Random(f"{devices.world.seed} line {line}")
@@ -38,7 +38,7 @@ class Cable:
         self.devices.advance(t)
         number = self.devices.number(self.line, request.dev_id)
 
-        def strikes(kind: str) -> Fault | None:
+        def strikes(kind: str) -> DeviceFault | None:
             fault = self.devices.faults.find(kind, self.line, number)
             if not fault or self._chance.random() >= fault.share:
                 return None

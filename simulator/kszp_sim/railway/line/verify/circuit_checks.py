@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from kszp.messages.text import figure, joined, tr
 from kszp.reports.record import Check
 from kszp_sim.railway.line.adjustment import limits, voltage_for
-from kszp_sim.railway.line.verify.rig import Rig
+from kszp_sim.railway.line.verify.track_under_test import TrackUnderTest
 
 MOST_MISMATCH = 0.1  # between the main and the standby generator
 _VOLTAGE = tr("{}: the voltage")
@@ -23,7 +23,7 @@ _CURRENT = tr("{}: the code current at the entry")
 _AMPERES = tr("{:.2f} A (at least {:g})")
 
 
-def check_circuit(rig: Rig, number: int, *, first: bool) -> Iterator[Check]:
+def check_circuit(rig: TrackUnderTest, number: int, *, first: bool) -> Iterator[Check]:
     """It leaves the circuit adjusted."""
     line, circuit = rig.line, rig.track.circuits[number]
     name = circuit.design.name
@@ -42,7 +42,7 @@ def check_circuit(rig: Rig, number: int, *, first: bool) -> Iterator[Check]:
     yield Check.of("code_current", _CURRENT.format(name), amperes >= line.least_code_a, seen)
 
 
-def _adjust(rig: Rig, number: int, first: bool) -> Check:
+def _adjust(rig: TrackUnderTest, number: int, first: bool) -> Check:
     """Passes only if it was within its limits as found, and is so now."""
     circuit = rig.track.circuits[number]
     (least_mv, most_mv, most_v), found_mv = limits(rig.line, circuit.design), circuit.mv

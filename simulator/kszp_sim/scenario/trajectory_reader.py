@@ -13,7 +13,7 @@ from kszp_sim.road.recorded.playback import Recording
 from kszp_sim.road.recorded.rows import FURTHEST, IF_MILLISECONDS, SIZES_M
 from kszp_sim.road.recorded.sizes import sumo_types
 from kszp_sim.road.recorded.source import Source
-from kszp_sim.road.recorded.survey import survey
+from kszp_sim.road.recorded.validation import read_recording
 from kszp_sim.script.model import MAX_DURATION_S, Script
 
 KEYS = ("file", "x_m", "y_m", "heading_deg", "types", "sizes", "frame_rate_hz", "at_s", "from_s")
@@ -36,7 +36,7 @@ def read(table: Table, folder: Path) -> Recording:
     origin = complex(*(table.number(key, -FURTHEST, FURTHEST, 0) for key in ("x_m", "y_m")))
     heading_deg = table.number("heading_deg", -360, 360, 0)
     with _of_kind("traffic", folder / table.text("file")) as path:
-        whole = survey(Source(path, sizes, rate_hz), origin, heading_deg)
+        whole = read_recording(Source(path, sizes, rate_hz), origin, heading_deg)
     last_s = round(whole.from_s + whole.lasts_s, 6)
     from_s = table.number("from_s", -FURTHEST, max(last_s, whole.from_s), whole.from_s)
     if last_s - from_s > MAX_DURATION_S:

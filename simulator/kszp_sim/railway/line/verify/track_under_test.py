@@ -1,13 +1,13 @@
 """A track with a technician on it."""
 
-from kszp_sim.railway.line.codes import LOST_AFTER_S, Cab
+from kszp_sim.railway.line.cab_codes import LOST_AFTER_S, CabDecoder
 from kszp_sim.railway.line.track import Track
-from kszp_sim.script.line import TEST_SHUNT_OHM, Line
+from kszp_sim.script.railway import TEST_SHUNT_OHM, Line
 
 _TICK_S, _LISTEN_S = 0.1, LOST_AFTER_S + 2
 
 
-class Rig:
+class TrackUnderTest:
     def __init__(self, line: Line, number: int, ballast_ohm_km: float) -> None:
         self.line, self.track, self.ballast_ohm_km = line, Track(line, number), ballast_ohm_km
         self.number, self.t = number, 0.0
@@ -34,7 +34,7 @@ class Rig:
 
     def code_in(self, circuit: int) -> str | None:
         """As a locomotive's decoder takes its pulses."""
-        cab = Cab(self.t)
+        cab = CabDecoder(self.t)
         for tick in range(round(_LISTEN_S / _TICK_S)):
             t = self.t + tick * _TICK_S
             cab.feel(t, self.track.has_pulse(t, circuit))

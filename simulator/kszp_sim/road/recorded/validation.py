@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from kszp.files.errors import InputError, in_file
 from kszp.messages.text import Text, tr
-from kszp_sim.road.recorded.frame import Frame, examine
+from kszp_sim.road.recorded.coordinates import Frame, examine
 from kszp_sim.road.recorded.playback import MOST_GAP_S, Leg, Recording, legs
 from kszp_sim.road.recorded.rows import IF_MILLISECONDS, Traits
 from kszp_sim.road.recorded.source import Source
@@ -52,7 +52,7 @@ class _Motion:
         return found
 
 
-def survey(source: Source, origin: complex = 0j, heading_deg: float = 0.0) -> Recording:
+def read_recording(source: Source, origin: complex = 0j, heading_deg: float = 0.0) -> Recording:
     """The whole file, from its first row. Raises InputError."""
     frame, is_in_order = examine(source, origin, heading_deg)
     plan = Recording(

@@ -9,7 +9,7 @@ from kszp_sim.script.model import (
     FIRST_SCANNER,
     MODULE_LINE,
     SCANNER_LINE,
-    Fault,
+    DeviceFault,
 )
 
 _SENSOR = ("transmitter", "receiver", "line")
@@ -50,7 +50,7 @@ _EXACTLY_ONE = tr("name exactly one {}")
 _MODULE_HAS_ONE = tr("goes with a sensor: a module has one line only")
 
 
-def read_fault(table: Table, span: tuple[float, float], site: Site) -> Fault:
+def read_fault(table: Table, span: tuple[float, float], site: Site) -> DeviceFault:
     kind = table.choice("kind", _KINDS | SCANNER_KINDS)
     if "scanner" in table or kind not in _KINDS:
         return _of_scanner(table, span, site)
@@ -64,17 +64,17 @@ def read_fault(table: Table, span: tuple[float, float], site: Site) -> Fault:
     if kind == "stuck_relay":
         stuck = table.choice("state", ("energised", "released")) == "energised"
         wired = [name for module in site.modules for name, _ in module.relays]
-        return Fault(*span, kind, name=table.choice("relay", wired), value=stuck)
+        return DeviceFault(*span, kind, name=table.choice("relay", wired), value=stuck)
     if kind == "equal_halves":
         closed = table.choice("state", ("closed", "open")) == "closed"
         own = (name for module in site.modules for name, _, _ in module.contacts)
         names = dict.fromkeys((*CONTACTS, *own))
-        return Fault(*span, kind, name=table.choice("input", names), value=closed)
+        return DeviceFault(*span, kind, name=table.choice("input", names), value=closed)
     if kind == "swapped":
         one, other = _pair(table, site)
-        return Fault(*span, kind, one, value=other)
+        return DeviceFault(*span, kind, one, value=other)
     if keys == ("line",):
-        return Fault(*span, kind, line=_line(table, site, (1, 2, 3, MODULE_LINE)))
+        return DeviceFault(*span, kind, line=_line(table, site, (1, 2, 3, MODULE_LINE)))
     if kind == "restart" and "until_s" not in table:
         span = span[0], span[0] + RESTART_TAKES_S
     value = table.integer("code", 1, 255, BUSY if kind == "exception" else 7)
@@ -82,7 +82,7 @@ def read_fault(table: Table, span: tuple[float, float], site: Site) -> Fault:
         value = table.integer("pieces", 2, 5, 2)
     elif kind == "stray_byte":
         value = table.integer("byte", 0, 255, 0)
-    return Fault(
+    return DeviceFault(
         *span,
         kind,
         *_device_and_line(table, keys, site),
@@ -90,12 +90,12 @@ def read_fault(table: Table, span: tuple[float, float], site: Site) -> Fault:
         replies=table.integer("replies", 1, 1 << 31) if "replies" in table else 0,
         share=table.number("share", 0, 1, 1),
         delay_s=table.number(
-            "delay_s", 0.001, 10, USUAL_PAUSE_S if kind == "needs_pause" else Fault.delay_s
+            "delay_s", 0.001, 10, USUAL_PAUSE_S if kind == "needs_pause" else DeviceFault.delay_s
         ),
     )
 
 
-def _of_scanner(table: Table, span: tuple[float, float], site: Site) -> Fault:
+def _of_scanner(table: Table, span: tuple[float, float], site: Site) -> DeviceFault:
     """It is named, or given by its place in the site file, from 1."""
     if not site.scanners:
         raise table.error("", _NO_SCANNERS.format(site.path))
@@ -109,7 +109,9 @@ def _of_scanner(table: Table, span: tuple[float, float], site: Site) -> Fault:
     if kind == "dirty" and site.scanners[number].protocol == "hokuyo-scip":
         raise table.error("kind", _NEVER_DIRTY)
     share, by_deg = table.number("share", 0, 1, 1), table.number("by_deg", -180, 180, 5)
-    return Fault(*span, kind, FIRST_SCANNER + number, SCANNER_LINE, share=share, by_deg=by_deg)
+    return DeviceFault(
+        *span, kind, FIRST_SCANNER + number, SCANNER_LINE, share=share, by_deg=by_deg
+    )
 
 
 def _line(table: Table, site: Site, lines: tuple[int, ...]) -> int:

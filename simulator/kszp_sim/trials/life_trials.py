@@ -4,38 +4,27 @@ Troubles are far more frequent here than on any real crossing, and are timed to 
 """
 
 import math
-from typing import NamedTuple
 
 from kszp.site.model import Site
-from kszp_sim.road.ground import Body
+from kszp_sim.road.geometry import Body
 from kszp_sim.road.trains import LOCOMOTIVE_M, SECTION_MARGIN_M, train_length_m
-from kszp_sim.script.model import PEOPLE, STOCK, VEHICLES
-from kszp_sim.trials.single import Data, Trials
+from kszp_sim.script.model import STOCK, VEHICLES
+from kszp_sim.trials.beam_trials import Data
+from kszp_sim.trials.troubles import KEEPS_AWAY_M, Passage, TrialsWithTroubles
 
 LONGEST_S = 90  # from when the obstacle should come
 APPROACH_M = 4
-KEEPS_AWAY_M = 2.3  # from the axis of a track with a train on it
 PASSES_WITHIN_S = 20.0  # a train is no longer than this, unless it is a locomotive alone
 
 
-class Passage(NamedTuple):
-    """When a train is among the sensors."""
-
-    track: int  # from 0
-    from_s: float
-    until_s: float
-
-
-class Lives(Trials):
+class LifeTrials(TrialsWithTroubles):
     def __init__(self, site: Site, seed: int, alarm_time_s: float) -> None:
         super().__init__(site, seed)
         self._alarm_time_s, self._tracks = alarm_time_s, range(len(site.crossing.tracks_m))
-        self._data: Data = {}
-        self._passages: list[Passage] = []
 
     def closure(self, number: int) -> Data:
         """The road closes, and trains or a shunting move go over. Nothing stalls."""
-        start_s = self._open("closure", number)
+        start_s = self._start("closure", number)
         del self._data["approach_m"]  # so that the queues have room
         is_shunting = self._chance(0.15)
         signals = {"closed": True} if is_shunting else {"notice": True, "closed": True}
@@ -46,23 +35,23 @@ class Lives(Trials):
             arrives_s = closed_s + self._alarm_time_s + self._between(1, 6)
             if not is_shunting and self._chance(0.15):
                 arrives_s += (lasts_s := self._between(5, 15))
-                self._spell("emergency_open", closed_s + self._between(0, 3), lasts_s)
+                self._input_for("emergency_open", closed_s + self._between(0, 3), lasts_s)
         self._inputs(closed_s, **signals)
         self._trains(arrives_s, is_shunting)
         gone_s = max(each.until_s for each in self._passages)
         self._inputs(gone_s + self._between(1, 6), **dict.fromkeys(signals, False))
         if self._chance(0.25):
-            self._stick(self._random.choice((0.0, arrives_s)))
+            self._occupy_section(self._random.choice((0.0, arrives_s)))
         moments = [arrives_s, arrives_s, gone_s, self._between(start_s, gone_s)]
         self._troubles(start_s, moments, is_closure=True)
         if not is_shunting and self._chance(0.15):
             at_s = self._between(arrives_s - 2, gone_s - 1)
-            self._spell("notice", at_s, self._between(0.1, 0.9), value=False)
-        return self._closed(gone_s + 7)
+            self._input_for("notice", at_s, self._between(0.1, 0.9), value=False)
+        return self._finish(gone_s + 7)
 
     def obstructed(self, number: int) -> Data:
         """A vehicle stalls in the clearance, or a load falls there, often just as a train goes."""
-        start_s, rng = self._open("obstructed", number), self._random
+        start_s, rng = self._start("obstructed", number), self._random
         at_s = self._between(start_s + 3, start_s + 7)
         notice_s = rng.choice((0.0, 0.0, self._between(start_s, at_s + 5), math.inf))
         closed = notice_s == math.inf or self._chance(0.7)
@@ -76,22 +65,22 @@ class Lives(Trials):
         if notice_s < math.inf:
             self._inputs(notice_s, notice=True)
         if self._chance(0.6):
-            self._stick(rng.choice((0.0, self._between(start_s, at_s))))
+            self._occupy_section(rng.choice((0.0, self._between(start_s, at_s))))
         if not self._passages and self._chance(0.15):
-            self._spell("emergency_open", start_s, at_s + self._between(0, 8) - start_s)
-        direction = self._fall(at_s) if self._chance(0.3) else self._drive_in(start_s, at_s)
+            self._input_for("emergency_open", start_s, at_s + self._between(0, 8) - start_s)
+        direction = self._drop_load(at_s) if self._chance(0.3) else self._drive_in(start_s, at_s)
         if self._chance(0.3) and (closed or not self._passages):
             self._flow(start_s, slowest_kmh=8, direction="+x" if direction < 0 else "-x")
         self._troubles(start_s, [at_s, at_s - 2, at_s + 3], is_closure=False)
         if notice_s < at_s - 2 and not self._passages and self._chance(0.15):
-            self._spell(
+            self._input_for(
                 "notice", self._between(at_s - 2, at_s + 2), self._between(0.1, 0.9), value=False
             )
         if self._site.beams and self._chance(0.04):
             self._lose_readings(self._between(start_s, at_s + 3), math.inf, whole=False)
-        return self._closed(at_s + LONGEST_S)
+        return self._finish(at_s + LONGEST_S)
 
-    def _open(self, kind: str, number: int) -> float:
+    def _start(self, kind: str, number: int) -> float:
         """Gives the time from which anything may be on the crossing."""
         self._data, self._passages = self._begin(kind, number, LONGEST_S), []
         if self._site.scanners:
@@ -104,26 +93,22 @@ class Lives(Trials):
         if self._chance(0.06):  # the technician takes a while to switch it on again
             forced = self._random.choice((0, 1, 2, 3)) if kind == "obstructed" else "A"
             self._add("command", at_s=1, range=self._random.choice(("A", forced)))
-            self._spell("switched_off", 0.0, self._between(7, 30))
+            self._input_for("switched_off", 0.0, self._between(7, 30))
             return 7.0
         return 1.0
 
-    def _closed(self, duration_s: float) -> Data:
+    def _finish(self, duration_s: float) -> Data:
         self._data["inputs"].sort(key=lambda entry: entry.get("at_s", 0))
         return self._data | {"duration_s": round(duration_s, 1)}
-
-    def _add(self, section: str, **keys: object) -> None:
-        entry = {k: round(v, 2) if isinstance(v, float) else v for k, v in keys.items()}
-        self._data.setdefault(section, []).append({k: v for k, v in entry.items() if v != math.inf})
 
     def _inputs(self, at_s: float, **values: bool) -> None:
         self._add("inputs", at_s=at_s, **values)
 
-    def _spell(self, name: str, at_s: float, lasts_s: float, value: bool = True) -> None:
+    def _input_for(self, name: str, at_s: float, lasts_s: float, value: bool = True) -> None:
         self._inputs(at_s, **{name: value})
         self._inputs(at_s + lasts_s, **{name: not value})
 
-    def _stick(self, at_s: float) -> None:
+    def _occupy_section(self, at_s: float) -> None:
         """A section that reads occupied for good: a broken rail, or wagons clear of the road."""
         self._inputs(at_s, **{f"track_{self._random.choice(self._tracks) + 1}_occupied": True})
 
@@ -172,7 +157,7 @@ class Lives(Trials):
             return self._between(first.from_s - 2, first.until_s)
         at_s = gone_s + self._between(0, self._random.choice((2, 12)))
         if notice_s < math.inf and self._chance(0.4):  # this notice ends, and another comes
-            self._spell("notice", gone_s, at_s + self._between(1, 12) - gone_s, value=False)
+            self._input_for("notice", gone_s, at_s + self._between(1, 12) - gone_s, value=False)
         return at_s
 
     def _free_stretch(self, at_s: float) -> tuple[float, float, int]:
@@ -203,7 +188,7 @@ class Lives(Trials):
         self._add("vehicle", at_s=max(sets_out_s, start_s + 0.1), kind=kind, stall=centre_m, **keys)
         return way
 
-    def _fall(self, at_s: float) -> int:
+    def _drop_load(self, at_s: float) -> int:
         low_m, high_m, way = self._free_stretch(at_s)
         (start_m, end_m), ground = self._ground.clearance_m, self._ground
         while True:
@@ -215,77 +200,3 @@ class Lives(Trials):
             if is_free and ground.is_in_clearance(body):
                 self._data["load"] = [{"at_s": round(at_s, 1), **load}]
                 return way
-
-    def _troubles(self, start_s: float, moments: list[float], *, is_closure: bool) -> None:
-        rng = self._random
-
-        def when(before_s: float = 3.0) -> float:
-            return max(rng.choice(moments) + self._between(-before_s, 1), start_s)
-
-        # Two cyclists who meet are as large as a car, so closures have a crowd less often.
-        for _ in range(rng.choices(range(4), (62, 35, 2, 1) if is_closure else (2, 2, 1, 1))[0]):
-            self._passer_by(start_s, when(8))
-        for _ in range(rng.choice((0, 0, 0, 1, 2))):
-            self._bird(when())
-        if self._site.beams and self._passages and self._chance(0.03 if is_closure else 0.15):
-            x_m, y_m = self._on_a_beam()  # the train throws up snow, which stays
-            at_s = self._between(*rng.choice(self._passages)[1:])
-            self._add("clutter", at_s=at_s, x_m=x_m, y_m=y_m, size_m=0.05)
-        if self._chance(0.12 if is_closure else 0.25):
-            at_s = when()
-            self._lose_readings(at_s, at_s + self._between(0.3, 1.2), whole=self._chance(0.5))
-        if self._chance(0.03 if is_closure else 0.1):
-            at_s = when() if is_closure else max(moments[0] + self._between(-2, 1), start_s)
-            self._add("command", at_s=at_s, restart=True)
-
-    def _passer_by(self, start_s: float, at_s: float) -> None:
-        """Is on the tracks at this time, or waits beside them, but is never hit by a train."""
-        rng, crossing = self._random, self._site.crossing
-        kind, way = rng.choice(("pedestrian", *PEOPLE)), rng.choice((1, -1))
-        speed_kmh = self._between(10, 25) if kind == "cyclist" else self._between(3.5, 6.5)
-        speed, half_m = speed_kmh / 3.6, crossing.deck_width_m / 2 - 0.3
-        y_m = self._between(-half_m, half_m)
-        from_m, to_m = crossing.signals_m[::way]
-        sets_out_s = at_s - abs(rng.choice(crossing.tracks_m) - from_m) / speed
-        if sets_out_s < start_s:
-            from_m, sets_out_s = from_m + way * speed * (start_s - sets_out_s), start_s
-        keys: Data = {"kind": kind, "direction": "+x" if way > 0 else "-x", "y_m": y_m}
-        keys |= {"speed_kmh": speed_kmh, "place": self._ground.x_at(from_m, y_m)}
-        away_s, waits_s = (KEEPS_AWAY_M + PEOPLE[kind][0]) / speed, 0.0
-        for each in self._passages:
-            there_s = sets_out_s + way * (crossing.tracks_m[each.track] - from_m) / speed
-            if each.from_s - away_s < there_s < each.until_s + away_s:
-                waits_s = max(waits_s, max(p.until_s for p in self._passages) - sets_out_s)
-        if waits_s:
-            if way * (self._ground.clearance_m[way < 0] - from_m) < 3.5:
-                return
-            keys |= {"stop": "beside", "stands_s": waits_s}
-        until_s = sets_out_s + waits_s + (abs(to_m - from_m) + 2) / speed
-        self._add("person", at_s=sets_out_s, until_s=until_s, **keys)
-
-    def _bird(self, at_s: float) -> None:
-        x_m, y_m = self._on_a_beam()
-        flight = {"direction": self._random.choice(("+x", "-x"))} | (
-            {"speed_kmh": self._between(15, 50)} if self._chance(0.5) else {}
-        )
-        until_s = at_s + self._between(0.1, 1)
-        self._add("clutter", at_s=at_s, until_s=until_s, x_m=x_m, y_m=y_m, **flight)
-
-    def _on_a_beam(self) -> tuple[float, float]:
-        """Over the road. With no beams, anywhere in the zone."""
-        rng, site, half_m = self._random, self._site, self._ground.half_road_m
-        y_m = self._between(-half_m, half_m)
-        if not site.beams:
-            return self._between(*site.crossing.zone_m), y_m
-        tx, rx = rng.choice(site.transmitters), rng.choice(site.receivers)
-        return tx.x_m + (rx.x_m - tx.x_m) * (y_m - tx.y_m) / (rx.y_m - tx.y_m), y_m
-
-    def _lose_readings(self, at_s: float, until_s: float, *, whole: bool) -> None:
-        site, rng, span = self._site, self._random, {"at_s": at_s, "until_s": until_s}
-        numbers = range(1, len(site.scanners) + 1)
-        for number in numbers if whole or not numbers else [rng.choice(numbers)]:
-            self._add("fault", **span, kind="silent", scanner=number)
-        if site.beams and whole:
-            self._add("fault", **span, kind="dead_line", line=3)
-        elif site.beams:
-            self._add("fault", **span, kind="silent", receiver=rng.choice(site.receivers).address)

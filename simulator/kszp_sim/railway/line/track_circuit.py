@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from kszp_sim.railway.line.rails import Shunt, code_amperes_per_volt, mv_per_volt
-from kszp_sim.script import line as plan
-from kszp_sim.script.line import TEST_SHUNT_OHM, Fault, Line
+from kszp_sim.script import railway as plan
+from kszp_sim.script.railway import TEST_SHUNT_OHM, Line, LineFault
 
 # What a controller stays active within.
 TOLERATED = {
@@ -16,7 +16,7 @@ TOLERATED = {
 }
 
 
-class Unit:
+class CircuitController:
     """One controller."""
 
     def __init__(self, volts: int, start_s: float) -> None:
@@ -32,7 +32,7 @@ class Unit:
     def output_v(self, t: float) -> float:
         return self.volts * self._share if self.state(t) == "active" else 0.0
 
-    def suffer(self, t: float, faults: Sequence[Fault]) -> None:
+    def suffer(self, t: float, faults: Sequence[LineFault]) -> None:
         was_unfit, kinds = self._is_unfit, {fault.kind for fault in faults}
         self._is_unfit = bool(kinds & {"no_commands", "short_circuit"}) or any(
             not TOLERATED[fault.kind][0] <= fault.value <= TOLERATED[fault.kind][1]
@@ -53,18 +53,18 @@ class Unit:
         self.restart(t)
 
 
-class Circuit:
+class TrackCircuit:
     """The standby takes over before the receiver notices."""
 
-    def __init__(self, line: Line, design: plan.Circuit) -> None:
+    def __init__(self, line: Line, design: plan.CircuitPlan) -> None:
         self._line, self.design = line, design
         volts = design.voltage_v, design.standby_voltage_v
-        self.units = [Unit(each, line.rails.start_s) for each in volts]
+        self.units = [CircuitController(each, line.rails.start_s) for each in volts]
         self._foreign: list[Shunt] = []
         self._break_m: float | None = None
         self.mv, self.is_occupied = 0.0, True
 
-    def suffer(self, t: float, faults: Sequence[Fault]) -> None:
+    def suffer(self, t: float, faults: Sequence[LineFault]) -> None:
         """All that hold on it now."""
         for n, unit in enumerate(self.units):
             unit.suffer(t, [fault for fault in faults if n in fault.units])

@@ -33,7 +33,7 @@ def is_pulse(transmitter: str, code: str | None, t: float) -> bool:
     return bisect_right(edges_ms, round(1000 * t) % edges_ms[-1]) % 2 == 0
 
 
-class Cab:
+class CabDecoder:
     """It counts the pulses between long pauses, and believes two groups that are alike."""
 
     def __init__(self, t: float) -> None:

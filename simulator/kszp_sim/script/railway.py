@@ -48,7 +48,7 @@ class Rails:
 
 
 @dataclass(frozen=True)
-class Timing:
+class CrossingTiming:
     """The crossing's."""
 
     equipment_s: float = setting(4, 0, 60)
@@ -83,7 +83,7 @@ KINDS = {"passenger": tr("passenger"), "freight": tr("freight")}
 
 
 @dataclass(frozen=True)
-class Circuit:
+class CircuitPlan:
     """It is fed at `from_m`."""
 
     name: str
@@ -111,8 +111,8 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class Track:
-    circuits: tuple[Circuit, ...]
+class TrackPlan:
+    circuits: tuple[CircuitPlan, ...]
     signals: Mapping[int, tuple[Signal, ...]]  # by direction: from the exit signal to the entry one
     direction: int  # at the start
 
@@ -122,7 +122,7 @@ class Track:
 
 
 @dataclass(frozen=True)
-class Fault(Span):
+class LineFault(Span):
     kind: str
     track: int = 0
     circuit: int | None = None
@@ -145,11 +145,11 @@ class Line:
     crossing_m: float
     has_blockers: bool
     approach_m: float | None
-    timing: Timing
+    timing: CrossingTiming
     drivers: Drivers
     stock: Mapping[str, Stock]
-    tracks: tuple[Track, ...] = ()
-    faults: tuple[Fault, ...] = ()  # that it was built with
+    tracks: tuple[TrackPlan, ...] = ()
+    faults: tuple[LineFault, ...] = ()  # that it was built with
 
 
 @dataclass(frozen=True)
@@ -168,7 +168,7 @@ class Service:
 
 
 @dataclass(frozen=True)
-class Order:
+class DispatchOrder:
     """The dispatcher's, or a technician's."""
 
     at_s: float
@@ -182,7 +182,7 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ExpectedOutcome:
     """The outcome that a scenario expects. A window is its least and its greatest value."""
 
     collision: bool = False
@@ -191,12 +191,12 @@ class Wanted:
 
 
 @dataclass(frozen=True)
-class Working:
+class RailwayScript:
     """A scenario's railway."""
 
     line: Line
     services: tuple[Service, ...] = ()
-    faults: tuple[Fault, ...] = ()
-    orders: tuple[Order, ...] = ()
+    faults: tuple[LineFault, ...] = ()
+    orders: tuple[DispatchOrder, ...] = ()
     ballast: tuple[Change, ...] = ()
-    wanted: Wanted = Wanted()
+    outcome: ExpectedOutcome = ExpectedOutcome()

@@ -5,7 +5,7 @@ import random
 from typing import Any
 
 from kszp.site.model import Site
-from kszp_sim.road.ground import Body, Ground
+from kszp_sim.road.geometry import Body, CrossingGeometry
 from kszp_sim.road.ground_truth import SMALLEST_M
 from kszp_sim.road.trains import SECTION_MARGIN_M, train_length_m
 from kszp_sim.script.model import VEHICLES
@@ -29,7 +29,7 @@ class Trials:
     """A trial depends on the seed, its kind and its number, and on nothing else."""
 
     def __init__(self, site: Site, seed: int) -> None:
-        self._site, self._ground, self._seed = site, Ground(site), seed
+        self._site, self._ground, self._seed = site, CrossingGeometry(site), seed
         self._random = random.Random()
 
     def stall(self, number: int) -> Data:

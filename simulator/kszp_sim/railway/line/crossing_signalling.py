@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping
 
-from kszp_sim.road.ground import Ground
-from kszp_sim.script.line import Line
+from kszp_sim.road.geometry import CrossingGeometry
+from kszp_sim.script.railway import Line
 
 # What a scenario may expect to signal or to rest, beside the detector's relays.
 INDICATIONS = ("notice", "road_signals", "barriers", "blockers", "exit_blockers", "obstruction")
@@ -13,8 +13,8 @@ _IN_THE_WAY = 0.5  # of a barrier's fall
 _BARRIER_PAST_SIGNAL_M = 0.9
 
 
-class Crossing:
-    def __init__(self, line: Line, ground: Ground) -> None:
+class CrossingSignalling:
+    def __init__(self, line: Line, ground: CrossingGeometry) -> None:
         self._line, self._crossing = line, ground.crossing
         self._announced_at = -math.inf
         self._closing_s = self._down_s = 0.0

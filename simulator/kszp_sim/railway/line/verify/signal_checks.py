@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from kszp.messages.text import Text, joined, tr, verbatim
 from kszp.reports.record import Check
-from kszp_sim.railway.line.codes import CODES
-from kszp_sim.railway.line.verify.rig import Rig
-from kszp_sim.script.line import STATIONS, Fault, Signal
+from kszp_sim.railway.line.cab_codes import CODES
+from kszp_sim.railway.line.verify.track_under_test import TrackUnderTest
+from kszp_sim.script.railway import STATIONS, LineFault, Signal
 
 Shown = tuple[str, str | None]  # an aspect, and the code to a train that approaches it
 # An entry signal's aspect, the code before it, and what the signal before it shows.
@@ -46,7 +46,7 @@ _STUCK = tr("the line can't be freed, so no signal is checked")
 _UNDER_SHUNT = tr("it changed under a shunt")
 
 
-def check_direction(rig: Rig, direction: int) -> Iterator[Check]:
+def check_direction(rig: TrackUnderTest, direction: int) -> Iterator[Check]:
     block, station = rig.track.block, STATIONS[direction]
     if not (rig.clear() and block.turn(direction)):
         yield Check("direction", _TURNS.format(station), "failed", _STUCK)
@@ -62,7 +62,7 @@ def check_direction(rig: Rig, direction: int) -> Iterator[Check]:
     yield from _entries(rig, direction)
 
 
-def _like_a_train(rig: Rig, station: str) -> Iterator[Check]:
+def _like_a_train(rig: TrackUnderTest, station: str) -> Iterator[Check]:
     """Each shunt goes on before the last comes off."""
     signals = rig.track.block.signals
     order = [n for signal in signals for n in signal.section]
@@ -90,13 +90,15 @@ def _by_the_table(signals: Sequence[Signal], circuit: int) -> dict[int, Shown]:
     }
 
 
-def _entries(rig: Rig, direction: int) -> Iterator[Check]:
+def _entries(rig: TrackUnderTest, direction: int) -> Iterator[Check]:
     block, station, last = rig.track.block, STATIONS[direction], len(rig.track.block.signals) - 1
     for aspect, code, before in _ENTRIES:
         block.set_entry(direction, aspect)
         what = _ENTRY.format(station, _ASPECTS[aspect])
         yield _check(rig, what, {last - 1: before, last: (aspect, code)})
-    rig.track.suffer(rig.t, [Fault(0, 0, "red_lamp", rig.number, signal=block.signals[last].name)])
+    rig.track.suffer(
+        rig.t, [LineFault(0, 0, "red_lamp", rig.number, signal=block.signals[last].name)]
+    )
     for aspect, before in (("red", ("red", "KZh")), ("calling_on", ("yellow", "Zh"))):
         block.set_entry(direction, aspect)
         yield _check(
@@ -106,12 +108,12 @@ def _entries(rig: Rig, direction: int) -> Iterator[Check]:
     block.set_entry(direction, "green")
 
 
-def _check(rig: Rig, what: Text, wanted: dict[int, Shown]) -> Check:
+def _check(rig: TrackUnderTest, what: Text, wanted: dict[int, Shown]) -> Check:
     wrongs, shown = _compared(rig, wanted)
     return Check.of("signals", what, not wrongs, joined(wrongs or shown, "; "))
 
 
-def _compared(rig: Rig, wanted: dict[int, Shown]) -> tuple[list[Text], list[Text]]:
+def _compared(rig: TrackUnderTest, wanted: dict[int, Shown]) -> tuple[list[Text], list[Text]]:
     """What is wrong, and all that is shown. No circuit of the line lies before an exit signal."""
     block, wrongs, shown = rig.track.block, [], []
     for n, should in wanted.items():

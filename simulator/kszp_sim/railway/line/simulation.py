@@ -7,17 +7,17 @@ from itertools import chain, count
 
 from kszp.messages.text import Text, tr
 from kszp_sim.railway.line.approach import Approach, half_road_m
-from kszp_sim.railway.line.crossing import Crossing
+from kszp_sim.railway.line.crossing_signalling import CrossingSignalling
 from kszp_sim.railway.line.driver import Driver, Warnings
 from kszp_sim.railway.line.outcome import HIT, Outcome
 from kszp_sim.railway.line.rails import Shunt
 from kszp_sim.railway.line.stations import Stations
 from kszp_sim.railway.line.track import Track
-from kszp_sim.railway.line.train import Train
-from kszp_sim.road.ground import TRAIN, Body, Ground
+from kszp_sim.railway.line.train import DrivenTrain
+from kszp_sim.road.geometry import TRAIN, Body, CrossingGeometry
 from kszp_sim.road.trains import WIDTH_M, train_bodies
-from kszp_sim.script.active_faults import Current
-from kszp_sim.script.line import KINDS, STATIONS, Service, Working
+from kszp_sim.script.active_faults import ActiveSpans
+from kszp_sim.script.railway import KINDS, STATIONS, RailwayScript, Service
 from kszp_sim.script.timeline import Timeline
 
 _LEAVES = tr("Train {} ({}) leaves station {} on track {} at {:.0f} km/h")
@@ -36,20 +36,20 @@ class Railway:
     """`on_road` gives whatever a train could hit."""
 
     def __init__(
-        self, working: Working, ground: Ground, on_road: Callable[[], Sequence[Body]]
+        self, script: RailwayScript, ground: CrossingGeometry, on_road: Callable[[], Sequence[Body]]
     ) -> None:
-        self.line, self._ground, self._on_road = working.line, ground, on_road
+        self.line, self._ground, self._on_road = script.line, ground, on_road
         line, self.half_road_m = self.line, half_road_m(ground)
         self.tracks = [Track(line, n) for n in range(len(line.tracks))]
         self.approaches = [Approach(line, n, ground) for n in range(len(line.tracks))]
-        self.trains: list[list[Train]] = [[] for _ in line.tracks]
+        self.trains: list[list[DrivenTrain]] = [[] for _ in line.tracks]
         """On each track, the leader first."""
         self._by_track = list(zip(self.tracks, self.approaches, self.trains, strict=True))
-        self.crossing, self.outcome = Crossing(line, ground), Outcome()
-        self.stations = Stations(working, self.tracks, self.trains, self._tell)
+        self.crossing, self.outcome = CrossingSignalling(line, ground), Outcome()
+        self.stations = Stations(script, self.tracks, self.trains, self._tell)
         self.news: deque[tuple[float, Text]] = deque(maxlen=100)
-        self._faults, self._numbers = Current(working.faults), count(1)
-        self._ballast = Timeline({"ohm_km": line.rails.ballast_ohm_km}, working.ballast)
+        self._faults, self._numbers = ActiveSpans(script.faults), count(1)
+        self._ballast = Timeline({"ohm_km": line.rails.ballast_ohm_km}, script.ballast)
         self._was_obstructed, self._t = False, 0.0
         self.step(
             0.0, 0.0, dict.fromkeys(("notice", "closed", "switched_off", "emergency_open"), 0)
@@ -103,14 +103,14 @@ class Railway:
     def _tell(self, text: Text) -> None:
         self.news.append((self._t, text))
 
-    def _past_axis_m(self, train: Train) -> float:
+    def _past_axis_m(self, train: DrivenTrain) -> float:
         return train.nose_m - train.on_line_m(self.line.crossing_m)
 
     def _depart(self, t: float, service: Service) -> None:
         track, axis_m = self.tracks[service.track], self.line.crossing_m
         axis_m = axis_m if service.direction > 0 else track.plan.length_m - axis_m
         driver = Driver(t, self.line, track, (axis_m - self.half_road_m, axis_m + self.half_road_m))
-        train = Train(t, next(self._numbers), self.line, service, driver)
+        train = DrivenTrain(t, next(self._numbers), self.line, service, driver)
         self.trains[service.track].append(train)
         track.block.lock(t)
         origin = STATIONS[-service.direction], service.track + 1
@@ -118,7 +118,7 @@ class Railway:
             _LEAVES.format(train.number, KINDS[service.kind], *origin, 3.6 * train.speed_m_s)
         )
 
-    def _move(self, t: float, step_s: float, train: Train) -> None:
+    def _move(self, t: float, step_s: float, train: DrivenTrain) -> None:
         was_past_m, was_moving, intended = self._past_axis_m(train), train.speed_m_s, train.intent
         train.move(t, step_s)
         past_m, kmh, half_m = self._past_axis_m(train), 3.6 * train.speed_m_s, self.half_road_m
@@ -143,7 +143,7 @@ class Railway:
             self.outcome.stopped(short_m)
             self._tell(_STOPS.format(train.number, short_m))
 
-    def _hits(self, train: Train, past_m: float) -> bool:
+    def _hits(self, train: DrivenTrain, past_m: float) -> bool:
         """The train is a solid box here, wagons and all."""
         ground, way, heading = self._ground, train.service.direction, self._ground.track_heading_rad
         middle_m = way * (past_m - train.length_m / 2)
@@ -153,7 +153,9 @@ class Railway:
         )
         return any(map(box.overlaps, self._on_road()))
 
-    def _shunts(self, t: float, track: Track, trains: Sequence[Train]) -> dict[int, list[Shunt]]:
+    def _shunts(
+        self, t: float, track: Track, trains: Sequence[DrivenTrain]
+    ) -> dict[int, list[Shunt]]:
         found: dict[int, list[Shunt]] = {}
         for train in trains:
             if not ((lost := train.service.shunt_lost) and lost.holds(t)):
@@ -162,7 +164,7 @@ class Railway:
                     found.setdefault(circuit, []).extend(axles)
         return found
 
-    def _show_drivers(self, t: float, track: Track, trains: Sequence[Train]) -> None:
+    def _show_drivers(self, t: float, track: Track, trains: Sequence[DrivenTrain]) -> None:
         is_deaf = any(each.kind == "radio" for each in (*self.line.faults, *self._faults.now))
         warnings = Warnings(() if is_deaf else self.crossing.messages, self.crossing.obstruction)
         ahead_m = math.inf

@@ -3,10 +3,10 @@
 from kszp.files.table import Table
 from kszp.messages.text import tr
 from kszp.site.model import Site
-from kszp_sim.railway.line import fault_reader
+from kszp_sim.railway.line import line_fault_reader
 from kszp_sim.railway.line.block import CODE_BEFORE
 from kszp_sim.railway.line.outcome import WINDOWS
-from kszp_sim.script.entries import (
+from kszp_sim.script.common_keys import (
     MAX_ENTRIES,
     at_of,
     direction_of,
@@ -14,8 +14,16 @@ from kszp_sim.script.entries import (
     span_of,
     window_of,
 )
-from kszp_sim.script.line import LEAST_V, STATIONS, Line, Order, Service, Wanted, Working
 from kszp_sim.script.model import MAX_DURATION_S
+from kszp_sim.script.railway import (
+    LEAST_V,
+    STATIONS,
+    DispatchOrder,
+    ExpectedOutcome,
+    Line,
+    RailwayScript,
+    Service,
+)
 from kszp_sim.script.spans import Change, Span
 
 SECTIONS = ("service", "line_fault", "dispatch", "ballast", "outcome")
@@ -34,7 +42,7 @@ _USE_SERVICE = tr("on a line, trains have drivers: list them under service")
 _NO_STATION = tr('expected the stations "A" and "B", in Latin letters')
 
 
-def read_working(top: Table, line: Line, site: Site) -> Working:
+def read_railway(top: Table, line: Line, site: Site) -> RailwayScript:
     if len(line.tracks) > len(site.crossing.tracks_m):
         raise top.error("line", _MORE_TRACKS.format(line.path, site.path))
     if "train" in top:
@@ -43,14 +51,14 @@ def read_working(top: Table, line: Line, site: Site) -> Working:
     def entries(section: str, *keys: str) -> list[Table]:
         return top.tables(section, keys, 0, MAX_ENTRIES)
 
-    faults = entries("line_fault", "at_s", "until_s", *fault_reader.KEYS)
-    return Working(
+    faults = entries("line_fault", "at_s", "until_s", *line_fault_reader.KEYS)
+    return RailwayScript(
         line,
         tuple(service(each, line) for each in entries("service", "at_s", "until_s", *_SERVICE)),
-        tuple(fault_reader.read_fault(each, span_of(each), line) for each in faults),
+        tuple(line_fault_reader.read_fault(each, span_of(each), line) for each in faults),
         tuple(_order(each, line) for each in entries("dispatch", *_ORDER_KEYS)),
         tuple(map(_ballast, entries("ballast", "at_s", "over_s", "ohm_km"))),
-        _wanted(top.table("outcome", ("collision", "trains", *WINDOWS), required=False)),
+        _outcome(top.table("outcome", ("collision", "trains", *WINDOWS), required=False)),
     )
 
 
@@ -76,23 +84,25 @@ def _track(table: Table, line: Line) -> int:
     return table.integer("track", 1, len(line.tracks), 1) - 1
 
 
-def _order(table: Table, line: Line) -> Order:
+def _order(table: Table, line: Line) -> DispatchOrder:
     do, at_s = table.choice("do", _ORDERS), at_of(table)
     table = table.only(("at_s", "do", *_ORDERS[do]))
     if "circuit" in _ORDERS[do]:
-        track, circuit = fault_reader.circuit_of(table, line)
+        track, circuit = line_fault_reader.circuit_of(table, line)
         volts = table.integer("volts", LEAST_V, line.standard.most_v) if do == "voltage" else 0
-        return Order(at_s, do, track, circuit=circuit, volts=volts)
+        return DispatchOrder(at_s, do, track, circuit=circuit, volts=volts)
     track, toward = _track(table, line), {name: way for way, name in STATIONS.items()}
     if do == "entry":
         direction = toward[table.choice("station", toward)]
-        return Order(at_s, do, track, direction, aspect=table.choice("aspect", CODE_BEFORE))
+        return DispatchOrder(at_s, do, track, direction, aspect=table.choice("aspect", CODE_BEFORE))
     stations = table.array("confirmed_by", 0, 2)
     if any(each not in STATIONS.values() for each in stations):
         raise table.error("confirmed_by", _NO_STATION)
     if do == "turn":
         table.raw("direction")
-    return Order(at_s, do, track, direction_of(table, "y"), confirmed_by=frozenset(stations))
+    return DispatchOrder(
+        at_s, do, track, direction_of(table, "y"), confirmed_by=frozenset(stations)
+    )
 
 
 def _ballast(table: Table) -> Change:
@@ -100,10 +110,10 @@ def _ballast(table: Table) -> Change:
     return Change(at_of(table), values, table.number("over_s", 0, MAX_DURATION_S, 0))
 
 
-def _wanted(table: Table) -> Wanted:
+def _outcome(table: Table) -> ExpectedOutcome:
     windows = {}
     for key in filter(table.__contains__, WINDOWS):
         low, high = sorted(table.numbers(key, 0, 1e6, 2, 2))
         windows[key] = low, high
     trains = table.integer("trains", 0, 1 << 31) if "trains" in table else None
-    return Wanted(table.flag("collision", "impact_kmh" in table), trains, windows)
+    return ExpectedOutcome(table.flag("collision", "impact_kmh" in table), trains, windows)

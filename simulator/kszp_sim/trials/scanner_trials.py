@@ -2,11 +2,11 @@
 
 import math
 
-from kszp_sim.road.ground import Body
+from kszp_sim.road.geometry import Body
 from kszp_sim.road.ground_truth import LARGE
 from kszp_sim.road.people import PERSON_M
 from kszp_sim.sensing.shapes import LEG_M
-from kszp_sim.trials.single import LONGEST_STALL_S, Data, Trials
+from kszp_sim.trials.beam_trials import LONGEST_STALL_S, Data, Trials
 
 # Of each hundred obstacles.
 SORTS = {

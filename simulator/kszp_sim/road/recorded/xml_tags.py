@@ -26,7 +26,7 @@ _MISSING = tr("{0}: is missing; SUMO's --fcd-output.attributes must include it")
 _NO_NUMBER = tr("{}: expected a number from {} to {}, got {}")
 
 
-def elements(file: TextIO, path: Path) -> Iterator[tuple[str, dict[str, str], Fail]]:
+def start_tags(file: TextIO, path: Path) -> Iterator[tuple[str, dict[str, str], Fail]]:
     """Each start tag, and the way to report a fault in it."""
     parser, line = expat.ParserCreate(), 0
     found: list[tuple[str, dict[str, str], int]] = []

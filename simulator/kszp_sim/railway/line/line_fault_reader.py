@@ -6,8 +6,8 @@ from typing import TypeVar
 from kszp.files.errors import latin
 from kszp.files.table import Table
 from kszp.messages.text import tr
-from kszp_sim.railway.line.codes import CODES
-from kszp_sim.script.line import Fault, Line
+from kszp_sim.railway.line.cab_codes import CODES
+from kszp_sim.script.railway import Line, LineFault
 
 # A controller's: the key that says how bad it is, its range, and its default.
 _MEASURED = {
@@ -30,13 +30,13 @@ Found = TypeVar("Found")
 _SAME_CODES = tr("give two different codes")
 
 
-def read_fault(table: Table, span: tuple[float, float], line: Line) -> Fault:
+def read_fault(table: Table, span: tuple[float, float], line: Line) -> LineFault:
     kind = table.choice("kind", _KINDS)
     table = table.only(("at_s", "until_s", "kind", *_KINDS[kind]))
     if "signal" in _KINDS[kind]:
         return _at_signal(table, span, kind, line)
     if "circuit" not in _KINDS[kind]:
-        return Fault(*span, kind)
+        return LineFault(*span, kind)
     (track, number), value = circuit_of(table, line), 0.0
     if "at_m" in _KINDS[kind]:
         circuit = line.tracks[track].circuits[number]
@@ -45,7 +45,7 @@ def read_fault(table: Table, span: tuple[float, float], line: Line) -> Fault:
     elif kind in _MEASURED:
         value = table.number(*_MEASURED[kind])
     units = _UNITS[table.choice("controller", _UNITS, "both")]
-    return Fault(*span, kind, track, number, units=units, value=value)
+    return LineFault(*span, kind, track, number, units=units, value=value)
 
 
 def circuit_of(table: Table, line: Line) -> tuple[int, int]:
@@ -58,7 +58,7 @@ def circuit_of(table: Table, line: Line) -> tuple[int, int]:
     return _named(table, "circuit", table.raw("circuit"), places)
 
 
-def _at_signal(table: Table, span: tuple[float, float], kind: str, line: Line) -> Fault:
+def _at_signal(table: Table, span: tuple[float, float], kind: str, line: Line) -> LineFault:
     """An exit signal sends no code, and only an entry signal has no section."""
     signals = {
         signal.name: (track, signal.name)
@@ -72,7 +72,7 @@ def _at_signal(table: Table, span: tuple[float, float], kind: str, line: Line) -
     codes = tuple({_named(table, "codes", each, known): None for each in given})
     if len(codes) < 2:
         raise table.error("codes", _SAME_CODES)
-    return Fault(*span, kind, track, signal=name, codes=codes)
+    return LineFault(*span, kind, track, signal=name, codes=codes)
 
 
 def _named(table: Table, key: str, given: object, known: Mapping[str, Found]) -> Found:

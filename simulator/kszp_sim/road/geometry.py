@@ -65,7 +65,7 @@ class Body(NamedTuple):
         )
 
 
-class Ground:
+class CrossingGeometry:
     def __init__(self, site: Site) -> None:
         self.crossing = site.crossing
         self.track_heading_rad = math.radians(site.crossing.angle_deg)
