@@ -3,8 +3,8 @@
 import secrets
 from collections.abc import Sequence
 
+from kszp.core.inputs.apps import AppsInputs
 from kszp.core.scan import Inputs
-from kszp.core.signalling import Signalling
 from kszp.core.state import AT_REST, Event
 from kszp.field.apps.key import Key
 from kszp.field.apps.link import AppsLink
@@ -32,7 +32,7 @@ class Pair:
 
     def restart_controller(self, sequence: int = 0) -> None:
         self.events: list[Event] = []
-        self.link, self.rules = AppsLink(self.apps, self.key, sequence), Signalling(self.events)
+        self.link, self.rules = AppsLink(self.apps, self.key, sequence), AppsInputs(self.events)
 
     def flags(self, _t: float, sender: int) -> int | None:
         return self.computers.usual_flags(sender, self.truth)

@@ -14,7 +14,9 @@ from bench.mutants import ROOT
 
 # The property tests take longer than all the others together.
 _FILES = [
-    *sorted(set(ROOT.glob("tests/core/test_*.py")) - set(ROOT.glob("tests/core/*_properties.py"))),
+    *sorted(
+        each for each in ROOT.glob("tests/core/**/test_*.py") if each.stem != "test_properties"
+    ),
     ROOT / "tests/field/apps/test_rules.py",
 ]
 _HELPERS = "tests/helpers.py", "tests/scanned.py"

@@ -7,12 +7,12 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
-from kszp.checker.opinion import Checker
+from kszp.checker.veto import Checker
 from kszp.core import controller as core
 from kszp.core.codes import VETOED
 from kszp.core.scan import Memory, Scan
 from kszp.core.state import AT_REST, Event, Reason, Relays, State
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 
 VEHICLE, FAULT = "the checker finds a stationary vehicle", "the checker finds a fault"

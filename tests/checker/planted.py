@@ -1,7 +1,7 @@
 """Faults to plant in the core, each of which keeps a relay energised that must be released."""
 
-from kszp.core.contacts import Contacts
 from kszp.core.controller import Controller
+from kszp.core.inputs.contacts import Contacts
 from kszp.core.vehicles import Vehicles
 
 

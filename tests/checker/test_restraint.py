@@ -6,9 +6,9 @@ The core sees no vehicle in these tests, so whatever the checker found would sho
 import numpy as np
 import pytest
 
-from kszp.checker.ground import BeamPlan
+from kszp.checker.geometry import BeamPlan
 from kszp.core.scan import Memory
-from kszp.site.bits import as_bits
+from kszp.site.bitsets import as_bits
 from kszp.studies.campaign.life import LifeSearch
 from tests.checker import planted
 from tests.helpers import LANE, NARROW, SMALLEST, Crossing, corners, cut, proved

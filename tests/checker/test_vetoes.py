@@ -10,8 +10,8 @@ from kszp.archive.traces.writer import Recording
 from kszp.cli.main import main
 from kszp.core.beams.ranging import Ranging
 from kszp.core.codes import VETOED
+from kszp.core.inputs.apps import AppsInputs
 from kszp.core.scan import Memory, Trouble
-from kszp.core.signalling import Signalling
 from kszp.core.state import AT_REST
 from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp_sim.devices.cabinet import Devices
@@ -99,7 +99,7 @@ def test_scanners_find_a_dark_car_beside_a_train(blind):
 def test_a_range_that_tunes_a_standing_vehicle_away_does_not_fool_it(monkeypatch):
     crossing = Crossing().run(7).put().run(6)
     monkeypatch.setattr(Ranging, "step", lambda self, *_: self.set_all([2] * 36))
-    monkeypatch.setattr(Ranging, "may_leak", False)
+    monkeypatch.setattr(Ranging, "needs_stray_guard", False)
     crossing.until_signals("PT")
     assert why(crossing, "PT") == ("C1", VEHICLE)
 
@@ -141,7 +141,7 @@ def test_so_does_a_failed_scanner(monkeypatch, tamper):
 
 
 def test_so_does_a_lost_apps_link(monkeypatch):
-    monkeypatch.setattr(Signalling, "faults", ())
+    monkeypatch.setattr(AppsInputs, "faults", ())
     states = (state for _, state in islice(simulated("apps-outage"), 320))
     assert any(state.faults == (VETOED,) for state in states)
 

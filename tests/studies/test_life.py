@@ -6,10 +6,10 @@ from unittest.mock import patch
 
 import pytest
 
-from kszp.core.beams.arrivals import Arrival
-from kszp.core.beams.entries import Entries
 from kszp.core.beams.setup import Setup
-from kszp.core.beams.trains import Group
+from kszp.core.beams.trains.arrival import TrainArrival
+from kszp.core.beams.trains.tracker import TrackGroup
+from kszp.core.beams.trains.vehicle_entry import VehicleEntry
 from kszp.studies.campaign.life import FAILURES, LifeSearch
 from kszp.studies.campaign.life_results import LifeResults, rows
 from kszp_sim.scenario.file import Scenario
@@ -57,9 +57,9 @@ def has(*wanted):
 @pytest.mark.parametrize(
     ("faults", "worth_trying", "cause"),
     [
-        ([(Group, "_renew", a_train_never_ends)], has("train", "stuck section"), "train"),
-        ([(Arrival, "step", lambda self, now: True)], has("stuck section"), "stuck section"),
-        ([(Entries, "step", nothing_is_remembered)], has("stuck section"), "stuck section"),
+        ([(TrackGroup, "_renew", a_train_never_ends)], has("train", "stuck section"), "train"),
+        ([(TrainArrival, "step", lambda self, now: True)], has("stuck section"), "stuck section"),
+        ([(VehicleEntry, "step", nothing_is_remembered)], has("stuck section"), "stuck section"),
         (
             [(Setup, "step", setup_goes_on)],
             lambda data: "weather" not in data and has("setup")(data),
@@ -102,7 +102,7 @@ def test_the_referee_names_the_limit_only_for_a_load_that_comes_with_a_train():
     assert search().judge_stall(life | {"load": [load | {"at_s": 8}]}).name == LOAD_BY_A_TRAIN
     late = life | {"load": [load | {"at_s": 25}]}
     assert search().judge_stall(late).kind == "found"
-    with patch.object(Group, "_renew", a_train_never_ends):
+    with patch.object(TrackGroup, "_renew", a_train_never_ends):
         assert search().judge_stall(late).kind in ("miss", "late")
 
 

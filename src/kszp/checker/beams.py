@@ -9,24 +9,24 @@ scan may hold the gap between two vehicles. Channel A gives the verdict, and B i
 
 from collections.abc import Sequence
 
-from kszp.checker.ground import beam_plan
-from kszp.checker.levels import BLOCKED_UP_TO, Channel, Leaks, at_odds
+from kszp.checker.checkpointing import LONG_AGO, NEVER, Checkpointed
+from kszp.checker.geometry import beam_plan
+from kszp.checker.levels import BLOCKED_UP_TO, Channel, StrayGuard, at_odds
 from kszp.checker.scan import Scan
-from kszp.checker.stateful import LONG_AGO, NEVER, Stateful
 from kszp.site.model import Site
 
-LOOK_EVERY_S, UNREAD_S, LEAKS_AFTER_S = 0.49, 1.4, 4.0
+LOOK_EVERY_S, UNREAD_S, STRAY_GUARD_AFTER_S = 0.49, 1.4, 4.0
 BEFORE_A_TRAIN_S = 3.0  # a section that is 1.2 s late, and the 1.5 s that a cyclist is given
 KEEPS_ITS_PLACE_S = 1.9
 ENTERS_WITHIN_S, STILL_BEFORE_S = 0.35, 10.0
 FEW_BEAMS = 2  # may be snowed over on a road that is empty
 
 
-class Beams(Stateful):
+class Beams(Checkpointed):
     def __init__(self, site: Site) -> None:
         sensors, beams = (site.transmitters, site.receivers), len(site.beams)
         self._plan = beam_plan(site.crossing, *sensors, site.excluded_beams)
-        self.a, self.b, self.leaks = Channel(beams), Channel(beams), Leaks(beams)
+        self.a, self.b, self.leaks = Channel(beams), Channel(beams), StrayGuard(beams)
         self.ranges: Sequence[int] = ()
         self.by_range: Sequence[int] = ()
         self.limits: Sequence[float] = ()
@@ -68,7 +68,7 @@ class Beams(Stateful):
             if self.is_covered:
                 self._time(t)
             # In setup the technician may tune a vehicle away (B4).
-            stands = t - self.since >= LEAKS_AFTER_S and scan.inputs.switched_off is False
+            stands = t - self.since >= STRAY_GUARD_AFTER_S and scan.inputs.switched_off is False
             if stands or self.leaking:
                 self._set_limits(self.spells[0][1] if stands else 0)
 

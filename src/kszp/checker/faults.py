@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from kszp.checker.beams import Beams
+from kszp.checker.checkpointing import Checkpointed
 from kszp.checker.scan import Scan
 from kszp.checker.scanners import Scanners
-from kszp.checker.stateful import Stateful
 
 LASTS_S, SILENT_S = 1.5, 0.5
 _SCANNER_LINE = 5  # a scanner is judged by its scans, and not by its link
@@ -13,7 +13,7 @@ _CONTACTS = ("notice", "closed", "track_occupied", "emergency_open", "switched_o
 _READ_BACK = {"PT": 0, "T": 1, "KI": 3}
 
 
-class Faults(Stateful):
+class Faults(Checkpointed):
     def __init__(self) -> None:
         self._sound_inputs: object = None  # the last that had no equal halves
         self.since: dict[str, float] = {}

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from itertools import compress
 from operator import is_, le
 
+from kszp.checker.checkpointing import Checkpointed
 from kszp.checker.scan import Levels
-from kszp.checker.stateful import Stateful
 
 BLOCKED_UP_TO = (128, 32, 8, 2)  # B1, by range
 PLAINLY_OPEN = 512  # more than any leak past a vehicle
 CUT_TO_SHARE, LEAP = 1 / 3, 8
 
 
-class Channel(Stateful):
+class Channel(Checkpointed):
     def __init__(self, beams: int) -> None:
         self._bits, self._nones = [1 << n for n in range(beams)], [None] * beams
         self.forget()
@@ -49,7 +49,7 @@ def at_odds(apart: int, were_at_odds: int, levels: Levels, levels_b: Levels) -> 
     return found
 
 
-class Leaks(Stateful):
+class StrayGuard(Checkpointed):
     """B3: when ice falls off, or a range is wrong, the leak past a vehicle may read as open.
 
     So a beam that a standing vehicle has cut stays cut until its level leaps, or is back at a third

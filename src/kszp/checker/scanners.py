@@ -9,9 +9,9 @@ from collections.abc import Container, Sequence
 
 import numpy as np
 
-from kszp.checker.ground import TRAIN_M, Flags, Floats, Ground
+from kszp.checker.checkpointing import LONG_AGO, NEVER, Checkpointed
+from kszp.checker.geometry import TRAIN_M, Flags, Floats, Ground
 from kszp.checker.scan import Echoes, Scan
-from kszp.checker.stateful import LONG_AGO, NEVER, Stateful
 from kszp.site.model import Background, Scanner, Site
 
 SAME_MM, BACKGROUND_MM, ONE_BODY_MM = 80, 100, 340
@@ -26,7 +26,7 @@ Trains = Sequence[tuple[float, float]]
 """The axis of each track that may have a train, and since when it may."""
 
 
-class Fan(Stateful):
+class ScannerRays(Checkpointed):
     """One scanner's rays."""
 
     def __init__(self, scanner: Scanner, background: Background, ground: Ground) -> None:
@@ -86,13 +86,15 @@ class Fan(Stateful):
         return any(abs(run[-1] - run[0]) >= size_m for run in runs)
 
 
-class Scanners(Stateful):
+class Scanners(Checkpointed):
     def __init__(self, site: Site, backgrounds: Sequence[Background]) -> None:
         self._ground, small = Ground(site.crossing), site.small_things
         # Echoes alone can't tell a vehicle from the small things that a site wants left alone.
         self._size_m = max(SIZE_M, small.smallest_m + GAP_M) if small.enabled else NEVER
         pairs = zip(site.scanners, backgrounds, strict=True)
-        self.fans = [Fan(scanner, background, self._ground) for scanner, background in pairs]
+        self.fans = [
+            ScannerRays(scanner, background, self._ground) for scanner, background in pairs
+        ]
         self.doubt(LONG_AGO)
 
     def doubt(self, t: float) -> None:

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
+from kszp.checker.checkpointing import LONG_AGO, Checkpointed
 from kszp.checker.scan import Contact, Scan, Telegram
-from kszp.checker.stateful import LONG_AGO, Stateful
 
 UNREAD_S = 1.5  # by then an input that can't be read has taken its restrictive value (F4, A3)
 SECTION_HOLDS_S = 7.0  # a lost shunt of 5.2 s, and a value that is kept while it can't be read
 _ST, _PV, _IP, _PP, _WRK, _AO = 1, 2, 4, 8, 32, 128
 
 
-class Signals(Stateful):
+class Signals(Checkpointed):
     def __init__(self, tracks: int) -> None:
         self.notice = False
         self.in_force = False

@@ -13,6 +13,8 @@ from kszp.core.scan import (
     Trouble,
 )
 
+LINK_GOOD_S = 1.0  # a link fault clears after this much time of good replies (F5)
+
 RESTARTED = "H0000"
 SAVED_STATE_DAMAGED = "H0E00"
 HELD_UP = "H0E01"

@@ -3,30 +3,30 @@
 from types import MappingProxyType
 
 from kszp.core import codes
+from kszp.core.auxiliary.heater import Heater
+from kszp.core.auxiliary.supply import Supply
 from kszp.core.beams.evidence import BeamEvidence
 from kszp.core.beams.setup import CONFIRMED
-from kszp.core.combined import Combined, PointsOnBeams
-from kszp.core.contacts import Contacts, NumberedContacts
+from kszp.core.checkpointing import Checkpointed, kept
+from kszp.core.combined_evidence import CombinedEvidence, PointsOnBeams
 from kszp.core.evidence import HEALTHY, Evidence, Health, Sensors, Verdicts
 from kszp.core.faults import Links, ReadBack
-from kszp.core.heater import Heater
 from kszp.core.hidden_tracks import HiddenTracks
+from kszp.core.inputs.apps import AppsInputs
+from kszp.core.inputs.contacts import Contacts, NumberedContacts
+from kszp.core.inputs.sections import Sections
 from kszp.core.insight import ChannelInsight, Insight
 from kszp.core.journal import Journal
-from kszp.core.machines import Service
 from kszp.core.outputs import Outputs
-from kszp.core.parts import Part, kept
 from kszp.core.phrase import Phrase
 from kszp.core.proof_test import ProofTest
 from kszp.core.rays.evidence import RayEvidence
 from kszp.core.scan import COMMAND_LASTS_S, Inputs, Memory, Scan
-from kszp.core.sections import Sections
-from kszp.core.signalling import Signalling
 from kszp.core.state import AT_REST, Event, Reason, Relays, State
-from kszp.core.supply import Supply
+from kszp.core.state_machines import Service
 from kszp.core.timers import LONG_AGO, reached
 from kszp.core.vehicles import Vehicles
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 
 STARTING_UP_TO_S = 0.9
@@ -35,7 +35,7 @@ _STARTING = MappingProxyType(
 )
 
 
-class Controller(Part):
+class Controller(Checkpointed):
     KEPT = kept(
         events="_events",
         service="_service",
@@ -71,7 +71,7 @@ class Controller(Part):
         self._section_contacts = NumberedContacts(codes.FIRST_SECTION, is_restrictive=True)
         self._surge_protectors = NumberedContacts(codes.FIRST_SURGE_PROTECTOR, is_restrictive=False)
         self._supply, self._proof_test = Supply(self._events), ProofTest(self._events)
-        self._signalling = Signalling(self._events)
+        self._signalling = AppsInputs(self._events)
         self._sections = Sections(len(site.crossing.tracks_m))
         self._hidden_tracks = HiddenTracks(site.timing.hidden_limit_s, self._events)
         self._links, self._read_back, self._heater = Links(), ReadBack(), Heater(self._events)
@@ -79,7 +79,7 @@ class Controller(Part):
         if site.beams:
             self._beams = BeamEvidence(site, coverage, memory.ranges, self._events)
         self._rays: RayEvidence | None = None
-        self._combined: Combined | None = None
+        self._combined: CombinedEvidence | None = None
         if coverage.rays:
             backgrounds = memory.backgrounds or site.backgrounds
             if len(backgrounds) != len(site.scanners):
@@ -87,7 +87,7 @@ class Controller(Part):
             by_beams = PointsOnBeams(site, coverage.rays.grid, self._beams) if self._beams else int
             self._rays = RayEvidence(site, coverage.rays, backgrounds, self._events, by_beams)
             if self._beams:
-                self._combined = Combined(coverage, self._beams, self._rays)
+                self._combined = CombinedEvidence(coverage, self._beams, self._rays)
         self._sensors: list[Sensors] = [each for each in (self._beams, self._rays) if each]
         self._evidence: Evidence = self._combined or self._sensors[0]
         self._beam_spots = len(coverage.spots)
@@ -119,7 +119,7 @@ class Controller(Part):
         channels = beams.beams.channels if beams else ()
         return Insight(
             tuple(ChannelInsight(c.levels, c.known, c.open) for c in channels),
-            beams.beams.dark_spells.groups() if beams else (),
+            beams.beams.dark_timers.groups() if beams else (),
             beams.beams.changed_at if beams else self._evidence.changed_at,
             self._outputs.notice.since,
             beams.ranging.weak if beams else 0,
@@ -167,7 +167,7 @@ class Controller(Part):
             self._hidden_tracks.step(t, evidence.trains, evidence.unwatched)
             vehicles.step(t, bool(inputs.notice))
 
-        health = self._tend(scan, last_t, in_service)
+        health = self._maintain(scan, last_t, in_service)
         self._heater.step(bool(health.weak), scan.temperature_c)
         faults = self._faults(scan, last_t, health, reset)
         if in_service:
@@ -211,7 +211,7 @@ class Controller(Part):
         no_link = bool(scan.apps) and self._signalling.phase.state == "starting"
         return no_link or any(sensors.is_settling() for sensors in self._sensors)
 
-    def _tend(self, scan: Scan, last_t: float, in_service: bool) -> Health:
+    def _maintain(self, scan: Scan, last_t: float, in_service: bool) -> Health:
         vehicles, train = self._vehicles, bool(self._evidence.trains)
         present = bool(vehicles.present or vehicles.things)
         self._clear = in_service and not present and not train
@@ -220,7 +220,7 @@ class Controller(Part):
         )
         health = HEALTHY
         for sensors in self._sensors:
-            health = health.joined(sensors.tend(scan, last_t, verdicts))
+            health = health.joined(sensors.maintain(scan, last_t, verdicts))
         return health
 
     def _faults(self, scan: Scan, last_t: float, health: Health, reset: bool) -> tuple[str, ...]:

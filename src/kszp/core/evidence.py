@@ -10,9 +10,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection
 from typing import NamedTuple
 
-from kszp.core.parts import Part
+from kszp.core.checkpointing import Checkpointed
+from kszp.core.inputs.sections import Sections
 from kszp.core.scan import Inputs, Scan
-from kszp.core.sections import Sections
 from kszp.core.state import Reason
 
 READING_GOOD_S = 0.5  # F1
@@ -20,7 +20,7 @@ LIFT_AFTER_S = 0.5  # V7
 BLOCKED_FOR_LONG_S = 30.0  # O6
 
 
-class Evidence(Part, ABC):
+class Evidence(Checkpointed, ABC):
     """What is known of the crossing after the last scan."""
 
     in_clearance: int
@@ -111,7 +111,7 @@ class Verdicts(NamedTuple):
 
 
 class Sensors(Evidence):
-    """One kind of sensor. In each scan: `read`, then the verdicts, then `tend`."""
+    """One kind of sensor. In each scan: `read`, then the verdicts, then `maintain`."""
 
     regions: tuple[int, ...]
     """Its spots outside the clearance, then those of each track's share of it."""
@@ -127,5 +127,5 @@ class Sensors(Evidence):
         """V6: at start-up, more scans may yet prove the crossing clear."""
 
     @abstractmethod
-    def tend(self, scan: Scan, last_t: float, verdicts: Verdicts) -> Health:
+    def maintain(self, scan: Scan, last_t: float, verdicts: Verdicts) -> Health:
         """Whatever adapts slowly, and how the sensors are doing."""

@@ -3,17 +3,17 @@
 from collections.abc import Collection
 
 from kszp.core import codes
+from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.evidence import READING_GOOD_S, Health
-from kszp.core.parts import Part, kept
 from kszp.core.scan import SCANNER_LINE, Scan, Trouble
 from kszp.core.state import Relays
-from kszp.core.timers import LONG_AGO, NameSpells, exceeded, reached
+from kszp.core.timers import LONG_AGO, NamedTimers, exceeded, reached
 
-LINK_LOST_S, LINK_GOOD_S = 0.5, 1.0
+LINK_LOST_S = 0.5
 RELAY_FOLLOWS_S, FLASHER_EDGE_S, FLASHER_UNREAD_S = 0.5, 1.5, 0.25
 
 
-class Links(Part):
+class Links(Checkpointed):
     """Which devices and lines do not answer properly."""
 
     KEPT = kept(
@@ -25,7 +25,7 @@ class Links(Part):
     )
 
     def __init__(self) -> None:
-        self._troubles: NameSpells[tuple[int, int]] = NameSpells()
+        self._troubles: NamedTimers[tuple[int, int]] = NamedTimers()
         self._any_trouble = False
         self._lasting: list[Trouble] = []
         self._bad_at: dict[str, float] = {}
@@ -62,11 +62,13 @@ class Links(Part):
         for code in sorted(failed | (slipped & self._bad_at.keys())):
             self._bad_at[code] = scan.t
         self._bad_at = {
-            code: t for code, t in self._bad_at.items() if not exceeded(scan.t, t, LINK_GOOD_S)
+            code: t
+            for code, t in self._bad_at.items()
+            if not exceeded(scan.t, t, codes.LINK_GOOD_S)
         }
 
 
-class ReadBack(Part):
+class ReadBack(Checkpointed):
     """F6: which relays do not follow their command."""
 
     KEPT = kept(
@@ -78,7 +80,7 @@ class ReadBack(Part):
     )
 
     def __init__(self) -> None:
-        self._wrong: NameSpells[tuple[str, bool]] = NameSpells()
+        self._wrong: NamedTimers[tuple[str, bool]] = NamedTimers()
         self._followed: Relays | None = None  # the last command, if every relay followed it
         self._flasher: bool | None = None
         self._flasher_edge_at = self._flasher_read_at = LONG_AGO

@@ -1,17 +1,17 @@
 """V5: the journal's word on tracks that a train hides, and on those that it hides for long."""
 
-from kszp.core.parts import Part, kept
+from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.phrase import Phrase
 from kszp.core.state import Event
-from kszp.core.timers import NameSpells
+from kszp.core.timers import NamedTimers
 
 
-class HiddenTracks(Part):
+class HiddenTracks(Checkpointed):
     KEPT = kept("for_long", unwatched="_unwatched", hidden="_hidden")
 
     def __init__(self, limit_s: float, events: list[Event]) -> None:
         self._limit_s, self._events = limit_s, events
-        self._hidden: NameSpells[int] = NameSpells()
+        self._hidden: NamedTimers[int] = NamedTimers()
         self._unwatched: tuple[int, ...] = ()
         self.for_long: tuple[int, ...] = ()
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from kszp.core.parts import Part, kept
+from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.phrase import Phrase
 from kszp.core.scan import Inputs
 from kszp.core.state import AT_REST, Event, Reason, Relays, State
 from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS
 
 
-class Journal(Part):
+class Journal(Checkpointed):
     KEPT = kept("switch_offs")
 
     def __init__(

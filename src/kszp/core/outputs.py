@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from types import MappingProxyType
 
+from kszp.core.auxiliary.heater import Heater
+from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.evidence import Evidence, Health
-from kszp.core.heater import Heater
-from kszp.core.parts import Part, kept
 from kszp.core.phrase import Phrase
 from kszp.core.scan import Inputs
 from kszp.core.state import AT_REST, Reason, Relays
-from kszp.core.timers import LONG_AGO, Spell
+from kszp.core.timers import LONG_AGO, Timer
 from kszp.core.vehicles import Vehicles
 from kszp.site import geometry
 from kszp.site.model import Site
@@ -25,7 +25,7 @@ _LATE = {
 _FLASHED = ("T", "PT", "SSP", "KzP", "KDzL")
 
 
-class Outputs(Part):
+class Outputs(Checkpointed):
     KEPT = kept(
         "notice reasons relays",
         no_notice="_no_notice",
@@ -40,9 +40,9 @@ class Outputs(Part):
         self._scope = site.timing.alarm_time_scope
         self._timed_spots = self._clearance if self._scope == "clearance" else -1
         self._alarm_time_s = geometry.alarm_time_s(site)
-        self.notice, self._warning = Spell(), Spell()
+        self.notice, self._warning = Timer(), Timer()
         self.notice.since = LONG_AGO  # V6: a notice found at start-up is old
-        self._no_notice = Spell()
+        self._no_notice = Timer()
         self._no_notice.since = LONG_AGO
         self._alarm: Reason | None = None
         self._slow: Reason | None = None

@@ -5,7 +5,7 @@ It latches nothing itself: rule F6 finds a relay that does not follow, and that 
 """
 
 from kszp.core import codes
-from kszp.core.parts import Part, kept
+from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.phrase import Phrase
 from kszp.core.scan import Scan
 from kszp.core.state import AT_REST, Event, Reason, Relays, State
@@ -27,7 +27,7 @@ def without_test(state: State) -> Relays:
     return state.relays
 
 
-class ProofTest(Part):
+class ProofTest(Checkpointed):
     KEPT = kept("relay", phase="_phase", since="_since", tested="_tested")
 
     def __init__(self, events: list[Event]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Hashable
 from typing import Generic, TypeVar
 
-from kszp.core.parts import Part, kept
+from kszp.core.checkpointing import Checkpointed, kept
 
 EPSILON_S = 1e-6  # 0.1 added up five times must count as 0.5
 LONG_AGO = float("-inf")
@@ -18,7 +18,7 @@ def exceeded(t: float, since: float, duration_s: float) -> bool:
     return t - since > duration_s + EPSILON_S
 
 
-class Spell(Part):
+class Timer(Checkpointed):
     """One condition. `since` is None while it does not hold."""
 
     KEPT = kept("since")
@@ -36,7 +36,7 @@ class Spell(Part):
         return self.since is not None and reached(t, self.since, duration_s)
 
 
-class BitSpells(Part):
+class BitTimers(Checkpointed):
     """Each bit of a set. Bits that were set at the same time are kept together, oldest first."""
 
     KEPT = kept("bits", groups="_groups")
@@ -73,7 +73,7 @@ class BitSpells(Part):
         return max((since for since, group in self._groups if group & bits), default=LONG_AGO)
 
 
-class NameSpells(Part, Generic[Name]):
+class NamedTimers(Checkpointed, Generic[Name]):
     """Each of a changing collection of names."""
 
     KEPT = kept(since="_since")
@@ -95,7 +95,7 @@ class NameSpells(Part, Generic[Name]):
         return [name for name, since in self._since.items() if exceeded(t, since, duration_s)]
 
 
-class Lately(Part):
+class RecentBits(Checkpointed):
     """The bits that have been set at any moment in the last so many seconds."""
 
     KEPT = kept("bits", now="_now", earlier="_earlier")

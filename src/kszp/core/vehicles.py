@@ -2,21 +2,21 @@
 
 from dataclasses import replace
 
+from kszp.core.checkpointing import Checkpointed, kept
+from kszp.core.clearance_limit import ClearanceLimit
 from kszp.core.evidence import Evidence
-from kszp.core.lingering import Lingering
-from kszp.core.parts import Part, kept
 from kszp.core.state import Reason
 from kszp.core.timers import reached
 from kszp.site.geometry import STATIONARY_S, STATIONARY_UNDER_NOTICE_S
 from kszp.site.model import Timing
 
 
-class Vehicles(Part):
+class Vehicles(Checkpointed):
     KEPT = kept("present lasting stationary things lingering")
 
     def __init__(self, timing: Timing, evidence: Evidence) -> None:
         self._evidence, self._grace_s = evidence, timing.motion_grace_s
-        self.lingering = Lingering(timing.clearance_limit_s, evidence)
+        self.lingering = ClearanceLimit(timing.clearance_limit_s, evidence)
         self.present = 0
         self.lasting = 0
         """O2: those of the present spots that are not fleeting."""

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from kszp.api import Controller, Inputs, Scan
+from kszp.core.inputs.apps import AO, IP, PP, PV, ST, WRK
 from kszp.core.scan import AppsChannel
-from kszp.core.signalling import AO, IP, PP, PV, ST, WRK
 from kszp.core.state import AT_REST, Relays
 from kszp.field.apps.telegram import parse
 from kszp_sim.script.model import AppsEvent

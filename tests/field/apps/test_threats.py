@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from bench.apps import lossy
 from bench.apps_link_rig import APPS, Pair
-from kszp.core.signalling import IP
+from kszp.core.inputs.apps import IP
 from kszp.field.apps.key import Key
 from kszp.field.apps.telegram import parse
 from kszp.site.model import Apps

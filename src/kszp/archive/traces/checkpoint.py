@@ -22,14 +22,14 @@ import numpy as np
 
 from kszp.archive.traces.old_checkpoints import bring_up_to_date, migrate, old_fit
 from kszp.controller import Controller
-from kszp.core.parts import STATE_FORMAT
+from kszp.core.checkpointing import STATE_FORMAT
 from kszp.core.phrase import Phrase
 from kszp.core.scan import AppsChannel, Inputs, Memory, Trouble
 from kszp.core.state import AppsState, Event, Reason, Relays, State
 from kszp.messages.text import Text, tr
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.proof import prove, prove_on_grid
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
-from kszp.site.proof import prove, prove_on_grid
 
 _NOT_USED = tr("the checkpoint is not used: {}. The first verdicts may differ")
 _MOST_BYTES = 1 << 24

@@ -6,11 +6,11 @@ from itertools import compress
 from kszp.core import codes
 from kszp.core.beams.layout import Layout
 from kszp.core.beams.ranging import Ranging
+from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.evidence import LIFT_AFTER_S, READING_GOOD_S
-from kszp.core.parts import Part, kept
 from kszp.core.scan import CHANNEL_A_LINE, CHANNEL_B_LINE, RECEIVERS, Levels, Scan
-from kszp.core.timers import LONG_AGO, BitSpells, exceeded
-from kszp.site.bits import members
+from kszp.core.timers import LONG_AGO, BitTimers, exceeded
+from kszp.site.bitsets import members
 from kszp.site.geometry import STATIONARY_UNDER_NOTICE_S
 
 DISAGREE_S = 1.0
@@ -18,7 +18,7 @@ DISAGREE_S = 1.0
 SAME_LEVEL_RATIO = 1.25
 
 
-class Channel(Part):
+class Channel(Checkpointed):
     """One of the two independent channels."""
 
     KEPT = kept("levels known open open_twice missed stale", unread="_unread")
@@ -31,7 +31,7 @@ class Channel(Part):
         self.open_twice = 0
         self.missed = 0  # not read in this scan
         self.stale = 0  # not read for too long
-        self._unread = BitSpells()
+        self._unread = BitTimers()
 
     def take(self, t: float, last_t: float, levels: Levels, late: bool) -> None:
         """F1. `late`: every reading has grown too old since the last scan."""
@@ -62,10 +62,10 @@ class Channel(Part):
         self.open_twice = stays_open & (self.open_twice | fresh if new_sweep else self.open_twice)
 
 
-class Beams(Part):
+class Beams(Checkpointed):
     KEPT = kept(
-        "channels unknown dark lately_dark newly_blocked dark_spells changed_at faults "
-        "are_read_in_turn",
+        "channels unknown dark lately_dark newly_blocked changed_at faults are_read_in_turn",
+        dark_spells="dark_timers",
         was_blocked="_was_blocked",
         opening="_opening",
         disagreeing="_disagreeing",
@@ -82,12 +82,12 @@ class Beams(Part):
         self.newly_blocked = 0
         """For the first time since they were last proved open."""
         self._was_blocked = layout.used
-        self.dark_spells = BitSpells()
-        self.dark_spells.update(self.dark, LONG_AGO)  # V6
+        self.dark_timers = BitTimers()
+        self.dark_timers.update(self.dark, LONG_AGO)  # V6
         self.changed_at = LONG_AGO
         self.faults: list[str] = []
         self.are_read_in_turn = False  # so this scan's readings are not all of one moment
-        self._opening, self._disagreeing = BitSpells(), BitSpells()
+        self._opening, self._disagreeing = BitTimers(), BitTimers()
 
     @property
     def levels(self) -> Sequence[int]:
@@ -117,8 +117,8 @@ class Beams(Part):
             b.distrust(distrusted | self._jammed(scan.quiet_b))
 
         leaking = 0
-        if ranging.may_leak:
-            standing = 0 if zone_clear else self.dark_spells.reached(t, STATIONARY_UNDER_NOTICE_S)
+        if ranging.needs_stray_guard:
+            standing = 0 if zone_clear else self.dark_timers.reached(t, STATIONARY_UNDER_NOTICE_S)
             leaking = ranging.leaking(t, self.levels, used ^ self.dark, standing)
         bright = ranging.bright(a.levels)
         a.judge(bright, ranging, leaking, t > last_t)
@@ -132,7 +132,7 @@ class Beams(Part):
             self._compare_channels(t)
 
         if late:  # nothing was proved while no scan came
-            self.dark_spells.update(used, last_t + READING_GOOD_S)
+            self.dark_timers.update(used, last_t + READING_GOOD_S)
         dark, unknown = used ^ (a.open_twice & b.open_twice), used ^ (a.known & b.known)
         if dark != self.dark or late:
             self._note_change(t, last_t, dark, unknown)
@@ -147,7 +147,7 @@ class Beams(Part):
         """A beam that is only now confirmed open has been so since the reading before."""
         if moved := (dark ^ self.dark) & ~(unknown | self.unknown):
             self.changed_at = t if moved & dark else last_t
-        self.dark_spells.update(dark, t)
+        self.dark_timers.update(dark, t)
         self.lately_dark |= dark
         self._opening.update(self.lately_dark ^ dark, last_t)
 

@@ -8,22 +8,22 @@ from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 from kszp.core import codes
-from kszp.core.beams.blame import blame
 from kszp.core.beams.channels import Beams
-from kszp.core.beams.entries import Entries
 from kszp.core.beams.layout import Layout
 from kszp.core.beams.long_blocked import LongBlocked
-from kszp.core.beams.passages import Passages
+from kszp.core.beams.missing_readings import blame
+from kszp.core.beams.passing_vehicles import PassingVehicles
 from kszp.core.beams.ranging import Ranging
 from kszp.core.beams.setup import Setup
-from kszp.core.beams.trains import Trains
+from kszp.core.beams.trains.tracker import Trains
+from kszp.core.beams.trains.vehicle_entry import VehicleEntry
+from kszp.core.checkpointing import kept
 from kszp.core.evidence import HEALTHY, Health, Sensors, Verdicts
-from kszp.core.parts import kept
+from kszp.core.inputs.sections import Sections
 from kszp.core.scan import Inputs, Scan
-from kszp.core.sections import Sections
 from kszp.core.state import Event, Reason
 from kszp.core.timers import LONG_AGO
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.geometry import MOVES_ON_WITHIN_S
 from kszp.site.model import Site
 from kszp.site.road_beams import road_beams
@@ -46,9 +46,9 @@ class BeamEvidence(Sensors):
         self.ranging = Ranging(self._layout, ranges)
         self.setup, self.beams = Setup(self.ranging, events), Beams(self._layout, self.ranging)
         road = road_beams(site)
-        self._entries = Entries(coverage, road)
+        self._entries = VehicleEntry(coverage, road)
         self._trains = Trains(site, coverage, events)
-        self._passages, self._long_blocked = Passages(site, self._covered_by), LongBlocked()
+        self._passages, self._long_blocked = PassingVehicles(site, self._covered_by), LongBlocked()
         self.in_clearance = coverage.in_clearance
         outside = (1 << len(coverage.spots)) - 1 & ~coverage.in_clearance
         self.regions = outside, *(track.spots for track in coverage.tracks)
@@ -77,7 +77,7 @@ class BeamEvidence(Sensors):
             trains.hidden_spots,
         )
         if not entries.is_plain and self.covered & ~self.hidden & self.in_clearance:
-            entries.look_at_the_size(t, beams, trains.beams)
+            entries.check_size(t, beams, trains.beams)
 
     def fleeting(self, t: float) -> int:
         if self._entries.is_plain:
@@ -89,7 +89,7 @@ class BeamEvidence(Sensors):
         return self._covered_by(self.beams.lately_dark)
 
     def covered_for(self, t: float, duration_s: float) -> int:
-        return self._covered_by(self.beams.dark_spells.reached(t, duration_s))
+        return self._covered_by(self.beams.dark_timers.reached(t, duration_s))
 
     def unproved(self, spots: int) -> int:
         unknown = self.beams.unknown
@@ -100,7 +100,7 @@ class BeamEvidence(Sensors):
 
     def witness(self, spot: int) -> Reason:
         found = self._coverage.spots[spot]
-        since = self.beams.dark_spells.all_set_since(found.beams)
+        since = self.beams.dark_timers.all_set_since(found.beams)
         return Reason(
             "",
             "",
@@ -109,7 +109,7 @@ class BeamEvidence(Sensors):
             place_m=(found.placement.x_m, found.placement.y_m),
         )
 
-    def tend(self, scan: Scan, last_t: float, verdicts: Verdicts) -> Health:
+    def maintain(self, scan: Scan, last_t: float, verdicts: Verdicts) -> Health:
         t, beams, ranging, used = scan.t, self.beams, self.ranging, self._layout.used
         self._long_blocked.step(t - last_t, beams, verdicts)
         if ranging.is_due(t):

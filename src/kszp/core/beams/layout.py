@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from kszp.core.scan import RECEIVERS
 from kszp.site import geometry
-from kszp.site.bits import members
+from kszp.site.bitsets import members
 from kszp.site.model import Site
 
 

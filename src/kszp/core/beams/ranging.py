@@ -6,11 +6,8 @@ from itertools import compress
 from operator import ge
 from typing import Any
 
-from kszp.core.beams.creep import Creep
-from kszp.core.beams.growth import GROWN, LEAK_SHARE, Growth
 from kszp.core.beams.layout import Layout
-from kszp.core.beams.leaks import Leaks
-from kszp.core.beams.level import SAMPLE_EVERY_S, SAMPLES, BeamLevel
+from kszp.core.beams.open_level import SAMPLE_EVERY_S, SAMPLES, BeamLevel
 from kszp.core.beams.ranges import (
     BLOCKED_UP_TO,
     HIGHEST,
@@ -21,17 +18,20 @@ from kszp.core.beams.ranges import (
     WEAK_BELOW,
 )
 from kszp.core.beams.snowfall import Snowfall
-from kszp.core.beams.thaw import Thaw
-from kszp.core.parts import Part, kept
+from kszp.core.beams.stray_signal.creep import CreepGuard
+from kszp.core.beams.stray_signal.growth import GROWN, STRAY_SHARE, Growth
+from kszp.core.beams.stray_signal.neighbours import NeighbourGuard
+from kszp.core.beams.stray_signal.thaw import ThawGuard
+from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.timers import reached
-from kszp.site.bits import members
+from kszp.site.bitsets import members
 
 STEP_EVERY_S, LOW_FOR_S = 300.0, 60.0
 PRE_FAILURE_AFTER_S = 300.0
 UNDO_WITHIN_S = 60.0
 
 
-class Ranging(Part):
+class Ranging(Checkpointed):
     KEPT = kept(
         "weak pre_failure ranges",
         standard="_standard",
@@ -73,9 +73,9 @@ class Ranging(Part):
             for level, r in zip(start, self.ranges, strict=True)
         ]
         self._sampled_at = t
-        self._leaks = Leaks(self._beams, self._receivers)
-        self._creep = Creep(self._layout, self._beams)
-        self._thaw = Thaw(self._layout, self._beams)
+        self._leaks = NeighbourGuard(self._beams, self._receivers)
+        self._creep = CreepGuard(self._layout, self._beams)
+        self._thaw = ThawGuard(self._layout, self._beams)
         self._snowfall = Snowfall(self._layout, self._beams)
 
     def resume(self, t: float) -> None:
@@ -94,7 +94,7 @@ class Ranging(Part):
             self.set_all(ranges)
 
     @property
-    def may_leak(self) -> bool:
+    def needs_stray_guard(self) -> bool:
         """In range 0 no leak reaches the threshold, and setup A is at the technician's word."""
         return self._guarded and bool(self._sensitive)
 
@@ -115,13 +115,13 @@ class Ranging(Part):
         return dim
 
     def leaking(self, t: float, levels: Sequence[int], open_beams: int, standing: int) -> int:
-        """B3. Only to be asked while `may_leak`."""
+        """B3. Only to be asked while `needs_stray_guard`."""
         shown = self._leaks.find(levels, self._sensitive, self.blocked_up_to, open_beams, standing)
         dark = self._layout.used ^ open_beams
         crept = self._creep.find(t, levels, self.blocked_up_to, dark)
         if not self._standard:  # a forced range may be so sensitive that a leak reads as open
             shown |= sum(
-                1 << n for n in self._sensitive if levels[n] < LEAK_SHARE * self._beams[n].level
+                1 << n for n in self._sensitive if levels[n] < STRAY_SHARE * self._beams[n].level
             )
         return shown | crept | self._thaw.find(levels, self._sensitive, open_beams)
 
@@ -129,7 +129,7 @@ class Ranging(Part):
         """Take a sample, when one is due."""
         elapsed_s, self._sampled_at = min(t - self._sampled_at, 2 * SAMPLE_EVERY_S), t
         ranges, steady = list(self.ranges), []
-        expected = self._leaks.expected if self.may_leak and self._standard else {}
+        expected = self._leaks.expected if self.needs_stray_guard and self._standard else {}
         for n, (bit, beam, level) in enumerate(
             zip(self._layout.bits, self._beams, levels, strict=True)
         ):

@@ -2,11 +2,11 @@
 
 from kszp.core.beams.channels import Beams
 from kszp.core.beams.ranging import Ranging
-from kszp.core.machines import RangeMode
-from kszp.core.parts import Part, kept
+from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.phrase import Phrase
 from kszp.core.scan import COMMAND_LASTS_S, Command
 from kszp.core.state import Event
+from kszp.core.state_machines import RangeMode
 from kszp.core.timers import LONG_AGO, reached
 
 AUTOMATIC_STEP_S = 1.0
@@ -15,7 +15,7 @@ OUT_OF_TIME = "finished: some beams were unknown or did not settle"
 CONFIRMED = "accepted: the technician confirms that the zone is clear"
 
 
-class Setup(Part):
+class Setup(Checkpointed):
     KEPT = kept("began_at wanted finished", mode="_mode", stepped_at="_stepped_at")
 
     def __init__(self, ranging: Ranging, events: list[Event]) -> None:

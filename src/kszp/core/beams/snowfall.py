@@ -7,19 +7,19 @@ though its sensors' other beams have not. And it now reads about what those beam
 
 from collections.abc import Sequence
 
-from kszp.core.beams.growth import GROWN, Growth
 from kszp.core.beams.layout import Layout
-from kszp.core.beams.level import BeamLevel
+from kszp.core.beams.open_level import BeamLevel
 from kszp.core.beams.ranges import OPEN_FROM
-from kszp.core.parts import Part, kept
-from kszp.site.bits import members
+from kszp.core.beams.stray_signal.growth import GROWN, Growth
+from kszp.core.checkpointing import Checkpointed, kept
+from kszp.site.bitsets import members
 
 LEAP = 4.0
 OPEN_SHARE = 0.35  # of what is predicted. Snow in the air takes more from a long beam
 SAMPLES = 3
 
 
-class Snowfall(Part):
+class Snowfall(Checkpointed):
     KEPT = kept(lowest="_lowest", proved="_proved")
 
     def __init__(self, layout: Layout, beams: Sequence[BeamLevel]) -> None:

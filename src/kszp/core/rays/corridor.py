@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kszp.core.parts import Part, kept
+from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.timers import LONG_AGO, reached
 from kszp.site import geometry
-from kszp.site.bits import as_bits
-from kszp.site.cells import Floats
+from kszp.site.bitsets import as_bits
+from kszp.site.coverage.placement_cells import Floats
 from kszp.site.model import Crossing
 
 CORRIDOR_M = geometry.TRAIN_HALF_WIDTH_M + 0.25  # to each side, with room for a scanner's aim
@@ -43,7 +43,7 @@ class Seen(NamedTuple):
     from_m: Floats  # the u of its scanner
 
 
-class Corridor(Part):
+class Corridor(Checkpointed):
     KEPT = kept(
         "has_train noses",
         followed="_followed",

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.core import codes
+from kszp.core.checkpointing import kept
 from kszp.core.evidence import (
     HEALTHY,
     LIFT_AFTER_S,
@@ -19,24 +20,23 @@ from kszp.core.evidence import (
     Sensors,
     Verdicts,
 )
-from kszp.core.parts import kept
+from kszp.core.inputs.sections import Sections
 from kszp.core.rays import trailers
-from kszp.core.rays.passages import Passages
-from kszp.core.rays.scanner import Watcher
-from kszp.core.rays.things import Cells, Numbers
+from kszp.core.rays.passing_vehicles import PassingVehicles
+from kszp.core.rays.scanner import ScannerMonitor
+from kszp.core.rays.standing_echoes import Cells, Numbers
 from kszp.core.rays.trains import Trains
 from kszp.core.rays.view import View
 from kszp.core.scan import FIRST_SCANNER, SCANNER_LINE, Inputs, Scan
-from kszp.core.sections import Sections
 from kszp.core.state import Event, Reason
-from kszp.core.timers import EPSILON_S, LONG_AGO, Lately, reached
+from kszp.core.timers import EPSILON_S, LONG_AGO, RecentBits, reached
 from kszp.site import geometry
-from kszp.site.bits import as_bits, as_flags
-from kszp.site.cells import Floats
+from kszp.site.bitsets import as_bits, as_flags
+from kszp.site.coverage.placement_cells import Floats
+from kszp.site.coverage.ray_grid import STEP_M
+from kszp.site.coverage.ray_spots import RaySpots
 from kszp.site.geometry import MOVES_ON_WITHIN_S
-from kszp.site.grid import STEP_M
 from kszp.site.model import Background, Site
-from kszp.site.ray_spots import RaySpots
 
 SEEN_WITHIN_M = 1.75  # of a spot's middle, an echo may belong to what covers it
 TRAIN_SIDE_M = 0.75  # beyond the points that a train explains, its own echoes may lie
@@ -72,14 +72,16 @@ class RayEvidence(Sensors):
         self._dark, self._dark_since = spots.area, np.full(spots.grid.size, LONG_AGO)
         self._earlier = LONG_AGO, spots.area  # a time, and what was dark then
         self.covered, self.changed_at = spots.within(spots.area), LONG_AGO
-        self._lately, self._passages = Lately(LIFT_AFTER_S), Passages(spots)
+        self._lately, self._passages = RecentBits(LIFT_AFTER_S), PassingVehicles(spots)
         self.teach(backgrounds)
 
     def teach(self, backgrounds: Sequence[Background]) -> None:
         site, grid = self._site, self._spots.grid
         self.backgrounds = tuple(backgrounds)
         self.watchers = [
-            Watcher(View(scanner, background, grid), self._cells, site.small_things.smallest_m)
+            ScannerMonitor(
+                View(scanner, background, grid), self._cells, site.small_things.smallest_m
+            )
             for scanner, background in zip(site.scanners, backgrounds, strict=True)
         ]
         self._trains = Trains(self._spots, self._cells, self.watchers, self._events)
@@ -191,11 +193,11 @@ class RayEvidence(Sensors):
         oldest = min(self._covered_since(spots), *found)
         return None if oldest == np.inf else oldest
 
-    def tend(self, scan: Scan, last_t: float, verdicts: Verdicts) -> Health:
+    def maintain(self, scan: Scan, last_t: float, verdicts: Verdicts) -> Health:
         t, failed, dirty, blocked = scan.t, [], {}, {}
         links = {f.source - FIRST_SCANNER: f.kind for f in scan.troubles if f.line == SCANNER_LINE}
         for n, watcher in enumerate(self.watchers):
-            watcher.tend(t, verdicts.is_clear)
+            watcher.maintain(t, verdicts.is_clear)
             link = links.get(n)
             if kind := watcher.condition.fault(t, link if link in codes.SCANNER else None):
                 failed.append(codes.scanner(kind, n))

@@ -3,39 +3,39 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.echoes import Echoes
 from kszp.core.evidence import BLOCKED_FOR_LONG_S
 from kszp.core.insight import ScannerInsight
-from kszp.core.parts import Part, kept
-from kszp.core.rays.condition import AT_THE_WINDOW_MM, Condition
+from kszp.core.rays.health import AT_THE_WINDOW_MM, ScannerHealth
+from kszp.core.rays.reach import Reach
 from kszp.core.rays.rounding import rounded
-from kszp.core.rays.sight import Sight
-from kszp.core.rays.things import Cells, Things
+from kszp.core.rays.standing_echoes import Cells, StandingEchoes
 from kszp.core.rays.view import View
-from kszp.core.timers import LONG_AGO, Spell, reached
-from kszp.site.cells import Floats
+from kszp.core.timers import LONG_AGO, Timer, reached
+from kszp.site.coverage.placement_cells import Floats
 
-TEND_EVERY_S = 0.5
+MAINTAIN_EVERY_S = 0.5
 BLOCKED_FROM_SHARE = 0.1  # of its rays
 
 
-class Watcher(Part):
+class ScannerMonitor(Checkpointed):
     KEPT = kept(
         "condition sight things out lost_at",
         has_scanned="_has_scanned",
         blocked="_blocked",
-        tended_at="_tended_at",
+        tended_at="_maintained_at",
     )
 
     def __init__(self, view: View, cells: Cells, smallest_m: float) -> None:
         self.view, self.name = view, view.scanner.name
-        self.condition, self.sight = Condition(view), Sight(view)
-        self.things = Things(view, cells, smallest_m)
-        self.out = Spell()
+        self.condition, self.sight = ScannerHealth(view), Reach(view)
+        self.things = StandingEchoes(view, cells, smallest_m)
+        self.out = Timer()
         """Since when its rays have proved nothing."""
         self.lost_at = LONG_AGO
         """When that last began."""
-        self._has_scanned, self._blocked, self._tended_at = False, Spell(), LONG_AGO
+        self._has_scanned, self._blocked, self._maintained_at = False, Timer(), LONG_AGO
 
     def read(self, t: float, echoes: Echoes | None, at_start: bool) -> None:
         condition, sight = self.condition, self.sight
@@ -53,15 +53,15 @@ class Watcher(Part):
         if not condition.is_believed and self.out.since is None:
             self._doubt(t)
 
-    def tend(self, t: float, is_clear: bool) -> None:
-        if reached(t, self._tended_at, TEND_EVERY_S):
-            self._tended_at, sight = t, self.sight
+    def maintain(self, t: float, is_clear: bool) -> None:
+        if reached(t, self._maintained_at, MAINTAIN_EVERY_S):
+            self._maintained_at, sight = t, self.sight
             is_in = self.out.since is None
             near = np.count_nonzero(sight.bodies & (sight.mm <= AT_THE_WINDOW_MM))
             is_blocked = sight.is_swamped or near >= BLOCKED_FROM_SHARE * self.view.rays
             self._blocked.update(bool(is_in and is_blocked), t)
             if is_in:
-                sight.adapt(TEND_EVERY_S, is_clear)
+                sight.adapt(MAINTAIN_EVERY_S, is_clear)
 
     def is_blocked(self, t: float) -> bool:
         """O6."""

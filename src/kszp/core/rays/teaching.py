@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from kszp.core.echoes import ERROR, Echoes
-from kszp.core.rays.condition import ENOUGH_RAYS
+from kszp.core.rays.health import ENOUGH_RAYS
+from kszp.core.rays.reach import ONE_BODY_MM, are_mixed
 from kszp.core.rays.rounding import SAME_AS_BACKGROUND_MM, Millimetres
-from kszp.core.rays.sight import ONE_BODY_MM, are_mixed
 from kszp.core.rays.view import View
 from kszp.core.timers import reached
-from kszp.site.bits import as_bits
-from kszp.site.grid import Flags, Grid, directions
+from kszp.site.bitsets import as_bits
+from kszp.site.coverage.proof import prove
+from kszp.site.coverage.ray_grid import Flags, Grid, directions
+from kszp.site.coverage.ray_proof import on_beams, some_places
+from kszp.site.coverage.ray_spots import RaySpots
 from kszp.site.model import Background, Scanner, Site
-from kszp.site.proof import prove
-from kszp.site.ray_proof import on_beams, some_places
-from kszp.site.ray_spots import RaySpots
 
 SHORTEST_S, FEWEST_SCANS = 3.0, 10
 STEADY_SHARE, FLICKERING_SHARE = 0.8, 0.4  # of the scans in which a ray has its usual echo

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kszp.core.rays.things import Cells, Numbers
+from kszp.core.rays.standing_echoes import Cells, Numbers
 from kszp.site.model import Crossing
 
 LONGEST_M, WIDEST_M, LANE_M = 12.0, 2.8, 3.5

@@ -9,20 +9,20 @@ from functools import lru_cache
 
 import numpy as np
 
-from kszp.core.parts import Part, kept
+from kszp.core.checkpointing import Checkpointed, kept
+from kszp.core.inputs.sections import SECTION_LATE_S, Sections
 from kszp.core.phrase import Phrase
 from kszp.core.rays.corridor import CORRIDOR_M, NO_NOSE, Corridor, Seen
-from kszp.core.rays.scanner import Watcher
-from kszp.core.rays.things import CELL_STEP_M, Cells
+from kszp.core.rays.scanner import ScannerMonitor
+from kszp.core.rays.standing_echoes import CELL_STEP_M, Cells
 from kszp.core.rays.view import stretch
-from kszp.core.sections import SECTION_LATE_S, Sections
 from kszp.core.state import Event
-from kszp.core.timers import Spell
+from kszp.core.timers import Timer
 from kszp.site import geometry
-from kszp.site.bits import as_bits
-from kszp.site.cells import Floats
-from kszp.site.grid import Flags
-from kszp.site.ray_spots import RaySpots
+from kszp.site.bitsets import as_bits
+from kszp.site.coverage.placement_cells import Floats
+from kszp.site.coverage.ray_grid import Flags
+from kszp.site.coverage.ray_spots import RaySpots
 
 NARROWEST_M = 1.4  # to each side: no obstacle can stand nearer to a passing train's axis
 AHEAD_M, _STEP_M = 1.0, 0.5  # of its nose
@@ -31,11 +31,11 @@ Reaches = tuple[tuple[int, float, float], ...]
 """For each train that has a nose: its track, and how far it explains from each side of the road."""
 
 
-class Trains(Part):
+class Trains(Checkpointed):
     KEPT = kept("tracks explained", each="_each", watching="_watching", unshunted="_unshunted")
 
     def __init__(
-        self, spots: RaySpots, cells: Cells, watchers: Sequence[Watcher], events: list[Event]
+        self, spots: RaySpots, cells: Cells, watchers: Sequence[ScannerMonitor], events: list[Event]
     ) -> None:
         self._spots, self._cells, self._watchers, self._events = spots, cells, watchers, events
         grid, crossing = spots.grid, spots.grid.crossing
@@ -50,7 +50,7 @@ class Trains(Part):
         self._points_up_to = lru_cache(maxsize=64)(self._explain_points)
         self._cells_up_to = lru_cache(maxsize=64)(self._explain_cells)
         self._watching = False
-        self._unshunted = [Spell() for _ in self._each]  # on the road, with the section still free
+        self._unshunted = [Timer() for _ in self._each]  # on the road, with the section still free
         self.tracks: tuple[int, ...] = ()
         self.explained = 0
         """The grid's points where a train is, or that it hides on its own track."""
@@ -99,7 +99,7 @@ class Trains(Part):
         u_m = self._spots.grid.along(places_m.real, places_m.imag)
         return Seen(u_m, places_m.imag, np.concatenate(widths), from_m)
 
-    def _crossing(self, watcher: Watcher, axis_m: float) -> Floats:
+    def _crossing(self, watcher: ScannerMonitor, axis_m: float) -> Floats:
         """Two rows: the least y and -y at which the ray to each point is in a corridor."""
         grid, scanner = self._spots.grid, watcher.view.scanner
         from_m = watcher.view.u_m

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from kszp.core.rays.rounding import Millimetres
 from kszp.site import geometry
-from kszp.site.bits import as_bits
-from kszp.site.cells import Floats
-from kszp.site.grid import Flags, Grid, directions, sharp_up_to_m
+from kszp.site.bitsets import as_bits
+from kszp.site.coverage.placement_cells import Floats
+from kszp.site.coverage.ray_grid import Flags, Grid, directions, sharp_up_to_m
 from kszp.site.model import Background, Scanner
 
 Rays = NDArray[np.intp]

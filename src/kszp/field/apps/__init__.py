@@ -11,6 +11,6 @@ telegram was made later. A random boot id tells the numbers of one start from th
 age, and makes the telegrams to send; it has no I/O. `udp` puts a link on a socket, `key` reads the
 shared key and signs with it, and `decoding` explains one telegram to a person. Start at `link.py`.
 
-This package only reports each channel's last good flags. `kszp.core.signalling` decides which
+This package only reports each channel's last good flags. `kszp.core.inputs.apps` decides which
 channels to believe. docs/reference/apps.md specifies the protocol for the other side.
 """

@@ -5,14 +5,14 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+from kszp.core.inputs.apps import FLAG_NAMES
 from kszp.core.scan import Refusal
-from kszp.core.signalling import FLAG_NAMES
 from kszp.field.apps.key import Key, read_secret
 from kszp.field.apps.telegram import CONTROLLER, RELAY_FLAGS, Telegram, channels_of, parse, refusal
 from kszp.files.encoding import marked_encoding
 from kszp.files.errors import InputError, in_file, shown
 from kszp.messages.text import Text, tr, verbatim
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 from kszp.site.model import Apps
 
 _PARTIES = {

@@ -4,8 +4,8 @@ import secrets
 from collections import Counter
 from dataclasses import dataclass, field
 
+from kszp.core.inputs.apps import FLAGS_GOOD_S
 from kszp.core.scan import AppsChannel, Refusal
-from kszp.core.signalling import FLAGS_GOOD_S
 from kszp.core.state import Relays
 from kszp.core.timers import LONG_AGO, exceeded, reached
 from kszp.field.apps.key import Key

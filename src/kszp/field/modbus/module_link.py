@@ -8,7 +8,7 @@ from pymodbus.pdu import ModbusPDU
 
 from kszp.core.evidence import READING_GOOD_S
 from kszp.core.scan import MODULE_LINE, TroubleKind
-from kszp.core.timers import LONG_AGO, Spell
+from kszp.core.timers import LONG_AGO, Timer
 from kszp.field.health import BadReplies, Clock
 from kszp.field.modbus.frames import INPUTS, Answer, Dialogue, Exchange, Request
 from kszp.field.modbus.module_requests import (
@@ -50,9 +50,9 @@ class ModuleLink:
         self.last_bad = Answer(None)
         self._held: set[int] = set()  # the channels that were last read energised
         self._dropped_at = deque([LONG_AGO] * MOST_DROPS, MOST_DROPS)
-        self._unproved = Spell()
+        self._unproved = Timer()
         self._written: dict[int, bool] = {}  # by channel
-        self._disobeying, self._left_alone_until = Spell(), LONG_AGO
+        self._disobeying, self._left_alone_until = Timer(), LONG_AGO
         self.listened = False
         """This poll's `listen` has succeeded, so `drive` may follow."""
         self.asked_at = LONG_AGO

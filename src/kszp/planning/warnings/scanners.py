@@ -5,15 +5,15 @@ from itertools import product
 
 import numpy as np
 
-from kszp.core.rays.condition import ENOUGH_RAYS
-from kszp.messages.text import Text, printable
+from kszp.core.rays.health import ENOUGH_RAYS
+from kszp.messages.text import Text
 from kszp.planning.analysis import visibility
 from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
 from kszp.planning.names import place_name, scanner_name
 from kszp.planning.warnings import mounting, scanner_wording
-from kszp.site.background import background_path
-from kszp.site.bits import as_bits, as_flags
-from kszp.site.grid import Flags
+from kszp.site.background import background_path, why_untaught
+from kszp.site.bitsets import as_bits, as_flags
+from kszp.site.coverage.ray_grid import Flags
 
 PERSON_GAP_M = 0.2  # two rays on a person of 0.4 m: one alone may be a snowflake
 
@@ -102,7 +102,7 @@ def _background(analysis: ScannerAnalysis) -> Iterator[Text]:
     site = analysis.site
     if not site.backgrounds:
         if site.untaught and background_path(site).exists():
-            yield scanner_wording.UNUSABLE.format(printable(site.untaught))
+            yield scanner_wording.UNUSABLE.format(why_untaught(site))
         return
     if not analysis.beams_suffice:  # a beam is cut by a body of any colour
         yield from _where_a_car_fits(analysis, ~analysis.backed, scanner_wording.NO_BACKGROUND)

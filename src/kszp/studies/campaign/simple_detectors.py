@@ -1,7 +1,7 @@
 """Two simple detectors to compare with. They are given the controller's own dark beams."""
 
 from kszp.core.state import State
-from kszp.core.timers import BitSpells, Spell
+from kszp.core.timers import BitTimers, Timer
 from kszp.site.geometry import STATIONARY_S, STATIONARY_UNDER_NOTICE_S
 
 
@@ -9,7 +9,7 @@ class SimpleDetectors:
     """Both wait 9.5 or 19 s, and take an occupied section under notice for a train."""
 
     def __init__(self) -> None:
-        self._any, self._each = Spell(), BitSpells()
+        self._any, self._each = Timer(), BitTimers()
 
     def verdicts(self, state: State) -> tuple[bool, bool]:
         """Of one timer on any beam, and of a timer for each beam."""

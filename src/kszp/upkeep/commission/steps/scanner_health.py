@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from kszp.core.rays.condition import ENOUGH_RAYS
+from kszp.core.rays.health import ENOUGH_RAYS
 from kszp.messages.text import joined, tr, verbatim
 from kszp.planning.analysis.visibility import steady_rays
 from kszp.planning.names import teaching_note
