@@ -21,8 +21,8 @@ from kszp.archive.feed import CHECKPOINT_EVERY_S
 from kszp.archive.store import Run, Store
 from kszp.core.state import Reason
 from kszp.field import loop
-from kszp.files.times import spelt_utc
-from kszp.site.file import load_site
+from kszp.files.times import format_utc
+from kszp.site.config.site_file import load_site
 from kszp_sim.script.model import VEHICLES, Flow, Script
 from kszp_sim.script.spans import Change
 
@@ -123,7 +123,7 @@ async def kills(folder: Path, count: int = KILLS) -> Figure:
     with closing(database.open_to_write(rig.data)) as connection:
         is_whole = connection.execute("PRAGMA integrity_check").fetchone()[0] == "ok"
         kept = {
-            row["id"]: (spelt_utc(row["utc"]), row["what"])
+            row["id"]: (format_utc(row["utc"]), row["what"])
             for row in connection.execute("SELECT * FROM events")
         }
     lost = sum(kept.get(number) != said for number, said in shown.items())

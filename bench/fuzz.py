@@ -10,7 +10,7 @@ from bench import fuzz_scanners
 from bench.figure import Figure
 from kszp.field.cabinet import Cabinet
 from kszp.field.modbus.frames import Dialogue, Request
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 
 ROUNDS = 30_000
 _LEVELS = 6

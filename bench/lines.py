@@ -15,7 +15,7 @@ from bench.figure import SITES, Figure, cpu_s, memory_mb
 from bench.rig import Rig
 from kszp.field import loop
 from kszp.field.modbus.cycle_time import wire_time_s
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 from kszp_sim.script.model import DeviceFault, Load, Place, Script
 from kszp_sim.script.spans import Change
 

@@ -17,9 +17,9 @@ from kszp.controller import Controller
 from kszp.core.controller import Controller as Core
 from kszp.core.scan import Memory, Scan
 from kszp.field import loop
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
+from kszp.site.coverage.proof import prove
 from kszp.site.model import Site
-from kszp.site.proof import prove
 from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.script.model import VEHICLES, Flow, Load, Place, Script

@@ -6,7 +6,7 @@ from itertools import cycle
 
 from pymodbus.client import AsyncModbusSerialClient
 
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 from kszp.site.model import Site
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from bench.figure import Figure
 from bench.logic import peak_mb, timed
 from bench.rig import KSZP
-from kszp.site.file import sites_folder
+from kszp.site.config.site_file import sites_folder
 
 STALLS = {"single-track": 35_000, "double-track": 30_000, "skew": 25_000, "large": 10_000}
 CLOSURES, FAULTS, THAWS, HOURS = 250, 250, 1000, 10

@@ -13,7 +13,7 @@ from typing import Any
 
 from bench.figure import Figure
 from bench.rates import SUMO, SUMO_SPREADS, campaign, sumo_file
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 from kszp_sim.trials.scanner_trials import ScannerTrials
 
 SITE = "scanned-double"

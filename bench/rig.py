@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Self
 
-from kszp.site.file import load_site
-from kszp.site.writer import site_text
+from kszp.site.config.site_file import load_site
+from kszp.site.config.writer import site_text
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.wires import Wires
 from kszp_sim.script.model import Script

@@ -30,12 +30,12 @@ from kszp.core.echoes import Echoes
 from kszp.core.scan import Inputs, Scan
 from kszp.core.state import State
 from kszp.field import loop
-from kszp.files.writing import toml_document
+from kszp.files.toml_writer import toml_document
 from kszp.service.live_loop import SCAN_EVERY_S
 from kszp.site.background import save_background
-from kszp.site.file import load_site, site_from_bytes
+from kszp.site.config.site_file import load_site, site_from_bytes
+from kszp.site.coverage.proof import prove
 from kszp.site.model import Site
-from kszp.site.proof import prove
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.script.model import Load, Place, Script
 from kszp_sim.script.spans import Change

@@ -14,9 +14,9 @@ from bench.figure import Figure, memory_mb
 from bench.rig import Rig
 from kszp.controller import Controller
 from kszp.field import loop
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
+from kszp.site.coverage.proof import prove
 from kszp.site.model import Site
-from kszp.site.proof import prove
 from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp.studies.loop_without_devices import SCAN_EVERY_S
 from kszp_sim.devices.cabinet import Devices

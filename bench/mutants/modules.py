@@ -55,7 +55,9 @@ class Modules(MetaPathFinder, Loader):
 
 def _prove_each_site_once() -> None:
     """The shipped sites' proofs take seconds, and use nothing of the core."""
-    file, proof = map(importlib.import_module, ("kszp.site.file", "kszp.site.proof"))
+    file, proof = map(
+        importlib.import_module, ("kszp.site.config.site_file", "kszp.site.coverage.proof")
+    )
     load_site, prove = functools.cache(file.load_site), functools.cache(proof.prove)
     vars(file)["load_site"], vars(proof)["prove"] = load_site, prove
     for name in ("single-track", "double-track", "skew", "large", "apps"):

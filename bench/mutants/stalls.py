@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from kszp.controller import Controller
 from kszp.core.scan import Memory, Scan
 from kszp.core.state import State
-from kszp.site.coverage import Coverage
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
+from kszp.site.coverage.proof import prove
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
-from kszp.site.proof import prove
 from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.scenario.file import Scenario

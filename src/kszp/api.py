@@ -5,8 +5,8 @@ from kszp.core.echoes import Echoes
 from kszp.core.scan import Command, Inputs, Scan
 from kszp.core.state import Reason, Relays, State
 from kszp.files.errors import InputError
-from kszp.site.file import load_site
-from kszp.site.proof import prove
+from kszp.site.config.site_file import load_site
+from kszp.site.coverage.proof import prove
 
 __all__ = [
     "Command",

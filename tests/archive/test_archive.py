@@ -19,7 +19,7 @@ from kszp.archive.writer import ArchiveWriter
 from kszp.core.scan import Memory
 from kszp.display import journal_rows as tables
 from kszp.display.journal_search import parse_filter
-from kszp.files.times import spelt_utc
+from kszp.files.times import format_utc
 from kszp.site.model import Terminal
 from kszp.terminal.web_side.routes_archive import _by_sensor
 from tests.archive.shell import kszp
@@ -230,8 +230,8 @@ def test_a_wrong_wall_clock_disturbs_no_order_and_prunes_nothing(tmp_path, offse
                 len(list(stretches.around(connection, row["run"], row["t"], 99, 99).scans())) == 660
             )
         second = {
-            "from": spelt_utc(row["utc"] - 0.5),
-            "to": spelt_utc(row["utc"] + 0.5),
+            "from": format_utc(row["utc"] - 0.5),
+            "to": format_utc(row["utc"] + 0.5),
         }
         assert row["id"] in [each["id"] for each in crossing.rows(**second)]
 

@@ -12,7 +12,7 @@ from kszp.archive.proof_tests import ProofTests
 from kszp.archive.store import Run
 from kszp.cli.main import main
 from kszp.display import journal_rows as tables
-from kszp.files.times import spelt_utc
+from kszp.files.times import format_utc
 from tests.archive.test_archive import DAY_S, NOW, Kept
 from tests.helpers import SAMPLES
 
@@ -20,7 +20,7 @@ WEEK_S = 7 * DAY_S
 
 
 def minute(utc):
-    return dict.fromkeys(("from", "to"), spelt_utc(utc)[:16])
+    return dict.fromkeys(("from", "to"), format_utc(utc)[:16])
 
 
 def pressed(kept, slow_s, seconds=0.3):

@@ -15,7 +15,7 @@ from kszp.core.echoes import Echoes
 from kszp.core.rays.rounding import fits, rounded
 from kszp.core.scan import Memory, Scan
 from kszp.files.errors import InputError
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 from kszp.site.model import MAX_ECHO_MM, Background
 
 RAYS = 90

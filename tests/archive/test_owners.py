@@ -13,7 +13,7 @@ from kszp.archive import database
 from kszp.archive.saved_state import SavedState
 from kszp.archive.state_saver import StateSaver
 from kszp.core import codes
-from kszp.files.owners import hand_over
+from kszp.files.permissions import share_with_folder_owner
 from kszp.messages.language import speaking
 from kszp.site.background import save_background
 from kszp.terminal.users import Users
@@ -134,7 +134,7 @@ def test_a_background_that_root_teaches_belongs_to_the_sites_owner(data):
 def test_no_file_is_given_away_through_a_link(data, tmp_path):
     (secret := tmp_path / "secret").touch()
     (data / "soft").symlink_to(secret)
-    hand_over(data / "soft")
+    share_with_folder_owner(data / "soft")
     (data / "hard").hardlink_to(secret)
-    hand_over(data / "hard")
+    share_with_folder_owner(data / "hard")
     assert secret.stat().st_uid == 0

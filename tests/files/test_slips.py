@@ -12,13 +12,14 @@ from hypothesis import strategies as st
 
 from kszp.cli.main import main
 from kszp.cli.parser import make_parser
+from kszp.files.bundled import bundled_folder
 from kszp.files.errors import InputError
-from kszp.files.kinds import bundled_folder, kind_of
+from kszp.files.file_kinds import kind_of
 from kszp.files.numbers import parse_number
-from kszp.files.slips import slip
+from kszp.files.syntax_hints import syntax_hint
 from kszp.files.table import Table
-from kszp.files.text import parse_toml
-from kszp.site.file import load_site
+from kszp.files.toml_reader import parse_toml
+from kszp.site.config.site_file import load_site
 from kszp_sim.scenario.file import Scenario
 from tests.helpers import SAMPLES
 
@@ -90,7 +91,7 @@ def test_the_advice_for_a_quote_gives_the_name_that_was_meant():
 def test_a_slip_in_json_is_named_too(line, cause):
     with pytest.raises(json.JSONDecodeError) as error:
         json.loads(line)
-    assert cause in slip(line, error.value.pos).en
+    assert cause in syntax_hint(line, error.value.pos).en
 
 
 @given(st.text("ab1,0.=\"'\\[]{}# \nх«{^", max_size=24))

@@ -8,8 +8,8 @@ import numpy as np
 
 from kszp.api import load_site, prove
 from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
+from kszp.site.config.writer import geometry_text
 from kszp.site.model import Background
-from kszp.site.writer import geometry_text
 
 
 def double(first=None, second=None, **crossing):

@@ -12,10 +12,11 @@ from kszp.cli.main import main
 from kszp.core.state import State
 from kszp.service.text_map import TextMap
 from kszp.site.background import background_path, save_background
+from kszp.site.config.writer import site_text
 from kszp.site.model import SmallThings
-from kszp.site.writer import site_text
 from tests.helpers import Page
 from tests.planning.layouts import backgrounds, double, fence, saved
+from tests.planning.russian import not_russian
 
 OF_BEAMS = ("beam", "Transmitter", "24 m vehicle", "Alarm reach", "baud")
 
@@ -62,6 +63,16 @@ def test_a_taught_site_draws_its_background_and_keeps_names_as_text(tmp_path, ca
     assert "*" * 20 in said and "+" * 20 in said
     shown = Page(page)
     assert shown.tags.count("svg") == 4 and "script" not in shown.tags and "<script>" in shown.text
+
+
+def test_a_taught_site_in_russian_has_no_english(tmp_path, capsys):
+    path = saved(double(), tmp_path)
+    site = load_site(path)
+    note = "2026-03-01 03:12:05 +03:00, иванов, from the scanners"
+    save_background(site, backgrounds(site, fence(6.0), fence(-6.0)), note)
+    _, said = check(capsys, path, "--lang", "ru")
+    rows = [row for row in said.splitlines()[1:] if not row.startswith("  ")]  # not the maps
+    assert "иванов" in said and not_russian("\n".join(rows)) == []
 
 
 def test_a_blind_site_fails_and_says_where(tmp_path, capsys):

@@ -19,8 +19,8 @@ from kszp.planning.design.mirror import mirrored
 from kszp.planning.design.request import DesignRequest, bare_site
 from kszp.planning.warnings.beams import BeamReview, beam_warnings
 from kszp.planning.warnings.weakness import Kind
-from kszp.site.cells import Box
-from kszp.site.proof import estimate
+from kszp.site.coverage.placement_cells import Box
+from kszp.site.coverage.proof import estimate
 from tests.helpers import corners, cut
 
 

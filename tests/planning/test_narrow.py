@@ -8,8 +8,8 @@ import pytest
 from kszp.api import load_site
 from kszp.planning.warnings.beams import beam_warnings
 from kszp.planning.warnings.narrow_tracks import narrow_tracks
+from kszp.site.coverage.proof import estimate
 from kszp.site.model import Sensor
-from kszp.site.proof import estimate
 
 
 def tracks(*axes_m, angle_deg=90.0, between_m=()):

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from kszp.api import prove
-from kszp.site import ray_proof, ray_spots
-from kszp.site.grid import Grid
+from kszp.site.coverage import ray_proof, ray_spots
+from kszp.site.coverage.ray_grid import Grid
 from tests.helpers import SMALLEST, corners
 from tests.planning.layouts import cast, double, is_hit, rays, skew
 

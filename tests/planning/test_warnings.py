@@ -11,12 +11,13 @@ from kszp.planning.analysis.beam_redundancy import losses
 from kszp.planning.analysis.loss_with_train import LossWithTrain, under_train
 from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
 from kszp.planning.warnings.beams import BeamReview, beam_warnings
-from kszp.site.bits import as_bits
-from kszp.site.file import load_site
+from kszp.site.bitsets import as_bits
+from kszp.site.config.site_file import load_site
+from kszp.site.coverage.proof import prove
+from kszp.site.coverage.ray_proof import add_scanners
 from kszp.site.model import Sensor
-from kszp.site.proof import prove
-from kszp.site.ray_proof import add_scanners
 from tests.helpers import Page, corners, cut, proved
+from tests.planning.russian import not_russian
 
 
 def wide(half_m, *excluded):
@@ -29,7 +30,9 @@ def wide(half_m, *excluded):
 
 
 def warned(words, site, coverage):
-    return any(words in warning.en for warning in beam_warnings(site, coverage))
+    warnings = beam_warnings(site, coverage)
+    assert not_russian(" ".join(warning.to("ru") for warning in warnings)) == []
+    return any(words in warning.en for warning in warnings)
 
 
 def test_the_walkers_are_those_of_another_geometry():

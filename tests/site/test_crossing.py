@@ -11,9 +11,9 @@ from kszp.messages.language import speaking
 from kszp.reports.coordinates import coordinates
 from kszp.reports.page import markup
 from kszp.site import geometry
-from kszp.site.file import geometry_digest, site_from_bytes
+from kszp.site.config.site_file import geometry_digest, site_from_bytes
+from kszp.site.config.writer import geometry_text, site_text
 from kszp.site.model import Crossing
-from kszp.site.writer import geometry_text, site_text
 
 SCANNER = """
 [[scanners]]

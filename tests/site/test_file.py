@@ -2,7 +2,7 @@ import pytest
 
 from kszp.api import InputError, load_site
 from kszp.site import geometry
-from kszp.site.file import geometry_digest
+from kszp.site.config.site_file import geometry_digest
 from tests.helpers import SAMPLES, site_text
 
 FIRST = "{ address = 1, x_m = -7.75, y_m = -4.4 }"

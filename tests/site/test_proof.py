@@ -7,7 +7,7 @@ import pytest
 
 from kszp.api import prove
 from kszp.planning.warnings.beams import beam_warnings
-from kszp.site.bits import as_bits
+from kszp.site.bitsets import as_bits
 from kszp.site.model import Crossing, Sensor, Timing
 from tests.helpers import SAMPLES, SMALLEST, corners, cut, proved
 from tests.helpers import Crossing as Running

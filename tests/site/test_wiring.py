@@ -7,10 +7,10 @@ import pytest
 from kszp.api import InputError, Inputs, Relays, load_site
 from kszp.field.modbus.cycle_time import slow_lines
 from kszp.site import hardware
+from kszp.site.config.profiles import FOLDER
+from kszp.site.config.wiring import without_real_readback
+from kszp.site.config.writer import site_text as rewritten
 from kszp.site.model import Lines
-from kszp.site.profiles import FOLDER
-from kszp.site.wiring import without_real_readback
-from kszp.site.writer import site_text as rewritten
 from tests.helpers import SAMPLES, kszp, site_text
 
 FILES = ("wired-site.toml", "module-profile.toml", "sensors-profile.toml")

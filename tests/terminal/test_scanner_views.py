@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from kszp.core.echoes import Echoes
 from kszp.core.insight import ScannerInsight
-from kszp.site.bits import as_bits
+from kszp.site.bitsets import as_bits
 from kszp.site.model import Background
 from kszp.terminal.views.scanners import boxes, scan_object
 from tests.helpers import proved

@@ -10,7 +10,7 @@ import pytest
 from kszp.archive.site_lock import in_use
 from kszp.archive.traces.echoes_json import changed_rows
 from kszp.cli.main import main
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 from kszp.upkeep import teaching
 from tests.helpers import SAMPLES, site_text
 from tests.scanned import Scanned

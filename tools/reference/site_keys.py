@@ -18,7 +18,7 @@ from unittest.mock import patch
 from kszp.files.table import Table
 from kszp.messages.language import Language
 from kszp.messages.text import figure
-from kszp.site.file import site_from_data
+from kszp.site.config.site_file import site_from_data
 from tools.reference.markdown import DriftError, descriptions, table
 
 _SAMPLE = Path("sample.toml")

@@ -4,9 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from kszp.files.bundled import bundled_folder
+from kszp.files.bundled import bundled_folder, bundled_names
+from kszp.files.lookup import locate
 from kszp.files.table import file_table
-from kszp.files.text import bundled_names, locate, read_toml
+from kszp.files.toml_reader import read_toml
 from kszp.site.model import Site
 from kszp_sim.railway.line.line_file import load_line
 from kszp_sim.scenario import railway_reader
@@ -33,7 +34,7 @@ class Scenario:
 
     def __init__(self, name: str, data: dict[str, Any] | None = None) -> None:
         """With `data`, there is no file, and the name is only for messages."""
-        self.path = locate(name, FOLDER, "scenario") if data is None else Path(name)
+        self.path = locate(name, "scenario") if data is None else Path(name)
         self.data = data = read_toml(self.path) if data is None else data
         keys = (
             "format",

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, TypeVar
 
-from kszp.files.errors import disguise, fault_code, shown
+from kszp.files.errors import fault_code, lookalike_hint, shown
 from kszp.files.table import Table
 from kszp.messages.text import tr
 from kszp.site.model import Site
@@ -191,7 +191,7 @@ def _names(table: Table, key: str, known: Collection[str]) -> tuple[str, ...]:
 def _code(table: Table, typed: object) -> str:
     if not re.fullmatch("[HLP][0-9A-F]{4}", code := fault_code(str(typed))):
         cause = tr("expected a code such as L0311, got {}{}")
-        raise table.error("faults", cause.format(shown(typed), disguise(code)))
+        raise table.error("faults", cause.format(shown(typed), lookalike_hint(code)))
     return code
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from kszp.files.errors import InputError
-from kszp.files.kinds import mix_up
+from kszp.files.file_kinds import wrong_kind_error
 from kszp.files.table import Table
 from kszp.messages.text import Text, tr, verbatim
 from kszp_sim.road.recorded.playback import Recording
@@ -57,4 +57,4 @@ def _of_kind(kind: str, path: Path) -> Iterator[Path]:
     try:
         yield path
     except InputError as error:
-        raise mix_up(path.absolute(), kind) or error from None
+        raise wrong_kind_error(path.absolute(), kind) or error from None

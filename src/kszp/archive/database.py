@@ -8,7 +8,7 @@ from pathlib import Path
 
 from kszp.files.errors import InputError, in_file
 from kszp.files.os_errors import os_cause
-from kszp.files.owners import hand_over, why_denied
+from kszp.files.permissions import share_with_folder_owner, why_denied
 from kszp.messages.text import Text, tr
 
 FORMAT = 3  # earlier ones have the same tables, so a run that writes to one only raises its number
@@ -166,7 +166,7 @@ def set_aside(folder: Path) -> Path:
 
 def _hand_over(folder: Path) -> None:
     for name in FILE_NAMES:
-        hand_over(folder / name)
+        share_with_folder_owner(folder / name)
 
 
 def _version(database: sqlite3.Connection, path: Path) -> int:

@@ -11,7 +11,7 @@ from kszp.controller import Controller
 from kszp.core.phrase import Phrase
 from kszp.core.scan import Memory, Scan
 from kszp.core.state import Reason, State
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 
 CHECKPOINT_EVERY_S = 15.0
 WITH_SCANNERS_EVERY_S = 60.0  # their checkpoint is as large as 15 s of their echoes

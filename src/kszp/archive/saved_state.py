@@ -18,7 +18,7 @@ from kszp.core import codes
 from kszp.core.scan import Memory
 from kszp.files.errors import InputError, in_file
 from kszp.files.os_errors import os_cause
-from kszp.files.owners import cause_of, hand_over, make_folder
+from kszp.files.permissions import cause_of, make_folder, share_with_folder_owner
 from kszp.files.table import Table
 from kszp.messages.text import Text, tr
 from kszp.site.model import Site
@@ -95,7 +95,7 @@ class SavedState:
         folder, draft = self._hold_folder(), self.path.with_suffix(".new")
         draft.unlink(missing_ok=True)  # one that was left may be another user's
         with draft.open("x", encoding="utf-8") as file:
-            hand_over(draft)
+            share_with_folder_owner(draft)
             json.dump({**data, "checksum": _checksum(data)}, file)
             file.flush()
             os.fsync(file.fileno())
@@ -133,7 +133,7 @@ class SavedState:
         aside = next(name for name in names if not name.exists())
         try:
             aside.write_bytes(self.path.read_bytes())
-            hand_over(aside)
+            share_with_folder_owner(aside)
             warn(str(_DAMAGED.format(cause, str(aside))))
         except OSError as error:
             warn(str(_NOT_COPIED.format(cause, os_cause(error))))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from kszp.archive.background_worker import BackgroundWorker
 from kszp.archive.saved_state import SavedState
 from kszp.core.scan import Memory
-from kszp.files.owners import cause_of
+from kszp.files.permissions import cause_of
 from kszp.messages.text import tr
 
 RETRY_SAVE_S = 5.0

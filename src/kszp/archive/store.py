@@ -17,8 +17,8 @@ from kszp.archive.database import FORMAT
 from kszp.archive.entries import TO_ACKNOWLEDGE, Entry
 from kszp.core.phrase import Phrase
 from kszp.core.state import Reason
+from kszp.site.config.writer import geometry_text
 from kszp.site.model import Site
-from kszp.site.writer import geometry_text
 
 AROUND_ALARM_S = 120.0  # scans this near an alarm are kept as long as its event
 _BEHIND_BY_S = 60.0

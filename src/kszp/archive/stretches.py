@@ -15,9 +15,9 @@ from kszp.archive.history import History, read_history
 from kszp.archive.traces.writer import Recording
 from kszp.core.scan import Scan
 from kszp.files.errors import InputError
-from kszp.files.times import spelt_local
+from kszp.files.times import format_local
 from kszp.messages.text import tr
-from kszp.site.file import site_from_bytes
+from kszp.site.config.site_file import site_from_bytes
 from kszp.site.model import Site
 
 BEFORE_S, AFTER_S, LONGEST_S = 60, 30, 3600
@@ -95,7 +95,7 @@ def moment(database: sqlite3.Connection, utc: float) -> tuple[int, float]:
         if not as_shown and 0 <= utc - shown_utc <= last_t - first_t + _SLACK_S:
             as_shown = run, first_t + utc - shown_utc
     if not as_shown:
-        raise InputError(_NO_SCANS.format(spelt_local(utc)))
+        raise InputError(_NO_SCANS.format(format_local(utc)))
     return as_shown
 
 

@@ -14,7 +14,7 @@ from kszp.archive.store import Run, Store
 from kszp.core.phrase import Phrase
 from kszp.files.errors import InputError
 from kszp.files.os_errors import os_cause
-from kszp.files.owners import make_folder, why_denied
+from kszp.files.permissions import make_folder, why_denied
 from kszp.messages.text import Text, tr
 
 PRUNE_EVERY_S = 60.0

@@ -15,18 +15,19 @@ from typing import NamedTuple
 from kszp.cli import FAILED, OK
 from kszp.cli.recorded import trajectories_entry
 from kszp.files.errors import InputError, worded
-from kszp.files.writing import toml_document, write
+from kszp.files.output import write_output
+from kszp.files.toml_writer import toml_document
 from kszp.messages.language import locale_language
 from kszp.messages.text import printable, tr
 from kszp.planning.warnings.beam_wording import BLIND_SITE
 from kszp.planning.warnings.narrow_tracks import narrow_tracks
 from kszp.service.console import Progress
 from kszp.service.standard_streams import StandardStreams
-from kszp.site.coverage import Coverage
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
+from kszp.site.config.writer import site_text
+from kszp.site.coverage.proof import prove
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
-from kszp.site.proof import prove
-from kszp.site.writer import site_text
 from kszp.studies.campaign.life import LifeResult, LifeSearch
 from kszp.studies.campaign.report import console_lines, report_page
 from kszp.studies.campaign.results import Results
@@ -95,7 +96,7 @@ def main(arguments: argparse.Namespace) -> int:
     if narrow := narrow_tracks(site, coverage):
         streams.warn(f"{site.path}: {narrow.to(language)}")
     folder = _new_folder(arguments.out, Path(site.path).stem)
-    write(folder / _SITE_FILE, site_text(site))
+    write_output(folder / _SITE_FILE, site_text(site))
     results, complete = Results(detectors_of(site)), False
     worker = Worker(site, coverage, arguments.seed, recorded)
     try:
@@ -109,8 +110,8 @@ def main(arguments: argparse.Namespace) -> int:
     summary = {"site": site.name, "checksum": site.checksum, "seed": arguments.seed}
     summary |= {"complete": complete, "folder": str(folder), **results.summary()}
     summary["warnings"] = [narrow.to(language)] if narrow else []
-    write(folder / "results.json", json.dumps(summary, indent=1) + "\n")
-    write(folder / "report.html", report_page(language, site, results, summary))
+    write_output(folder / "results.json", json.dumps(summary, indent=1) + "\n")
+    write_output(folder / "report.html", report_page(language, site, results, summary))
     if arguments.json:
         print(json.dumps(summary))
     else:
@@ -206,5 +207,5 @@ def _save(folder: Path, trial: str, finding: Finding, seed: int) -> str:
         "description": f"A {finding.kind} from a campaign with seed {seed}",
         "site": _SITE_FILE,
     }
-    write(folder / name, toml_document({"format": 1} | about | finding.scenario))
+    write_output(folder / name, toml_document({"format": 1} | about | finding.scenario))
     return name

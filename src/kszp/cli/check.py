@@ -7,7 +7,7 @@ from dataclasses import asdict
 
 from kszp.cli import FAILED, OK
 from kszp.field.modbus.cycle_time import wire_time_s
-from kszp.files.writing import claim, write
+from kszp.files.output import require_writable, write_output
 from kszp.messages.language import locale_language
 from kszp.messages.text import Text, joined, printable, tr, verbatim
 from kszp.planning.analysis import scanner_maps as maps
@@ -19,8 +19,8 @@ from kszp.planning.check.loss_wording import SIDES
 from kszp.planning.check.report_page import report_page
 from kszp.reports.page import MARK
 from kszp.site import geometry
-from kszp.site.file import load_site
-from kszp.site.proof import prove
+from kszp.site.config.site_file import load_site
+from kszp.site.coverage.proof import prove
 from kszp.site.seal import broken_seal
 
 _BLIND_SPOTS_SHOWN = 8
@@ -31,10 +31,10 @@ _ROW, _BLANK = tr("{:12} {}"), verbatim("")
 def main(arguments: argparse.Namespace) -> int:
     site, language = load_site(arguments.site), locale_language()
     if arguments.report:
-        claim(arguments.report, MARK)
+        require_writable(arguments.report, MARK)
     facts = Facts(site, prove(site))
     if arguments.report:
-        write(arguments.report, report_page(language, facts), MARK)
+        write_output(arguments.report, report_page(language, facts), MARK)
     if arguments.json:
         print(json.dumps(_for_programs(facts)))
     else:

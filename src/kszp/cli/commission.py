@@ -12,7 +12,7 @@ from kszp.cli import FAILED, OK
 from kszp.files.errors import InputError
 from kszp.messages.language import locale_language
 from kszp.messages.text import Text, printable, tr
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 from kszp.site.model import Site
 from kszp.studies import rehearsal
 from kszp.upkeep.commission.acceptance import PATIENCE_S, Acceptance, Options, Result

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from kszp.cli import FAILED, OK
-from kszp.files.writing import claim, write
+from kszp.files.output import require_writable, write_output
 from kszp.messages.language import locale_language
 from kszp.messages.text import Text, tr
 from kszp.planning.design.designer import Design, design
@@ -37,7 +37,7 @@ def main(arguments: argparse.Namespace) -> int:
     model = None if arguments.scanner is None else model_named(arguments.scanner)
     data, brief = _brief(arguments, for_scanners=bool(model))
     if out:
-        claim(out)
+        require_writable(out)
     progress = Progress(streams)
 
     def say(lines: list[Text]) -> None:
@@ -53,7 +53,7 @@ def main(arguments: argparse.Namespace) -> int:
     found = design(brief, model, data, language, tell)
     progress.wipe()
     if found.text and out:
-        write(out, found.text)
+        write_output(out, found.text)
     say(found.remarks)
     if arguments.json:
         print(json.dumps(_for_programs(found)))

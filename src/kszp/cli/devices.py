@@ -9,11 +9,11 @@ import signal
 
 from kszp.cli import OK
 from kszp.field import loop
-from kszp.files.writing import write
+from kszp.files.output import write_output
 from kszp.messages.text import printable
 from kszp.service.standard_streams import NonBlockingStreams, StandardStreams
-from kszp.site.file import load_site
-from kszp.site.writer import site_text
+from kszp.site.config.site_file import load_site
+from kszp.site.config.writer import site_text
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.wires import Wires
 from kszp_sim.scenario.file import Scenario
@@ -46,7 +46,7 @@ async def _serve(devices: Devices, arguments: argparse.Namespace, streams: Stand
         streams.out((json.dumps(for_programs) if arguments.json else for_people) + "\n")
 
     with contextlib.closing(Wires(devices)) as wires:
-        write(out, HEADING + site_text(wires.site), mark=HEADING)
+        write_output(out, HEADING + site_text(wires.site), mark=HEADING)
         save_taught(wires.site, out)
         scanners = {each.name: each.address for each in wires.site.scanners}
         places = *wires.lines.ports, *scanners.items()

@@ -9,7 +9,7 @@ from kszp.field import loop
 from kszp.messages.language import locale_language
 from kszp.messages.text import printable, tr
 from kszp.service.live_loop import ports_of
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 from kszp.upkeep.doctor.examination import examine
 from kszp.upkeep.doctor.report import for_people, for_programs
 

@@ -12,7 +12,7 @@ from kszp.cli.folders import reading_archive
 from kszp.display.differences import JOURNAL_HAS_GAP
 from kszp.display.time_zones import bare_time_notes
 from kszp.files.errors import InputError
-from kszp.files.times import parse_time, spelt_local
+from kszp.files.times import format_local, parse_time
 from kszp.messages.language import locale_language
 from kszp.messages.text import tr
 
@@ -38,7 +38,7 @@ def main(arguments: argparse.Namespace) -> int:
     sys.stdout.writelines(stretch.trace_lines())
     if not stretch.is_journal_whole:
         print(f"kszp: warning: {JOURNAL_HAS_GAP.to(language)}", file=sys.stderr)
-    print(f"kszp: {_MOMENT.format(t, spelt_local(utc)).to(language)}", file=sys.stderr)
+    print(f"kszp: {_MOMENT.format(t, format_local(utc)).to(language)}", file=sys.stderr)
     return OK
 
 

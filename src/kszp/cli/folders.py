@@ -9,7 +9,7 @@ from pathlib import Path
 from kszp.archive.database import FILE_NAME
 from kszp.archive.saved_state import default_folder
 from kszp.files.errors import InputError
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 
 
 def data_folder(arguments: argparse.Namespace) -> Path:

@@ -8,20 +8,20 @@ from kszp.archive.traces.checkpoint import proof_for, resume
 from kszp.archive.traces.decisions import Comparison
 from kszp.archive.traces.reader import Trace, open_trace
 from kszp.cli import OK
-from kszp.files.kinds import mix_up
+from kszp.files.file_kinds import wrong_kind_error
 from kszp.messages.text import tr
 from kszp.planning.warnings.beam_wording import BLIND_SITE
 from kszp.service.console import Console, DifferenceWarnings, JsonConsole, Progress
 from kszp.service.standard_streams import StandardStreams
 from kszp.site.background import require_background
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 
 
 def main(arguments: argparse.Namespace) -> int:
     site, streams = load_site(arguments.site), StandardStreams()
     name = "standard input" if arguments.trace == "-" else arguments.trace
     console = JsonConsole(streams, site) if arguments.json else Console(streams)
-    if arguments.trace != "-" and (mixed_up := mix_up(arguments.trace, "trace")):
+    if arguments.trace != "-" and (mixed_up := wrong_kind_error(arguments.trace, "trace")):
         raise mixed_up
     with open_trace(arguments.trace) as file, closing(console):
         trace = Trace(file, name, site, console.warn)

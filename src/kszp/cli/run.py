@@ -17,9 +17,9 @@ from kszp.service.controller_run import Session, open_session
 from kszp.service.live_loop import LiveLoop, key_of, ports_of
 from kszp.service.systemd import Notifier
 from kszp.site.background import require_background
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
+from kszp.site.coverage.proof import prove
 from kszp.site.model import Site
-from kszp.site.proof import prove
 from kszp.site.seal import broken_seal
 from kszp.terminal.controller_side.link import TerminalLink
 

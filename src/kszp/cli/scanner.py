@@ -18,11 +18,11 @@ from kszp.field.scanners import report
 from kszp.field.scanners.capture import Capture
 from kszp.field.scanners.facts import Facts
 from kszp.field.scanners.listen import listen
-from kszp.files.addresses import numeric_address, spelt
+from kszp.files.addresses import format_address, numeric_address
 from kszp.files.errors import InputError, worded
 from kszp.messages.text import Text, joined, printable, tr
+from kszp.site.config.scanners import is_serial
 from kszp.site.model import Scanner
-from kszp.site.scanners import is_serial
 
 _ASSUMED = tr(
     "The file has no reply to PP, so a UST-10LX is assumed: 1,440 steps a turn, step 540 ahead, "
@@ -75,7 +75,7 @@ def _address(arguments: argparse.Namespace) -> str:
     if text and arguments.protocol == "hokuyo-scip" and is_serial(text):
         return text
     try:
-        return spelt(numeric_address(text))
+        return format_address(numeric_address(text))
     except ValueError as error:
         raise InputError(_ADDRESS.format(str(error))) from None
 

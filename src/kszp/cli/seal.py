@@ -7,7 +7,7 @@ from pathlib import Path
 from kszp.cli import OK
 from kszp.files.errors import InputError
 from kszp.site.background import background_path
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 from kszp.site.seal import seal
 
 

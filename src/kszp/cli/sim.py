@@ -21,7 +21,7 @@ from kszp.core.scan import Scan
 from kszp.core.state import State
 from kszp.field import loop
 from kszp.files.addresses import Address
-from kszp.files.text import bundled_names
+from kszp.files.bundled import bundled_names
 from kszp.messages.text import printable, tr
 from kszp.planning.warnings.beam_wording import BLIND_SITE
 from kszp.service.console import Console, Progress
@@ -29,8 +29,8 @@ from kszp.service.controller_run import Session, open_session
 from kszp.service.live_loop import LiveLoop
 from kszp.service.live_view import LiveView
 from kszp.service.standard_streams import NonBlockingStreams
-from kszp.site.file import load_site, sites_folder
-from kszp.site.proof import prove
+from kszp.site.config.site_file import load_site, sites_folder
+from kszp.site.coverage.proof import prove
 from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp.studies.loop_without_devices import LoopWithoutDevices, ScriptedCommands
 from kszp.studies.railway.notice import approach_warnings

@@ -5,7 +5,7 @@ import json
 import sys
 
 from kszp.cli import OK
-from kszp.files.writing import claim
+from kszp.files.output import require_writable
 from kszp_sim.road.recorded.source import Source
 from kszp_sim.road.recorded.sumo_generator import make_traffic
 from kszp_sim.road.recorded.validation import read_recording
@@ -13,7 +13,7 @@ from kszp_sim.road.recorded.validation import read_recording
 
 def main(arguments: argparse.Namespace) -> int:
     out = arguments.file
-    claim(out)
+    require_writable(out)
     print("kszp: SUMO is running", file=sys.stderr)
     make_traffic(
         out,

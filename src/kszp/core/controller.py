@@ -6,7 +6,7 @@ from kszp.core import codes
 from kszp.core.auxiliary.heater import Heater
 from kszp.core.auxiliary.supply import Supply
 from kszp.core.beams.evidence import BeamEvidence
-from kszp.core.beams.setup import CONFIRMED
+from kszp.core.beams.setup import CONFIRMED, REFUSED_WHILE_ON
 from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.combined_evidence import CombinedEvidence, PointsOnBeams
 from kszp.core.evidence import HEALTHY, Evidence, Health, Sensors, Verdicts
@@ -44,7 +44,7 @@ class Controller(Checkpointed):
         surge_protectors="_surge_protectors",
         supply="_supply",
         proof_test="_proof_test",
-        signalling="_signalling",
+        signalling="_apps",
         sections="_sections",
         hidden_tracks="_hidden_tracks",
         links="_links",
@@ -71,7 +71,7 @@ class Controller(Checkpointed):
         self._section_contacts = NumberedContacts(codes.FIRST_SECTION, is_restrictive=True)
         self._surge_protectors = NumberedContacts(codes.FIRST_SURGE_PROTECTOR, is_restrictive=False)
         self._supply, self._proof_test = Supply(self._events), ProofTest(self._events)
-        self._signalling = AppsInputs(self._events)
+        self._apps = AppsInputs(self._events)
         self._sections = Sections(len(site.crossing.tracks_m))
         self._hidden_tracks = HiddenTracks(site.timing.hidden_limit_s, self._events)
         self._links, self._read_back, self._heater = Links(), ReadBack(), Heater(self._events)
@@ -129,7 +129,7 @@ class Controller(Checkpointed):
             heater.forced,
             heater.forced_at + COMMAND_LASTS_S,
             self._journal.switch_offs,
-            tuple(watcher.insight(t) for watcher in rays.watchers) if rays else (),
+            tuple(monitor.insight(t) for monitor in rays.monitors) if rays else (),
             self._evidence.unproved(present),
             rays.oldest_since(present >> self._beam_spots) if rays else None,
         )
@@ -147,7 +147,7 @@ class Controller(Checkpointed):
         self._contacts.step(t, last_t, scan.inputs)
         inputs, reset = self._contacts.inputs, self._contacts.reset
         if scan.apps:
-            inputs = self._signalling.step(t, scan.apps, inputs)
+            inputs = self._apps.step(t, scan.apps, inputs)
         self._obey(scan, inputs, reset)
         self._outputs.follow_notice(t, inputs)
         self._section_contacts.step(t, last_t, scan.sections)
@@ -189,26 +189,19 @@ class Controller(Checkpointed):
         if command or self._heater.forced is not None:
             self._heater.obey(scan.t, command, reset)
         if not self._beams and command and command.range not in (None, "R"):
-            self._events.append(
-                Event(
-                    "command", Phrase("setup {}", command.range), Phrase("refused: {}", "no beams")
-                )
-            )
+            subject = Phrase("setup {}", command.range)
+            self._events.append(Event("command", subject, Phrase("refused: {}", "no beams")))
         if self._rays and scan.background:  # L8
             if inputs.switched_off:
                 self._rays.teach(scan.background)
-            what = (
-                CONFIRMED
-                if inputs.switched_off
-                else Phrase("refused: {}", "the detector is switched on")
-            )
+            what = CONFIRMED if inputs.switched_off else REFUSED_WHILE_ON
             self._events.append(Event("command", "teach", what))
 
     def _must_wait(self, scan: Scan) -> bool:
         """V6."""
         if reached(scan.t, self._started_at, STARTING_UP_TO_S):
             return False
-        no_link = bool(scan.apps) and self._signalling.phase.state == "starting"
+        no_link = bool(scan.apps) and self._apps.phase.state == "starting"
         return no_link or any(sensors.is_settling() for sensors in self._sensors)
 
     def _maintain(self, scan: Scan, last_t: float, in_service: bool) -> Health:
@@ -238,7 +231,7 @@ class Controller(Checkpointed):
             self._events.append(Event("command", "reset", "accepted"))
         if causes:
             self._latched = self._latched.union(causes)
-        links = [*self._links.faults, *self._signalling.faults] if scan.apps else self._links.faults
+        links = [*self._links.faults, *self._apps.faults] if scan.apps else self._links.faults
         return tuple(sorted(self._latched.union(links))) if self._latched or links else ()
 
     def _state(self, scan: Scan, inputs: Inputs, faults: tuple[str, ...]) -> State:
@@ -259,7 +252,7 @@ class Controller(Checkpointed):
             vehicles.stationary | vehicles.things,
             self._evidence.trains,
             (),
-            self._signalling.state,
+            self._apps.state,
             self._evidence.unwatched,
             self._hidden_tracks.for_long,
             self._section_contacts.values,

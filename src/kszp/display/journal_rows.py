@@ -8,7 +8,7 @@ from typing import Any
 
 from kszp.archive.journal import Event, as_entry
 from kszp.display.events import event_text, subject_text
-from kszp.files.times import Zone, iso_local, spelt_local, spelt_utc
+from kszp.files.times import Zone, format_local, format_utc, iso_local
 from kszp.messages.language import Language
 from kszp.messages.text import tr
 
@@ -37,7 +37,7 @@ def as_line(language: Language, row: Event, zone: Zone = None) -> str:
     text = event_text(language, as_entry(row), zone)
     remarks = [row["user"], row["note"]]
     if abs(row["true_utc"] - row["utc"]) >= 0.5:
-        remarks.append(_CLOCK_SHOWED.format(spelt_local(row["utc"], zone)).to(language))
+        remarks.append(_CLOCK_SHOWED.format(format_local(row["utc"], zone)).to(language))
     line = f"{row['id']:>7}  {iso_local(row['true_utc'], zone)}  {grade}  {text}"
     return line + "".join(f"  ({remark})" for remark in remarks if remark)
 
@@ -56,13 +56,13 @@ def as_object(language: Language, row: Event, zone: Zone = None) -> dict[str, An
         "acknowledged_by",
     )
     return {key: row[key] for key in plain} | {
-        "utc": spelt_utc(row["utc"]),
-        "true_utc": spelt_utc(row["true_utc"]),
+        "utc": format_utc(row["utc"]),
+        "true_utc": format_utc(row["true_utc"]),
         "local": iso_local(row["true_utc"], zone),
         "text": event_text(language, as_entry(row), zone),
         "reason": json.loads(row["reason"] or "null"),
         "open": bool(row["is_open"]),
-        "acknowledged_utc": row["acknowledged_by"] and spelt_utc(row["acknowledged_utc"]),
+        "acknowledged_utc": row["acknowledged_by"] and format_utc(row["acknowledged_utc"]),
     }
 
 
@@ -88,12 +88,12 @@ def _cells(language: Language, row: Event, zone: Zone) -> list[object]:
     )
     return [
         row["id"],
-        spelt_utc(row["utc"])[:19].replace("T", " "),
+        format_utc(row["utc"])[:19].replace("T", " "),
         f"{row['t']:.3f}".replace(".", ","),
         class_name(language, row["class"]),
         *map(_as_text, words),
         f"#{row['checksum']}",  # or one such as 1234e56 would turn into a number
-        spelt_local(row["true_utc"], zone),
+        format_local(row["true_utc"], zone),
         round(row["true_utc"] - row["utc"]),
     ]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from kszp.files.times import Zone, parse_time, spelt_local
+from kszp.files.times import Zone, format_local, parse_time
 from kszp.messages.text import Text, printable, tr
 
 _AS_UTC = tr(
@@ -15,5 +15,5 @@ def bare_time_notes(options: Mapping[str, str | None], zone: Zone) -> Iterator[T
     """`options` are by their flags. Raises InputError."""
     for flag, text in options.items():
         if text and (typed := parse_time(text, zone)).is_bare:
-            local = spelt_local(typed.last_utc if flag == "--to" else typed.first_utc)
+            local = format_local(typed.last_utc if flag == "--to" else typed.first_utc)
             yield (_AS_UTC if zone else _AS_LOCAL).format(flag, printable(text), local)

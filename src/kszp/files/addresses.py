@@ -35,6 +35,6 @@ def numeric_address(text: str) -> Address:
     return str(address), port
 
 
-def spelt(address: Address) -> str:
+def format_address(address: Address) -> str:
     host, port = address
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

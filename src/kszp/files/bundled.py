@@ -20,6 +20,10 @@ def bundled_folder(kind: str) -> Path:
     return Path(simulator.origin or "" if simulator else "").parent / f"{kind}s"
 
 
+def bundled_names(folder: Path) -> list[str]:
+    return sorted(path.stem for path in folder.glob("*.toml"))
+
+
 def translated_if_bundled(said: str, path: str | Path, kind: str, known: Iterable[Text]) -> Text:
     """What the file at `path` says of itself. A user's own text stays as it is."""
     found = next((text for text in known if text.en == said), None)

@@ -50,10 +50,10 @@ def in_file(path: object, cause: str | Text) -> InputError:
 
 
 def unreadable(path: object, error: Exception) -> InputError:
-    return in_file(printable(str(path)), joined((os_cause(error), path_slip(str(path))), ""))
+    return in_file(printable(str(path)), joined((os_cause(error), backslash_hint(str(path))), ""))
 
 
-def path_slip(path: str) -> Text:
+def backslash_hint(path: str) -> Text:
     """In double quotes, the \\t and \\n of "C:\\temp\\new.csv" read as a tab and a line's end."""
     return _BACKSLASHES if re.search(r"[\\\b\t\n\f\r]", path) else NOTHING
 
@@ -80,7 +80,7 @@ def fault_code(typed: str) -> str:
     return latin(typed.strip().upper()).translate(_IN_CODES)
 
 
-def disguise(word: str) -> Text:
+def lookalike_hint(word: str) -> Text:
     """A remark in brackets on what the eye can't see in a word that should be Latin."""
     if letters := dict.fromkeys(CYRILLIC.findall(word)):
         remark = tr(" (it has Cyrillic letters: {})")
@@ -106,7 +106,7 @@ def suggested(word: str, known: Iterable[str]) -> Text:
         hint = tr("; did you mean {}?").format(shown(by_lower[nearest[0]]))
     else:
         hint = tr("; expected one of: {}").format(", ".join(by_lower.values()))
-    return joined((NOTHING if is_russian else disguise(word), hint), "")
+    return joined((NOTHING if is_russian else lookalike_hint(word), hint), "")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any, TypeVar
 
-from kszp.files.commas import comma_hint, warn_of_commas
-from kszp.files.errors import NOTHING, InputError, disguise, path_slip, shown, suggested
+from kszp.files.decimal_commas import comma_hint, warn_of_commas
+from kszp.files.errors import NOTHING, InputError, backslash_hint, lookalike_hint, shown, suggested
 from kszp.messages.text import Text, joined, tr, verbatim
 
 Choice = TypeVar("Choice")
@@ -59,7 +59,7 @@ class Table:
         hints = [comma_hint(each, self._data.get(each)) for each in lists if not is_said]
         value = self._data.get(key)
         if isinstance(value, str) and ("/" in english or value in english):  # about a file
-            hints.append(path_slip(value))
+            hints.append(backslash_hint(value))
         unsaid = dict.fromkeys(hint for hint in hints if hint.en not in english)
         return InputError(self._placed(key, joined((cause, *unsaid), "")))
 
@@ -114,7 +114,7 @@ class Table:
             raise self.error(key, _UNKNOWN_VALUE.format(shown(value), suggested(value, words)))
         spelt = [shown(option) for option in options]
         wanted = joined(map(verbatim, spelt), tr(" or "))
-        remark = disguise(value) if words and isinstance(value, str) else NOTHING
+        remark = lookalike_hint(value) if words and isinstance(value, str) else NOTHING
         raise self._unexpected(key, wanted, value, joined((remark, _unquoted(value)), ""))
 
     def array(self, key: str, least: int, most: int) -> list[Any]:

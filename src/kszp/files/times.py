@@ -70,7 +70,7 @@ def zone_named(name: str) -> Zone:
         return None
 
 
-def spelt_utc(utc: float) -> str:
+def format_utc(utc: float) -> str:
     return iso_local(utc, UTC)[:-6] + "Z"
 
 
@@ -79,7 +79,7 @@ def iso_local(utc: float, zone: Zone = None) -> str:
     return _moment(utc, zone).isoformat(timespec="milliseconds")
 
 
-def spelt_local(utc: float, zone: Zone = None) -> str:
+def format_local(utc: float, zone: Zone = None) -> str:
     """Such as 2026-03-01 03:12:05 +03:00."""
     iso = _moment(utc, zone).isoformat(" ", "seconds")
     return f"{iso[:19]} {iso[19:]}"
@@ -90,7 +90,7 @@ def with_local_time(note: str, zone: Zone = None) -> str:
 
     def local(found: re.Match[str]) -> str:
         try:
-            return spelt_local(parse_time(found[0]).first_utc, zone)
+            return format_local(parse_time(found[0]).first_utc, zone)
         except InputError:
             return found[0]
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from kszp.files.times import spelt_local
+from kszp.files.times import format_local
 from kszp.messages.text import Text, tr, verbatim
 from kszp.reports.page import Content, paragraph, table, tag
 
@@ -47,4 +47,4 @@ def checks_table(checks: Sequence[Check]) -> Content:
 
 
 def dated(when: datetime) -> Content:
-    return paragraph(spelt_local(when.timestamp(), when.tzinfo), style="soft")
+    return paragraph(format_local(when.timestamp(), when.tzinfo), style="soft")

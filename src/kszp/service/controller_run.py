@@ -28,7 +28,7 @@ from kszp.service.live_view import LiveView, wants_view
 from kszp.service.log import Log
 from kszp.service.standard_streams import NonBlockingStreams, StandardStreams
 from kszp.service.systemd import output_is_journal
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 from kszp.terminal.controller_side.link import Simulator, TerminalLink
 from kszp.terminal.protocol import RunInfo

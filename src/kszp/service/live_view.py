@@ -21,7 +21,7 @@ from kszp.messages.text import printable, tr
 from kszp.service.console import Console
 from kszp.service.standard_streams import StandardStreams
 from kszp.service.text_map import Body, Cell, TextMap
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 
 REDRAW_EVERY_S = 0.2

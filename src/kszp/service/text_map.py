@@ -8,7 +8,7 @@ import numpy as np
 from kszp.core.state import State
 from kszp.planning.analysis import visibility as sight
 from kszp.site import geometry
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 
 COLUMNS, ROWS = 76, 7

@@ -10,9 +10,9 @@ from typing import Any
 
 from kszp.files.errors import InputError, in_file, shown
 from kszp.files.os_errors import os_cause
-from kszp.files.owners import hand_over
+from kszp.files.output import replace_file
+from kszp.files.permissions import share_with_folder_owner
 from kszp.files.table import Table, file_table
-from kszp.files.text import replace_file
 from kszp.messages.text import Text, printable, tr, verbatim
 from kszp.site.model import MAX_ECHO_MM, MAX_RAYS, Background, Site
 
@@ -86,9 +86,9 @@ def save_background(site: Site, backgrounds: Sequence[Background], taught: str) 
         if path.exists():
             names = (path.with_name(f"{path.name}.{n}") for n in count(1))
             replace_file(copy := next(n for n in names if not n.exists()), path.read_bytes())
-            hand_over(copy)
+            share_with_folder_owner(copy)
         replace_file(path, text.encode())
-        hand_over(path)
+        share_with_folder_owner(path)
     except OSError as error:
         raise in_file(path, tr("can't save the background: {}").format(os_cause(error))) from None
     return path

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kszp.site import geometry
-from kszp.site.bits import as_bits, as_flags, members
-from kszp.site.cells import Box, Floats
+from kszp.site.bitsets import as_bits, as_flags, members
+from kszp.site.coverage.cut_beams import cut_intervals
+from kszp.site.coverage.placement_cells import Box, Floats
 from kszp.site.model import Site
-from kszp.site.placements import cut_intervals
 
 # 0.4 m square and 1.8 by 0.6 m, wherever they are between two rows and two steps.
 PEDESTRIAN, CYCLIST = Box(0.26, 0.31, 0.0), Box(0.96, 0.41, 0.0)
@@ -24,7 +24,7 @@ PLAIN_BY = 3  # beams
 _ROW_M, _STEP_M = 0.2, 0.1
 
 
-class Sets:
+class BeamSetIndex:
     """Sets of beams, to look for among those that are cut."""
 
     def __init__(self, sets: Collection[int], beams: int) -> None:
@@ -45,7 +45,7 @@ class Sets:
 class PasserBy:
     """All that one can cut at once, anywhere on the road."""
 
-    def __init__(self, places: Sets) -> None:
+    def __init__(self, places: BeamSetIndex) -> None:
         self._places = places
         self.leaves = lru_cache(maxsize=4096)(self._leaves)
 
@@ -71,7 +71,7 @@ class Side(NamedTuple):
 
     beams: int  # those that no train can cut
     gate: int  # those of them that a vehicle cuts last on its way to the clearance
-    vehicles: Sets
+    vehicles: BeamSetIndex
 
 
 class RoadBeams:
@@ -79,7 +79,9 @@ class RoadBeams:
         self._site, crossing = site, site.crossing
         ways_m = crossing.signals_m[0] - 3, crossing.signals_m[1] + 3
         self.pedestrian, self.cyclist = (
-            PasserBy(Sets(set[int]().union(*self._driven(box, 0.0, *ways_m)), len(site.beams)))
+            PasserBy(
+                BeamSetIndex(set[int]().union(*self._driven(box, 0.0, *ways_m)), len(site.beams))
+            )
             for box in (PEDESTRIAN, CYCLIST)
         )
         road = geometry.used_beams(site)
@@ -112,7 +114,7 @@ class RoadBeams:
         beams, gate = as_bits(these), as_bits(these & (ahead_m >= last_m).any(axis=0))
         return Side(beams, gate, self._telling(LEAST_VEHICLE, beams, *crossing.zone_m, 1))
 
-    def _telling(self, box: Box, among: int, from_m: float, to_m: float, by: int) -> Sets:
+    def _telling(self, box: Box, among: int, from_m: float, to_m: float, by: int) -> BeamSetIndex:
         """Its sets with so many beams beyond a cyclist's. Where it has none, its best must do."""
         found: set[int] = set()
         for sets in self._driven(box, geometry.OBSTACLE_WIDTH_M / 2, from_m, to_m):
@@ -120,7 +122,7 @@ class RoadBeams:
             wanted = min(by, max(beyond.values(), default=0))
             least = 1 if wanted else max([1, *map(int.bit_count, beyond)])
             found |= {k for k, n in beyond.items() if n >= wanted and k.bit_count() >= least}
-        return Sets(found, len(self._site.beams))
+        return BeamSetIndex(found, len(self._site.beams))
 
     def _driven(
         self, box: Box, from_edge_m: float, from_m: float, to_m: float

@@ -8,11 +8,12 @@ from pathlib import Path
 from kszp.files.encoding import marked_encoding
 from kszp.files.errors import InputError, in_file
 from kszp.files.os_errors import os_cause
-from kszp.files.text import parse_toml, read_toml, replace_file
+from kszp.files.output import replace_file
 from kszp.files.times import with_local_time
+from kszp.files.toml_reader import parse_toml, read_toml
 from kszp.messages.text import Text, printable, tr
 from kszp.site.background import background_path, require_background, why_untaught, with_background
-from kszp.site.file import site_from_data
+from kszp.site.config.site_file import site_from_data
 from kszp.site.model import Site
 
 _OLD_SEAL = re.compile(r"""(?:^|(?<=\r))[ \t]*["']?seal["']?[ \t]*=[^\r\n]*(?:\r*\n|\r)?""", re.M)

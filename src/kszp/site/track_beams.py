@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kszp.site import geometry
-from kszp.site.bits import as_bits, as_flags
-from kszp.site.cells import Floats
+from kszp.site.bitsets import as_bits, as_flags
+from kszp.site.coverage.placement_cells import Floats
 from kszp.site.model import Site
 
 PART_LENGTH_M, PART_HALF_WIDTH_M = 0.8, 1.1  # a pair of wheels, at the least

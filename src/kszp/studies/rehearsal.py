@@ -17,7 +17,7 @@ from kszp.core.state import State
 from kszp.field.scanners.facts import Facts
 from kszp.files.errors import InputError
 from kszp.messages.text import Text, tr
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp.studies.loop_without_devices import LoopWithoutDevices, ScriptedCommands

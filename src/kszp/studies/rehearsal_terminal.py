@@ -13,7 +13,7 @@ from kszp.controller import Controller
 from kszp.core.scan import Scan
 from kszp.core.state import State
 from kszp.messages.text import Text, tr, verbatim
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site, Terminal
 from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp.studies.loop_without_devices import SCAN_EVERY_S

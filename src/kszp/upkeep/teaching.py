@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from kszp.core.rays.teaching import Timed
 from kszp.core.scan import Scan
 from kszp.field.scanners.listen import listen
-from kszp.files.times import spelt_local
+from kszp.files.times import format_local
 from kszp.messages.text import Text, printable, tr
 from kszp.site.model import Site
 
@@ -52,4 +52,4 @@ def signature(source: str) -> str:
         user = os.environ.get("SUDO_USER") or getpass.getuser()
     except (KeyError, OSError):
         user = f"user {os.getuid()}"
-    return printable(f"{spelt_local(time.time())}, {user}, from {source}")
+    return printable(f"{format_local(time.time())}, {user}, from {source}")

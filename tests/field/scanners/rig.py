@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from kszp.field.scanners.link import Link
 from kszp.files.addresses import numeric_address
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.scanners.servers import ScannerServer
 from kszp_sim.script.model import FIRST_SCANNER, SCANNER_LINE, DeviceFault, Script

@@ -4,8 +4,8 @@ import shutil
 
 from kszp.files.bundled import bundled_folder
 from kszp.files.errors import CYRILLIC
-from kszp.files.text import read_toml
-from kszp.site.file import load_site
+from kszp.files.toml_reader import read_toml
+from kszp.site.config.site_file import load_site
 from kszp.site.titles import site_title
 from kszp_sim.railway.line.line_file import load_line
 from kszp_sim.scenario.file import Scenario

@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 
 from kszp.files.bundled import bundled_folder
 from kszp.files.errors import latin, shown
+from kszp.files.lookup import locate
 from kszp.files.table import Table, file_table
-from kszp.files.text import locate, read_toml
+from kszp.files.toml_reader import read_toml
 from kszp.messages.text import tr
 from kszp_sim.railway.line import adjustment, line_fault_reader
 from kszp_sim.railway.line.cab_codes import PULSES_MS
@@ -43,7 +44,7 @@ _NO_JOINT = tr("a signal stands where two circuits meet, as at {} m")
 
 def load_line(name: str | Path) -> Line:
     """By its path or its bundled name. Raises InputError."""
-    path = locate(str(name), FOLDER, "line")
+    path = locate(str(name), "line")
     return line_from_data(read_toml(path), path)
 
 

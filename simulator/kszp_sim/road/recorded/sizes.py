@@ -4,8 +4,8 @@ import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 
+from kszp.files.csv_sheet import open_text
 from kszp.files.errors import in_file, latin, shown, suggested
-from kszp.files.sheet import open_text
 from kszp.messages.text import tr
 from kszp_sim.road.recorded.rows import SIZES_M, Fail
 from kszp_sim.road.recorded.xml_tags import attribute, start_tags

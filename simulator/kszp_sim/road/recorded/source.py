@@ -7,8 +7,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
+from kszp.files.csv_sheet import Sheet, open_text
 from kszp.files.errors import in_file
-from kszp.files.sheet import Sheet, open_text
 from kszp.messages.text import tr
 from kszp_sim.road.recorded import sumo_output, survey_sheet
 from kszp_sim.road.recorded.rows import Row, Traits

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from kszp.files.errors import InputError
-from kszp.files.writing import unwritable
+from kszp.files.output import unwritable
 from kszp.messages.text import tr
 from kszp_sim.script.model import VEHICLES
 

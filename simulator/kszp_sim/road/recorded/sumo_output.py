@@ -11,10 +11,10 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-from kszp.files.columns import plain
+from kszp.files.csv_columns import plain
+from kszp.files.csv_sheet import Sheet
 from kszp.files.errors import shown
 from kszp.files.numbers import parse_number
-from kszp.files.sheet import Sheet
 from kszp.messages.text import tr
 from kszp_sim.road.recorded.rows import BACKWARDS, CARRIED, SIZES_M, Fail, Row, Traits, time_of
 from kszp_sim.road.recorded.sizes import OWN, PERSON, SUMO_CLASSES, SUMO_TYPES, Sizes

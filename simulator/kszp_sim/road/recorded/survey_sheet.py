@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from kszp.files.columns import DEGREES, METRES, SECONDS, Column, columns_of, find, plain
+from kszp.files.csv_columns import DEGREES, METRES, SECONDS, Column, columns_of, find, plain
+from kszp.files.csv_sheet import Sheet, open_text
 from kszp.files.errors import in_file
 from kszp.files.numbers import parse_number
-from kszp.files.sheet import Sheet, open_text
 from kszp.messages.text import tr
 from kszp_sim.road.recorded.rows import BACKWARDS, FURTHEST, SIZES_M, Row, Traits, time_of
 from kszp_sim.road.recorded.sizes import Sizes

@@ -10,7 +10,7 @@ from typing import Any
 
 from kszp.core.state import State
 from kszp.site import geometry
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 
 _RECORDS = (

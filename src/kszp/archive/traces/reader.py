@@ -36,11 +36,11 @@ from kszp.files.errors import (
     shown,
 )
 from kszp.files.os_errors import os_cause
-from kszp.files.slips import slip
+from kszp.files.syntax_hints import syntax_hint
 from kszp.files.table import Table
 from kszp.messages.text import Text, joined, tr, verbatim
 from kszp.site.background import from_object
-from kszp.site.file import geometry_digest
+from kszp.site.config.site_file import geometry_digest
 from kszp.site.hardware import OPTIONAL_RELAYS, RELAYS, SURGE_PROTECTORS
 from kszp.site.model import Site
 
@@ -326,7 +326,9 @@ def _is_cut_off(line: str) -> bool:
 
 def _not_json(error: Exception) -> Text:
     if isinstance(error, json.JSONDecodeError):
-        hint = NOTHING if error.msg == "Extra data" else slip(error.doc.rstrip("\n"), error.pos)
+        hint = (
+            NOTHING if error.msg == "Extra data" else syntax_hint(error.doc.rstrip("\n"), error.pos)
+        )
         usual = tr("; a trace has one JSON object on each line")
         wrong = tr("not valid JSON at column {}{}")
         return wrong.format(error.pos + 1, usual if hint == NOTHING else hint)

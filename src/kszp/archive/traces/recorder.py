@@ -12,7 +12,7 @@ from kszp.archive.traces.writer import Recording
 from kszp.core.scan import Scan
 from kszp.files.errors import in_file
 from kszp.files.os_errors import os_cause
-from kszp.files.owners import hand_over
+from kszp.files.permissions import share_with_folder_owner
 from kszp.messages.text import Text, tr
 
 _TOO_SLOW = tr("the disk does not keep up")
@@ -40,7 +40,7 @@ class Recorder:
             if kept := set_aside(path):
                 warn(str(tr("{} exists already; it is kept as {}").format(str(path), str(kept))))
             self._file = path.open("wb", buffering=0)
-            hand_over(path)
+            share_with_folder_owner(path)
         except OSError as error:
             if not (live and error.errno in DISK_FAULTS):
                 raise in_file(path, tr("can't record here: {}").format(os_cause(error))) from None

@@ -11,7 +11,7 @@ from kszp.archive.traces.reader import FORMAT
 from kszp.core.scan import Memory, Scan
 from kszp.core.state import Relays
 from kszp.site.background import as_object
-from kszp.site.file import geometry_digest
+from kszp.site.config.site_file import geometry_digest
 from kszp.site.model import Site
 
 Cell = TypeVar("Cell")

@@ -3,13 +3,13 @@
 import argparse
 
 from kszp.cli.line import margins, verify
-from kszp.files.writing import claim
+from kszp.files.output import require_writable
 from kszp.messages.language import locale_language
 from kszp.reports.page import MARK
 
 
 def main(arguments: argparse.Namespace) -> int:
     if arguments.report:
-        claim(arguments.report, MARK)
+        require_writable(arguments.report, MARK)
     run = margins.run if arguments.tool == "margins" else verify.run
     return run(arguments, locale_language())

@@ -4,7 +4,7 @@ import argparse
 import json
 
 from kszp.cli import FAILED, OK
-from kszp.files.writing import write
+from kszp.files.output import write_output
 from kszp.messages.language import Language
 from kszp.messages.text import printable
 from kszp.reports.page import MARK
@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace, language: Language) -> int:
         speeds_kmh=arguments.speeds or (),
     )
     if arguments.report:
-        write(arguments.report, report.margins_page(language, found), MARK)
+        write_output(arguments.report, report.margins_page(language, found), MARK)
     if arguments.json:
         print(json.dumps(found.for_programs()))
     else:

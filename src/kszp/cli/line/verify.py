@@ -5,7 +5,7 @@ import json
 from datetime import datetime
 
 from kszp.cli import FAILED, OK
-from kszp.files.writing import write
+from kszp.files.output import write_output
 from kszp.messages.language import Language
 from kszp.messages.text import printable, tr, verbatim
 from kszp.reports.page import MARK, bullets, page, paragraph, section
@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace, language: Language) -> int:
             paragraph(MODEL, style="soft"),
             [section(_TRACK.format(n), checks_table(several)) for n, several in tracks.items()],
         )
-        write(arguments.report, text, MARK)
+        write_output(arguments.report, text, MARK)
     if arguments.json:
         found = [{"track": number, **check.for_programs()} for number, check in checks]
         said = {"line": line.name, "began": began.isoformat("T", "seconds")}

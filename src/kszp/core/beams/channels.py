@@ -53,12 +53,12 @@ class Channel(Checkpointed):
         self.known &= ~beams
         self.open &= ~beams
 
-    def judge(self, bright: int, ranging: Ranging, leaking: int, new_sweep: bool) -> None:
+    def judge(self, bright: int, ranging: Ranging, stray: int, new_sweep: bool) -> None:
         """B1, V7. `bright` are the beams at or above their open threshold."""
-        fresh, stays_open = self.known & ~self.missed, self.open & ~leaking
+        fresh, stays_open = self.known & ~self.missed, self.open & ~stray
         if faded := stays_open & ~bright:
             stays_open &= ~ranging.dim(self.levels, faded)
-        self.open = stays_open | bright & fresh & ~leaking
+        self.open = stays_open | bright & fresh & ~stray
         self.open_twice = stays_open & (self.open_twice | fresh if new_sweep else self.open_twice)
 
 
@@ -116,16 +116,16 @@ class Beams(Checkpointed):
             a.distrust(distrusted | self._jammed(scan.quiet))
             b.distrust(distrusted | self._jammed(scan.quiet_b))
 
-        leaking = 0
+        stray = 0
         if ranging.needs_stray_guard:
             standing = 0 if zone_clear else self.dark_timers.reached(t, STATIONARY_UNDER_NOTICE_S)
-            leaking = ranging.leaking(t, self.levels, used ^ self.dark, standing)
+            stray = ranging.stray_beams(t, self.levels, used ^ self.dark, standing)
         bright = ranging.bright(a.levels)
-        a.judge(bright, ranging, leaking, t > last_t)
+        a.judge(bright, ranging, stray, t > last_t)
         b.judge(
             bright if b.levels is a.levels else ranging.bright(b.levels),
             ranging,
-            leaking,
+            stray,
             t > last_t,
         )
         if a.open != b.open or self._disagreeing.bits:

@@ -11,7 +11,7 @@ from kszp.core import codes
 from kszp.core.beams.channels import Beams
 from kszp.core.beams.layout import Layout
 from kszp.core.beams.long_blocked import LongBlocked
-from kszp.core.beams.missing_readings import blame
+from kszp.core.beams.missing_readings import missing_reading_codes
 from kszp.core.beams.passing_vehicles import PassingVehicles
 from kszp.core.beams.ranging import Ranging
 from kszp.core.beams.setup import Setup
@@ -32,9 +32,9 @@ from kszp.site.road_beams import road_beams
 class BeamEvidence(Sensors):
     KEPT = kept(
         "beams ranging setup",
-        entries="_entries",
+        entries="_entry",
         trains="_trains",
-        passages="_passages",
+        passages="_passing",
         long_blocked="_long_blocked",
     )
 
@@ -46,9 +46,9 @@ class BeamEvidence(Sensors):
         self.ranging = Ranging(self._layout, ranges)
         self.setup, self.beams = Setup(self.ranging, events), Beams(self._layout, self.ranging)
         road = road_beams(site)
-        self._entries = VehicleEntry(coverage, road)
+        self._entry = VehicleEntry(coverage, road)
         self._trains = Trains(site, coverage, events)
-        self._passages, self._long_blocked = PassingVehicles(site, self._covered_by), LongBlocked()
+        self._passing, self._long_blocked = PassingVehicles(site, self._covered_by), LongBlocked()
         self.in_clearance = coverage.in_clearance
         outside = (1 << len(coverage.spots)) - 1 & ~coverage.in_clearance
         self.regions = outside, *(track.spots for track in coverage.tracks)
@@ -65,25 +65,25 @@ class BeamEvidence(Sensors):
         return bool(self.beams.lately_dark)
 
     def follow_trains(self, t: float, sections: Sections, present: int, lasting: int) -> None:
-        beams, entries, trains = self.beams, self._entries, self._trains
-        stayed = 0 if entries.is_plain else present & self.in_clearance
+        beams, entry, trains = self.beams, self._entry, self._trains
+        stayed = 0 if entry.is_plain else present & self.in_clearance
         if stayed:
             stayed &= self.covered_for(t, MOVES_ON_WITHIN_S)
-        entries.step(t, beams, self.covered, present, bool(stayed))
-        trains.step(t, beams, sections, entries, self.covered)
+        entry.step(t, beams, self.covered, present, bool(stayed))
+        trains.step(t, beams, sections, entry, self.covered)
         self.trains, self.unwatched, self.hidden = (
             trains.tracks,
             trains.unwatched,
             trains.hidden_spots,
         )
-        if not entries.is_plain and self.covered & ~self.hidden & self.in_clearance:
-            entries.check_size(t, beams, trains.beams)
+        if not entry.is_plain and self.covered & ~self.hidden & self.in_clearance:
+            entry.check_size(t, beams, trains.beams)
 
     def fleeting(self, t: float) -> int:
-        if self._entries.is_plain:
+        if self._entry.is_plain:
             return 0
         new = self.covered & ~self.covered_for(t, MOVES_ON_WITHIN_S)
-        return new & self.in_clearance if self._entries.beside else new
+        return new & self.in_clearance if self._entry.beside else new
 
     def lately_covered(self) -> int:
         return self._covered_by(self.beams.lately_dark)
@@ -96,9 +96,9 @@ class BeamEvidence(Sensors):
         return spots & self._coverage.spots_using(unknown) if unknown else 0
 
     def sees_one_pass(self, t: float, occupied: bool) -> bool:
-        return self._passages.sees_one(t, self.beams, occupied)
+        return self._passing.sees_one(t, self.beams, occupied)
 
-    def witness(self, spot: int) -> Reason:
+    def describe(self, spot: int) -> Reason:
         found = self._coverage.spots[spot]
         since = self.beams.dark_timers.all_set_since(found.beams)
         return Reason(
@@ -121,7 +121,7 @@ class BeamEvidence(Sensors):
         named = self._layout.named
         return Health(
             beams.faults,
-            *blame(self._layout, beams.channels, scan),
+            *missing_reading_codes(self._layout, beams.channels, scan),
             (
                 *map(codes.pre_failure, named(ranging.pre_failure)),
                 *map(codes.blocked_for_long, named(blocked)),

@@ -38,9 +38,9 @@ class Ranging(Checkpointed):
         guarded="_guarded",
         beams="_beams",
         sampled_at="_sampled_at",
-        leaks="_leaks",
-        creep="_creep",
-        thaw="_thaw",
+        leaks="_neighbour_guard",
+        creep="_creep_guard",
+        thaw="_thaw_guard",
         snowfall="_snowfall",
     )
 
@@ -73,9 +73,9 @@ class Ranging(Checkpointed):
             for level, r in zip(start, self.ranges, strict=True)
         ]
         self._sampled_at = t
-        self._leaks = NeighbourGuard(self._beams, self._receivers)
-        self._creep = CreepGuard(self._layout, self._beams)
-        self._thaw = ThawGuard(self._layout, self._beams)
+        self._neighbour_guard = NeighbourGuard(self._beams, self._receivers)
+        self._creep_guard = CreepGuard(self._layout, self._beams)
+        self._thaw_guard = ThawGuard(self._layout, self._beams)
         self._snowfall = Snowfall(self._layout, self._beams)
 
     def resume(self, t: float) -> None:
@@ -114,22 +114,26 @@ class Ranging(Checkpointed):
             dim |= (levels[n] <= self.blocked_up_to[n]) << n
         return dim
 
-    def leaking(self, t: float, levels: Sequence[int], open_beams: int, standing: int) -> int:
+    def stray_beams(self, t: float, levels: Sequence[int], open_beams: int, standing: int) -> int:
         """B3. Only to be asked while `needs_stray_guard`."""
-        shown = self._leaks.find(levels, self._sensitive, self.blocked_up_to, open_beams, standing)
+        shown = self._neighbour_guard.find(
+            levels, self._sensitive, self.blocked_up_to, open_beams, standing
+        )
         dark = self._layout.used ^ open_beams
-        crept = self._creep.find(t, levels, self.blocked_up_to, dark)
+        crept = self._creep_guard.find(t, levels, self.blocked_up_to, dark)
         if not self._standard:  # a forced range may be so sensitive that a leak reads as open
             shown |= sum(
                 1 << n for n in self._sensitive if levels[n] < STRAY_SHARE * self._beams[n].level
             )
-        return shown | crept | self._thaw.find(levels, self._sensitive, open_beams)
+        return shown | crept | self._thaw_guard.find(levels, self._sensitive, open_beams)
 
     def step(self, t: float, levels: Sequence[int], open_beams: int, zone_clear: bool) -> None:
         """Take a sample, when one is due."""
         elapsed_s, self._sampled_at = min(t - self._sampled_at, 2 * SAMPLE_EVERY_S), t
         ranges, steady = list(self.ranges), []
-        expected = self._leaks.expected if self.needs_stray_guard and self._standard else {}
+        expected = (
+            self._neighbour_guard.expected if self.needs_stray_guard and self._standard else {}
+        )
         for n, (bit, beam, level) in enumerate(
             zip(self._layout.bits, self._beams, levels, strict=True)
         ):
@@ -194,8 +198,8 @@ class Ranging(Checkpointed):
     def _follow_neighbours(self, beam: BeamLevel, now: int, expected: float) -> int:
         """B3 for a blocked beam, so that its leak reads as blocked after a restart too."""
         beam.unsettle()
-        beam.leaking_samples += 1
-        if beam.leaking_samples < SAMPLES:
+        beam.stray_samples += 1
+        if beam.stray_samples < SAMPLES:
             return now
         # Half of what is expected: too coarse a range would keep it blocked for good.
         beam.level = expected / 2
@@ -234,7 +238,7 @@ class Ranging(Checkpointed):
         if beam.undo_samples < SAMPLES:
             return now
         beam.start_again(anchor[n], anchor)
-        self._leaks.forget_growth()
+        self._neighbour_guard.forget_growth()
         return before
 
     def _judge_strength(self, n: int, beam: BeamLevel, now: int, elapsed_s: float) -> None:

@@ -5,7 +5,7 @@ points are dark (L2). As with beams, the points' timers serve all the spots.
 """
 
 from collections.abc import Callable, Collection, Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,10 +21,10 @@ from kszp.core.evidence import (
     Verdicts,
 )
 from kszp.core.inputs.sections import Sections
-from kszp.core.rays import trailers
 from kszp.core.rays.passing_vehicles import PassingVehicles
 from kszp.core.rays.scanner import ScannerMonitor
-from kszp.core.rays.standing_echoes import Cells, Numbers
+from kszp.core.rays.standing_echoes import Cells
+from kszp.core.rays.thing_spots import thing_spots
 from kszp.core.rays.trains import Trains
 from kszp.core.rays.view import View
 from kszp.core.scan import FIRST_SCANNER, SCANNER_LINE, Inputs, Scan
@@ -45,14 +45,15 @@ COMPARED_OVER_S = 2.0  # V3: a shadow's edge that shifts by three points in this
 
 class RayEvidence(Sensors):
     KEPT = kept(
-        "watchers covered changed_at",
+        "covered changed_at",
+        watchers="monitors",
         starting="_starting",
         dark="_dark",
         dark_since="_dark_since",
         earlier="_earlier",
         lately="_lately",
         trains="_trains",
-        passages="_passages",
+        passages="_passing",
     )
 
     def __init__(
@@ -67,35 +68,37 @@ class RayEvidence(Sensors):
         self._cells, self._proved_by_beams = Cells(spots.grid), proved_by_beams
         self.in_clearance, self.regions = spots.in_clearance, spots.regions
         self._within = lru_cache(maxsize=4)(spots.within)
-        self._as_things = lru_cache(maxsize=1)(self._things_at)
+        self._as_things = lru_cache(maxsize=1)(
+            partial(thing_spots, spots, self._cells, site.small_things.enabled)
+        )
         self._starting = True
         self._dark, self._dark_since = spots.area, np.full(spots.grid.size, LONG_AGO)
         self._earlier = LONG_AGO, spots.area  # a time, and what was dark then
         self.covered, self.changed_at = spots.within(spots.area), LONG_AGO
-        self._lately, self._passages = RecentBits(LIFT_AFTER_S), PassingVehicles(spots)
+        self._lately, self._passing = RecentBits(LIFT_AFTER_S), PassingVehicles(spots)
         self.teach(backgrounds)
 
     def teach(self, backgrounds: Sequence[Background]) -> None:
         site, grid = self._site, self._spots.grid
         self.backgrounds = tuple(backgrounds)
-        self.watchers = [
+        self.monitors = [
             ScannerMonitor(
                 View(scanner, background, grid), self._cells, site.small_things.smallest_m
             )
             for scanner, background in zip(site.scanners, backgrounds, strict=True)
         ]
-        self._trains = Trains(self._spots, self._cells, self.watchers, self._events)
+        self._trains = Trains(self._spots, self._cells, self.monitors, self._events)
         self.trains, self.hidden = (), 0
 
     def read(
         self, scan: Scan, last_t: float, inputs: Inputs, distrusted: Collection[int], clear: bool
     ) -> None:
         t, proved = scan.t, self._proved_by_beams()
-        for watcher, echoes in zip(
-            self.watchers, scan.echoes or [None] * len(self.watchers), strict=True
+        for monitor, echoes in zip(
+            self.monitors, scan.echoes or [None] * len(self.monitors), strict=True
         ):
-            watcher.read(t, echoes, self._starting)
-            proved |= watcher.sight.proved
+            monitor.read(t, echoes, self._starting)
+            proved |= monitor.reach.proved
         dark = self._spots.area & ~proved
         if dark != self._dark:
             if newly := dark & ~self._dark:
@@ -106,7 +109,7 @@ class RayEvidence(Sensors):
         self._lately.update(self.covered, t)
 
     def is_settling(self) -> bool:
-        return bool(self._lately.bits) or any(w.sight.bodies.any() for w in self.watchers)
+        return bool(self._lately.bits) or any(m.reach.bodies.any() for m in self.monitors)
 
     def follow_trains(self, t: float, sections: Sections, present: int, lasting: int) -> None:
         self._starting = False
@@ -117,8 +120,8 @@ class RayEvidence(Sensors):
 
     def fleeting(self, t: float) -> int:
         """With every scanner in play, only a vehicle casts a shadow that covers a spot."""
-        just_lost = not all(reached(t, w.lost_at, MOVES_ON_WITHIN_S) for w in self.watchers)
-        if not (just_lost or self._trains.explained) and all(w.sight.proved for w in self.watchers):
+        just_lost = not all(reached(t, m.lost_at, MOVES_ON_WITHIN_S) for m in self.monitors)
+        if not (just_lost or self._trains.explained) and all(m.reach.proved for m in self.monitors):
             return 0
         new = self.covered & ~self.hidden & ~self.covered_for(t, MOVES_ON_WITHIN_S)
         if just_lost or not new:
@@ -134,12 +137,12 @@ class RayEvidence(Sensors):
 
     def things(self, t: float, wait_s: float) -> int:
         standing, large = [], []
-        for watcher in self.watchers:
-            if watcher.out.reached(t, geometry.STATIONARY_S):
-                watcher.things.give_up(self._unproved_since)
-            if len(cells := watcher.things.standing(t, wait_s, self._unproved_since)):
+        for monitor in self.monitors:
+            if monitor.out.reached(t, geometry.STATIONARY_S):
+                monitor.things.give_up(self._unproved_since)
+            if len(cells := monitor.things.standing(t, wait_s, self._unproved_since)):
                 standing += cells.tolist()
-                large += cells[watcher.things.is_large[cells]].tolist()
+                large += cells[monitor.things.is_large[cells]].tolist()
         return self._as_things(frozenset(standing), frozenset(large)) if standing else 0
 
     def is_clear(self) -> bool:
@@ -148,7 +151,7 @@ class RayEvidence(Sensors):
     def has_things(self) -> bool:
         """Whether one that counts is in the zone, even if it moves."""
         return self._site.small_things.enabled and any(
-            w.things.any_in_sight() for w in self.watchers
+            m.things.any_in_sight() for m in self.monitors
         )
 
     def unproved(self, spots: int) -> int:
@@ -157,8 +160,8 @@ class RayEvidence(Sensors):
     def _unseen(self, spots: int, ignored: int) -> int:
         """Those with no wide body near them, other than on the ignored points."""
         grid, hit = self._spots.grid, np.zeros(self._spots.grid.size, bool)
-        for watcher in self.watchers:
-            places_m = watcher.wide_bodies()
+        for monitor in self.monitors:
+            places_m = monitor.wide_bodies()
             on_road = grid.is_in_zone(places_m.real, places_m.imag)
             hit[grid.nearest(places_m.real, places_m.imag)[on_road]] = True
         near = self._spots.widened(as_bits(hit) & ~ignored, round(SEEN_WITHIN_M / STEP_M))
@@ -166,45 +169,47 @@ class RayEvidence(Sensors):
 
     def sees_one_pass(self, t: float, occupied: bool) -> bool:
         old = cache(lambda: self.covered_for(t, geometry.STATIONARY_S))
-        return self._passages.sees_one(t, self._dark, self.covered, old, occupied)
+        return self._passing.sees_one(t, self._dark, self.covered, old, occupied)
 
-    def witness(self, spot: int) -> Reason:
+    def describe(self, spot: int) -> Reason:
         place = complex(*self._spots.place(spot))
         if self._spots.is_thing(spot):
             away_m = abs(self._cells.x_m + 1j * self._cells.y_m - place)
-            nearest = [(away_m[w.things.stands].min(initial=np.inf), w) for w in self.watchers]
+            nearest = [(away_m[m.things.stands].min(initial=np.inf), m) for m in self.monitors]
             within_m = min(each for each, _ in nearest) + SEEN_WITHIN_M / 2
-            seers = [watcher for each, watcher in nearest if each <= within_m]
-            since = min(w.things.since[w.things.stands & (away_m <= within_m)].min() for w in seers)
+            seeing = [monitor for each, monitor in nearest if each <= within_m]
+            since = min(
+                m.things.since[m.things.stands & (away_m <= within_m)].min() for m in seeing
+            )
         else:
-            seers = [w for w in self.watchers if (abs(w.wide_bodies() - place) <= 2.5).any()]
+            seeing = [w for m in self.monitors if (abs(m.wide_bodies() - place) <= 2.5).any()]
             since = self._covered_since(1 << spot)
         return Reason(
             "",
             "",
             since_s=None if since == LONG_AGO else float(since),
             place_m=(place.real, place.imag),
-            scanners=tuple(watcher.name for watcher in seers),
+            scanners=tuple(monitor.name for monitor in seeing),
         )
 
     def oldest_since(self, spots: int) -> float | None:
         """For the terminal: since when the oldest of these spots, or of the things, is there."""
-        found = [float(w.things.since[w.things.stands].min(initial=np.inf)) for w in self.watchers]
+        found = [float(m.things.since[m.things.stands].min(initial=np.inf)) for m in self.monitors]
         oldest = min(self._covered_since(spots), *found)
         return None if oldest == np.inf else oldest
 
     def maintain(self, scan: Scan, last_t: float, verdicts: Verdicts) -> Health:
         t, failed, dirty, blocked = scan.t, [], {}, {}
         links = {f.source - FIRST_SCANNER: f.kind for f in scan.troubles if f.line == SCANNER_LINE}
-        for n, watcher in enumerate(self.watchers):
-            watcher.maintain(t, verdicts.is_clear)
+        for n, monitor in enumerate(self.monitors):
+            monitor.maintain(t, verdicts.is_clear)
             link = links.get(n)
-            if kind := watcher.condition.fault(t, link if link in codes.SCANNER else None):
+            if kind := monitor.health.fault(t, link if link in codes.SCANNER else None):
                 failed.append(codes.scanner(kind, n))
-            if watcher.condition.dirty:
-                dirty[codes.scanner("dirty", n)] = watcher.name
-            if watcher.is_blocked(t):
-                blocked[codes.scanner("blocked", n)] = watcher.name
+            if monitor.health.dirty:
+                dirty[codes.scanner("dirty", n)] = monitor.name
+            if monitor.is_blocked(t):
+                blocked[codes.scanner("blocked", n)] = monitor.name
         if not (failed or dirty or blocked):
             return HEALTHY
         return Health(
@@ -245,22 +250,6 @@ class RayEvidence(Sensors):
             else:
                 low = middle + 1
         return float(times[low])
-
-    def _things_at(self, standing: frozenset[int], large: frozenset[int]) -> int:
-        """The spots for these cells. Wheels count whatever their size (L4)."""
-        grid, cells = self._spots.grid, self._cells
-        counted = set(large if self._site.small_things.enabled else ())
-        inside = np.zeros(grid.size, bool)
-        all_cells: Numbers = np.array(sorted(standing))
-        for track, a, b in trailers.wheels(grid.crossing, cells, all_cells):
-            counted |= {a, b}
-            y_m = cells.y_m[[a, b]].mean(keepdims=True)
-            x_m = grid.crossing.tracks_m[track] + geometry.slant(grid.crossing) * y_m
-            inside[grid.nearest(x_m, y_m)] = True
-        these: Numbers = np.array(sorted(counted), np.intp)
-        outside, is_inside = np.zeros_like(inside), grid.is_in_clearance(cells.u_m[these])
-        inside[cells.points[these[is_inside]]] = outside[cells.points[these[~is_inside]]] = True
-        return self._spots.things(as_bits(outside), as_bits(inside))
 
 
 def _about(cause: str, names: Collection[str]) -> Reason | None:

@@ -21,7 +21,9 @@ BLOCKED_FROM_SHARE = 0.1  # of its rays
 
 class ScannerMonitor(Checkpointed):
     KEPT = kept(
-        "condition sight things out lost_at",
+        "things out lost_at",
+        condition="health",
+        sight="reach",
         has_scanned="_has_scanned",
         blocked="_blocked",
         tended_at="_maintained_at",
@@ -29,7 +31,7 @@ class ScannerMonitor(Checkpointed):
 
     def __init__(self, view: View, cells: Cells, smallest_m: float) -> None:
         self.view, self.name = view, view.scanner.name
-        self.condition, self.sight = ScannerHealth(view), Reach(view)
+        self.health, self.reach = ScannerHealth(view), Reach(view)
         self.things = StandingEchoes(view, cells, smallest_m)
         self.out = Timer()
         """Since when its rays have proved nothing."""
@@ -38,30 +40,30 @@ class ScannerMonitor(Checkpointed):
         self._has_scanned, self._blocked, self._maintained_at = False, Timer(), LONG_AGO
 
     def read(self, t: float, echoes: Echoes | None, at_start: bool) -> None:
-        condition, sight = self.condition, self.sight
-        if condition.is_silent(t) and self.out.since is None:
-            self._doubt(t)
-        if condition.takes(t, echoes) and echoes:
+        health, reach = self.health, self.reach
+        if health.is_silent(t) and self.out.since is None:
+            self._stop_trusting(t)
+        if health.takes(t, echoes) and echoes:
             mm, self._has_scanned = rounded(echoes.mm, self.view.background_mm), True
-            condition.compare(t, mm, sight.steady)
-            if condition.is_believed:
+            health.compare(t, mm, reach.steady)
+            if health.is_believed:
                 self.out.since = None
-                sight.read(t, mm)
-                self.things.read(t, sight, at_start)
+                reach.read(t, mm)
+                self.things.read(t, reach, at_start)
             else:
-                sight.mm = mm
-        if not condition.is_believed and self.out.since is None:
-            self._doubt(t)
+                reach.mm = mm
+        if not health.is_believed and self.out.since is None:
+            self._stop_trusting(t)
 
     def maintain(self, t: float, is_clear: bool) -> None:
         if reached(t, self._maintained_at, MAINTAIN_EVERY_S):
-            self._maintained_at, sight = t, self.sight
+            self._maintained_at, reach = t, self.reach
             is_in = self.out.since is None
-            near = np.count_nonzero(sight.bodies & (sight.mm <= AT_THE_WINDOW_MM))
-            is_blocked = sight.is_swamped or near >= BLOCKED_FROM_SHARE * self.view.rays
+            near = np.count_nonzero(reach.bodies & (reach.mm <= AT_THE_WINDOW_MM))
+            is_blocked = reach.is_swamped or near >= BLOCKED_FROM_SHARE * self.view.rays
             self._blocked.update(bool(is_in and is_blocked), t)
             if is_in:
-                sight.adapt(MAINTAIN_EVERY_S, is_clear)
+                reach.adapt(MAINTAIN_EVERY_S, is_clear)
 
     def is_blocked(self, t: float) -> bool:
         """O6."""
@@ -69,27 +71,27 @@ class ScannerMonitor(Checkpointed):
 
     def bodies(self) -> tuple[NDArray[np.complex128], Floats]:
         """Where its rays end on something, and how much of that each ray stands for, in metres."""
-        rays = self.sight.bodies.nonzero()[0]
-        mm = self.sight.mm[rays]
+        rays = self.reach.bodies.nonzero()[0]
+        mm = self.reach.mm[rays]
         return self.view.places(rays, mm), np.asarray(mm * (self.view.step_rad / 1000))
 
     def wide_bodies(self) -> NDArray[np.complex128]:
         """Where its rays end on something that could be part of a vehicle."""
-        rays = (self.sight.bodies & ~self.sight.narrow).nonzero()[0]
-        return self.view.places(rays, self.sight.mm[rays])
+        rays = (self.reach.bodies & ~self.reach.narrow).nonzero()[0]
+        return self.view.places(rays, self.reach.mm[rays])
 
     def insight(self, t: float) -> ScannerInsight:
-        condition, background = self.condition, self.view.background
+        health, background = self.health, self.view.background
         echoes = age_s = None
-        if self._has_scanned and condition.scanned_at is not None:
+        if self._has_scanned and health.scanned_at is not None:
             angles = background.start_deg, background.step_deg
-            echoes = Echoes(*angles, self.sight.mm, status="dirty" if condition.dirty else "ok")
-            age_s = t - condition.scanned_at
-        is_trusted = bool(self.sight.proved)
+            echoes = Echoes(*angles, self.reach.mm, status="dirty" if health.dirty else "ok")
+            age_s = t - health.scanned_at
+        is_trusted = bool(self.reach.proved)
         return ScannerInsight(
-            echoes, age_s, is_trusted, background, condition.share, condition.turned_deg
+            echoes, age_s, is_trusted, background, health.share, health.turned_deg
         )
 
-    def _doubt(self, t: float) -> None:
+    def _stop_trusting(self, t: float) -> None:
         self.out.since = self.lost_at = t
-        self.sight.forget()
+        self.reach.forget()

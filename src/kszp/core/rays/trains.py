@@ -11,12 +11,11 @@ import numpy as np
 
 from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.inputs.sections import SECTION_LATE_S, Sections
-from kszp.core.phrase import Phrase
 from kszp.core.rays.corridor import CORRIDOR_M, NO_NOSE, Corridor, Seen
 from kszp.core.rays.scanner import ScannerMonitor
 from kszp.core.rays.standing_echoes import CELL_STEP_M, Cells
 from kszp.core.rays.view import stretch
-from kszp.core.state import Event
+from kszp.core.state import Event, track_event
 from kszp.core.timers import Timer
 from kszp.site import geometry
 from kszp.site.bitsets import as_bits
@@ -35,9 +34,9 @@ class Trains(Checkpointed):
     KEPT = kept("tracks explained", each="_each", watching="_watching", unshunted="_unshunted")
 
     def __init__(
-        self, spots: RaySpots, cells: Cells, watchers: Sequence[ScannerMonitor], events: list[Event]
+        self, spots: RaySpots, cells: Cells, monitors: Sequence[ScannerMonitor], events: list[Event]
     ) -> None:
-        self._spots, self._cells, self._watchers, self._events = spots, cells, watchers, events
+        self._spots, self._cells, self._monitors, self._events = spots, cells, monitors, events
         grid, crossing = spots.grid, spots.grid.crossing
         self._corridor_m = geometry.along_road(crossing, CORRIDOR_M)
         self._middle_m = geometry.along_road(crossing, NARROWEST_M)
@@ -46,7 +45,7 @@ class Trains(Checkpointed):
             as_bits((low <= grid.u_m) & (grid.u_m <= high))
             for low, high in geometry.track_bands_m(crossing)
         ]
-        self._crossed = [[self._crossing(w, axis) for axis in crossing.tracks_m] for w in watchers]
+        self._crossed = [[self._crossing(m, axis) for axis in crossing.tracks_m] for m in monitors]
         self._points_up_to = lru_cache(maxsize=64)(self._explain_points)
         self._cells_up_to = lru_cache(maxsize=64)(self._explain_cells)
         self._watching = False
@@ -84,25 +83,25 @@ class Trains(Checkpointed):
                 )
         self.tracks, self.explained = tuple(tracks), 0
         if any(track.has_train for track in self._each):
-            trusted = tuple(bool(w.sight.proved) for w in self._watchers)
+            trusted = tuple(bool(m.reach.proved) for m in self._monitors)
             noses = [track.noses for track in self._each]
             self.explained = self._points_up_to(_reaches(noses, AHEAD_M), trusted)
             noses = [track.followed_noses() for track in self._each]
             cells = self._cells_up_to(_reaches(noses, CELL_STEP_M))
-            for watcher in self._watchers:
-                watcher.things.explain(cells)
+            for monitor in self._monitors:
+                monitor.things.explain(cells)
 
     def _seen(self) -> Seen:
-        places, widths = zip(*(watcher.bodies() for watcher in self._watchers), strict=True)
+        places, widths = zip(*(monitor.bodies() for monitor in self._monitors), strict=True)
         places_m = np.concatenate(places)
-        from_m = np.repeat([w.view.u_m for w in self._watchers], list(map(len, places)))
+        from_m = np.repeat([m.view.u_m for m in self._monitors], list(map(len, places)))
         u_m = self._spots.grid.along(places_m.real, places_m.imag)
         return Seen(u_m, places_m.imag, np.concatenate(widths), from_m)
 
-    def _crossing(self, watcher: ScannerMonitor, axis_m: float) -> Floats:
+    def _crossing(self, monitor: ScannerMonitor, axis_m: float) -> Floats:
         """Two rows: the least y and -y at which the ray to each point is in a corridor."""
-        grid, scanner = self._spots.grid, watcher.view.scanner
-        from_m = watcher.view.u_m
+        grid, scanner = self._spots.grid, monitor.view.scanner
+        from_m = monitor.view.u_m
         ends_m = axis_m - self._middle_m, axis_m + self._middle_m
         enters, leaves = stretch(from_m, grid.u_m - from_m, *ends_m)
         leaves = np.minimum(leaves, 1)
@@ -122,21 +121,21 @@ class Trains(Checkpointed):
     def _explain_points(self, trains: Reaches, trusted: tuple[bool, ...]) -> int:
         grid = self._spots.grid
         own = shaded = in_sight = 0
-        for watcher, crossed, is_trusted in zip(
-            self._watchers, self._crossed, trusted, strict=True
+        for monitor, crossed, is_trusted in zip(
+            self._monitors, self._crossed, trusted, strict=True
         ):
             shadow = 0
             for n, south_m, north_m in trains if is_trusted else ():
                 own |= self._bands[n]
                 shadow |= as_bits((crossed[n][0] <= south_m) | (crossed[n][1] <= north_m))
             if is_trusted:
-                shaded |= watcher.view.provable & shadow
-                in_sight |= watcher.view.provable & ~shadow
+                shaded |= monitor.view.provable & shadow
+                in_sight |= monitor.view.provable & ~shadow
         held = as_bits(self._held(trains, grid.u_m, grid.y_m, self._middle_m))
         return held | own & shaded & ~in_sight
 
     def _report(self, number: int, what: str) -> None:
-        self._events.append(Event("train", Phrase("track {}", number + 1), what))
+        self._events.append(track_event(number, what))
 
 
 def _reaches(noses: list[tuple[float, float]], ahead_m: float) -> Reaches:

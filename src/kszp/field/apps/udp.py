@@ -10,7 +10,7 @@ from kszp.core.state import Relays
 from kszp.field.apps.link import AppsLink
 from kszp.field.apps.telegram import SIZE
 from kszp.field.health import Clock
-from kszp.files.addresses import Address, spelt
+from kszp.files.addresses import Address, format_address
 from kszp.files.errors import InputError
 from kszp.files.os_errors import os_cause
 from kszp.messages.text import tr
@@ -37,7 +37,7 @@ def bound_socket(address: Address) -> socket.socket:
         except OSError as error:
             cause = _CAUSES.get(error.errno or 0) or os_cause(error)
             said = tr("can't listen on {}: {}")
-            raise InputError(said.format(spelt(address), cause)) from None
+            raise InputError(said.format(format_address(address), cause)) from None
         stack.pop_all()
     return bound
 

@@ -10,9 +10,9 @@ from kszp.field.health import REJOIN_S, BadReplies, Clock
 from kszp.field.modbus.frames import Dialogue, Request
 from kszp.field.modbus.module_link import ModuleLink
 from kszp.field.modbus.module_requests import read_requests, relays_request, volatile_settings
+from kszp.site.config.wiring import coil_readbacks
 from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS
 from kszp.site.model import Site
-from kszp.site.wiring import coil_readbacks
 
 VERDICT_GOOD_S = 0.45  # so that it is under 0.5 s old when it reaches the module
 SETTINGS_IN_A_CYCLE_S = 0.12  # for reading settings; any more would hold up the other modules

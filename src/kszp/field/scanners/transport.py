@@ -11,8 +11,8 @@ from kszp.field.port import Port, PortError
 from kszp.field.scanners.problems import Problem
 from kszp.files.addresses import numeric_address
 from kszp.files.os_errors import os_cause
+from kszp.site.config.scanners import is_serial
 from kszp.site.model import Lines, Scanner
-from kszp.site.scanners import is_serial
 
 CONNECT_WITHIN_S = 1.2  # the kernel's second try comes after 1 s
 _MOST_IN_ONE_READ = 1 << 14  # so that a flood can't hold up the rest of the loop

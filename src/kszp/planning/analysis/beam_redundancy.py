@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.site import geometry
-from kszp.site.cells import Cells, Floats
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.cut_beams import cut_intervals, region_intervals
+from kszp.site.coverage.placement_cells import Cells, Floats
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
-from kszp.site.placements import cut_intervals, region_intervals
 
 MAP_STEP_M, _MAP_HEADINGS, _MOST_MAP_COLUMNS = 0.25, 36, 160
 NO_PLACE = 1000

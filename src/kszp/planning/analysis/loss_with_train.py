@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from kszp.planning.analysis.beam_redundancy import SensorLoss
 from kszp.site import geometry
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.site import geometry
-from kszp.site.bits import as_bits, as_flags
-from kszp.site.cells import Box, Floats
-from kszp.site.coverage import Coverage, Spot
+from kszp.site.bitsets import as_bits, as_flags
+from kszp.site.coverage.cut_beams import cut_intervals
+from kszp.site.coverage.placement_cells import Box, Floats
+from kszp.site.coverage.result import Coverage, Spot
 from kszp.site.model import Crossing, Site
-from kszp.site.placements import cut_intervals
 
 CAR_LENGTH_M = 4.5
 CAR, PERSON = Box(CAR_LENGTH_M / 2, 0.9, 0.0), Box(0.2, 0.2, 0.0)

@@ -12,13 +12,13 @@ from kszp.planning.analysis import visibility
 from kszp.planning.analysis.beam_redundancy import SensorLoss
 from kszp.planning.analysis.loss_with_train import LossWithTrain, under_train
 from kszp.site import geometry
-from kszp.site.bits import as_bits, as_flags
-from kszp.site.cells import Floats
-from kszp.site.coverage import Coverage
-from kszp.site.grid import Flags
+from kszp.site.bitsets import as_bits, as_flags
+from kszp.site.coverage.placement_cells import Floats
+from kszp.site.coverage.ray_grid import Flags
+from kszp.site.coverage.ray_proof import on_beams
+from kszp.site.coverage.ray_spots import RaySpots
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
-from kszp.site.ray_proof import on_beams
-from kszp.site.ray_spots import RaySpots
 
 _LONGEST_APPROACH_M = 10.0
 

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.site import geometry
-from kszp.site.cells import Floats
-from kszp.site.grid import WIDEST_GAP_M, Flags, directions
+from kszp.site.coverage.placement_cells import Floats
+from kszp.site.coverage.ray_grid import WIDEST_GAP_M, Flags, directions
 from kszp.site.model import Background, Crossing, Scanner
 
 Places = NDArray[np.complex128]

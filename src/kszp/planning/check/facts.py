@@ -16,12 +16,12 @@ from kszp.planning.names import sensor_name
 from kszp.planning.warnings import scanners
 from kszp.planning.warnings.beams import BeamReview
 from kszp.site import geometry
-from kszp.site.coverage import Coverage
-from kszp.site.crossing import close_tracks
+from kszp.site.config.crossing import close_tracks
+from kszp.site.config.wiring import without_real_readback
+from kszp.site.coverage.result import Coverage
 from kszp.site.geometry import MOVES_ON_WITHIN_S
 from kszp.site.model import Site
 from kszp.site.seal import seal_trouble
-from kszp.site.wiring import without_real_readback
 
 _PROVED = tr("proved: a 3.2 x 1.42 m obstacle cuts a beam wherever it lies")
 _PROVED_WITH_RAYS = tr("proved: a 3.2 x 1.42 m obstacle is in a sensor's sight wherever it lies")

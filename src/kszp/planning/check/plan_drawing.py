@@ -10,7 +10,7 @@ from kszp.planning.analysis.scanner_maps import HALF_GAUGE_M, Map
 from kszp.planning.check import scanner_drawing
 from kszp.reports.page import Content, Node, paragraph, tag
 from kszp.site import geometry
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Scanner, Sensor, Site
 
 # The fewest beams for each colour. Colours darken toward the weak end, for printing in grey.

@@ -9,7 +9,7 @@ import numpy as np
 from kszp.planning.analysis import visibility
 from kszp.planning.analysis.scanner_maps import NO_PLACE, Map
 from kszp.reports.page import Node, tag
-from kszp.site.grid import STEP_M, Grid, directions, sharp_up_to_m
+from kszp.site.coverage.ray_grid import STEP_M, Grid, directions, sharp_up_to_m
 from kszp.site.model import Background, Scanner, Site
 
 COLOURS = ("#0b57a4", "#1b7a3d", "#8a3ffc", "#a85a00", "#007d8a", "#b0206e", "#5c6b00", "#444444")

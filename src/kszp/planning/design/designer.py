@@ -10,7 +10,7 @@ from kszp.planning.design.beams import place_beams
 from kszp.planning.design.request import DesignRequest
 from kszp.planning.design.scanners import place_scanners
 from kszp.planning.scanner_models import Model
-from kszp.site.crossing import close_tracks
+from kszp.site.config.crossing import close_tracks
 from kszp.site.model import Site
 
 

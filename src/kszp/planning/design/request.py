@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from kszp.files.errors import InputError
+from kszp.files.lookup import locate
 from kszp.files.table import Table
-from kszp.files.text import locate, read_toml
+from kszp.files.toml_reader import read_toml
 from kszp.messages.text import Text, tr
 from kszp.planning.analysis.road_traffic import INNER_LANE_M
 from kszp.planning.warnings.weakness import BETWEEN_TRACKS_M
-from kszp.site.crossing import KEYS, MAX_DISTANCE_M, SPACING, read_angle, read_tracks
-from kszp.site.file import FORMAT, site_from_data, sites_folder
+from kszp.site.config.crossing import KEYS, MAX_DISTANCE_M, SPACING, read_angle, read_tracks
+from kszp.site.config.site_file import FORMAT, site_from_data
+from kszp.site.config.writer import portable
 from kszp.site.model import LINE_KEYS, Site
-from kszp.site.writer import portable
 
 SIGNAL_FROM_AXIS_M = 8.76  # 8 m from the outer rail
 POSTS_APART_M = 1.0  # room for two foundations, and for a technician between the housings
@@ -63,7 +64,7 @@ def bare_site(
     """
     if not source and "road_width_m" not in crossing:
         raise InputError(_NO_CROSSING)
-    path = locate(source, sites_folder(), "site") if source else Path("design")
+    path = locate(source, "site") if source else Path("design")
     data: dict[str, Any] = {"format": FORMAT, "name": out.stem if out else "Crossing"}
     data |= (read_toml(path) if source else {}) | ({"name": name} if name else {})
     data.pop("scanners", None)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from kszp.files.writing import toml_document
+from kszp.files.toml_writer import toml_document
 from kszp.messages.language import Language
 from kszp.messages.text import Text, tr
 from kszp.planning.design.request import DesignRequest

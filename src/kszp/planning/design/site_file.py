@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from kszp.files.writing import toml_document, toml_value
+from kszp.files.toml_writer import toml_document, toml_value
 from kszp.messages.language import Language
 from kszp.messages.text import Text, printable, tr
 from kszp.planning.design.request import DesignRequest

@@ -34,9 +34,9 @@ from kszp.planning.warnings.weakness import (
     Weakness,
 )
 from kszp.site import geometry
-from kszp.site.bits import as_bits, as_flags, members
-from kszp.site.cells import Box, obstacle
-from kszp.site.coverage import Coverage
+from kszp.site.bitsets import as_bits, as_flags, members
+from kszp.site.coverage.placement_cells import Box, obstacle
+from kszp.site.coverage.result import Coverage
 from kszp.site.geometry import MOVES_ON_WITHIN_S
 from kszp.site.model import Crossing, Site
 

@@ -20,8 +20,8 @@ from kszp.planning.warnings.weakness import (
     Weakness,
 )
 from kszp.site import geometry
-from kszp.site.bits import members
-from kszp.site.cells import Box
+from kszp.site.bitsets import members
+from kszp.site.coverage.placement_cells import Box
 
 TRAIN_STEPS, TRAIN_STEP_M = 3, 0.3  # a train is known by cutting so many beams, so far apart
 _TRAIN_HALF_LENGTH_M = 300.0

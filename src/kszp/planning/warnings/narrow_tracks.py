@@ -3,9 +3,9 @@
 from kszp.messages.text import Text
 from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
 from kszp.planning.warnings.beams_and_trains import TrainReview
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.proof import prove
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
-from kszp.site.proof import prove
 
 
 def narrow_tracks(site: Site, coverage: Coverage | None = None) -> Text | None:

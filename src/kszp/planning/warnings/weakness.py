@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from kszp.messages.text import Text
 from kszp.planning.analysis.road_traffic import Body
-from kszp.site.coverage import Placement
+from kszp.site.coverage.result import Placement
 
 BESIDE_M = 1.2  # a car this far from the clearance should not stop a train
 QUEUE_OVERSHOOT_M = 0.3  # how far past its signal a waiting vehicle may stand

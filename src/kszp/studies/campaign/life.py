@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kszp.controller import Controller
 from kszp.core import codes
 from kszp.site import geometry
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 from kszp.studies.loop_without_devices import LoopWithoutDevices, ScriptedCommands
 from kszp_sim.scenario.file import Scenario

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from kszp.controller import Controller
 from kszp.core.state import Relays, State
 from kszp.site import geometry
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 from kszp.studies.campaign.simple_detectors import SimpleDetectors
 from kszp.studies.loop_with_devices import LoopWithDevices

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from kszp.files.kinds import kind_of
+from kszp.files.file_kinds import kind_of
 from kszp.messages.text import Text, tr
 from kszp.site import geometry
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 from kszp.site.model import Site
 from kszp.studies.railway.notice import Notice, notice_on_line
 from kszp_sim.railway.line.line_file import load_line

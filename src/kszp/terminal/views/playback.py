@@ -13,10 +13,10 @@ from kszp.archive.traces.decisions import Comparison
 from kszp.core.state import State
 from kszp.display.differences import JOURNAL_HAS_GAP, changes_text
 from kszp.messages.language import Language
-from kszp.site.coverage import Coverage
-from kszp.site.file import geometry_digest
+from kszp.site.config.site_file import geometry_digest
+from kszp.site.coverage.proof import prove
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
-from kszp.site.proof import prove
 from kszp.terminal.protocol import RunInfo
 from kszp.terminal.views.crossing import Viewer
 from kszp.terminal.views.scanners import backgrounds_object

@@ -6,9 +6,9 @@ from typing import Any
 from kszp.archive.proof_tests import DAY_S
 from kszp.core.state import State
 from kszp.display.events import event_text
-from kszp.files.times import spelt_utc
+from kszp.files.times import format_utc
 from kszp.messages.language import Language
-from kszp.site.wiring import coil_readbacks
+from kszp.site.config.wiring import coil_readbacks
 from kszp.terminal.web_side.backend import Backend
 
 
@@ -22,8 +22,8 @@ def proof_test_object(language: Language, backend: Backend, state: State) -> dic
         "relay": state.proof_relay,
         "overdue": tests.is_overdue(time.time(), days, state.t),
         "failed": tests.has_failed,
-        "passed_utc": passed and spelt_utc(passed.utc),
-        "due_utc": passed and spelt_utc(passed.utc + days * DAY_S),
+        "passed_utc": passed and format_utc(passed.utc),
+        "due_utc": passed and format_utc(passed.utc + days * DAY_S),
         "result": result and event_text(language, result),
         "coil_readbacks": coil_readbacks(backend.site.modules),
     }

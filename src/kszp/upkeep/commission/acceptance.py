@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from kszp.files.errors import InputError
-from kszp.files.writing import claim, write
+from kszp.files.output import require_writable, write_output
 from kszp.messages.language import Language
 from kszp.messages.text import tr, verbatim
 from kszp.planning.warnings.beam_wording import BLIND_SITE
 from kszp.reports.record import Check
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.proof import prove
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Background, Site
-from kszp.site.proof import prove
 from kszp.upkeep.commission.observer import Interrupted, Observer, Task, Technician
 from kszp.upkeep.commission.procedure import Procedure, steps_of
 from kszp.upkeep.commission.record_page import VERDICTS, RecordHeader, record_page, verdict
@@ -109,7 +109,7 @@ class Acceptance:
             self._began, options.technician, source.address, source.version, source.is_simulated
         )
         result = Result(verdict(procedure, steps), header, self._new_path(), procedure)
-        write(result.record, record_page(language, site, header, procedure, result.verdict))
+        write_output(result.record, record_page(language, site, header, procedure, result.verdict))
         ending = _REHEARSED if source.is_simulated else _ENDED
         technician.tell(ending.format(VERDICTS[result.verdict][0], str(result.record)))
         return result
@@ -120,7 +120,7 @@ class Acceptance:
         stem = f"{self._options.name}-{Path(self.site.path).stem}-{self._began:%Y-%m-%d}"
         names = (folder / f"{stem}-{n}.html" for n in count(1))
         path = next(name for name in names if not os.path.lexists(name))
-        claim(path)
+        require_writable(path)
         if not os.access(folder, os.W_OK):
             raise InputError(_READ_ONLY.format(str(folder)))
         return path

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from kszp.messages.text import Text, tr, verbatim
 from kszp.planning.names import place_name
 from kszp.reports.record import Check
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 from kszp.upkeep.commission.observer import GaveUp, Interrupted, Observer
 from kszp.upkeep.commission.steps import (

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kszp.site.grid import Grid, directions
+from kszp.site.coverage.ray_grid import Grid, directions
 from kszp.site.model import Background, Site
 
 PERSON_UP_TO_M = 1.2  # from foot to foot, in the middle of a stride

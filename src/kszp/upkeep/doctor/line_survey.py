@@ -17,9 +17,9 @@ from kszp.field.modbus.module_settings import holds, parts_of, read_setting
 from kszp.field.modbus.sensor_registers import sensor_maps
 from kszp.field.modbus.sweeps import Sweeps
 from kszp.field.port import Port, PortError
+from kszp.site.config.profiles import LAST_DEVICE
 from kszp.site.hardware import Module, Setting
 from kszp.site.model import LINE_KEYS, Site
-from kszp.site.profiles import LAST_DEVICE
 
 # Long enough for the watchdogs to have run out, since on some modules a read would feed them.
 LISTEN_FIRST_S = 1.2

@@ -11,8 +11,8 @@ from kszp.core.rays.rounding import fits
 from kszp.core.scan import Scan
 from kszp.field.scanners.inbox import HAND_OVER_EVERY_S
 from kszp.field.scanners.listen import ListenResult
+from kszp.site.coverage.proof import prove
 from kszp.site.model import Background, Scanner, Site
-from kszp.site.proof import prove
 from kszp.upkeep.scanner_settings import ScannerSettings
 
 LISTEN_S = 11.0  # the core may need 10 s to find that a scanner has been turned (rule L6)

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from kszp.planning.analysis.road_traffic import Body
 from kszp.planning.design.beams.post_grid import Layout, Numbers, PostGrid
-from kszp.site.cells import Box, Floats
-from kszp.site.grid import Flags
-from kszp.site.placements import Words
+from kszp.site.coverage.cut_beams import Words
+from kszp.site.coverage.placement_cells import Box, Floats
+from kszp.site.coverage.ray_grid import Flags
 
 _MOST_LISTED = 3000
 _DOUBT_M = 0.006  # more than the table's rounding, and always against the layout

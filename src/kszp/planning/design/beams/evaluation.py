@@ -10,10 +10,10 @@ from kszp.planning.design.beams.constraints import Constraint, Need
 from kszp.planning.design.request import DesignRequest
 from kszp.planning.warnings.beams import BeamReview, queues
 from kszp.planning.warnings.weakness import Kind, Weakness
-from kszp.site.bits import members
-from kszp.site.coverage import Coverage, Placement
+from kszp.site.bitsets import members
+from kszp.site.coverage.proof import estimate, estimated_box
+from kszp.site.coverage.result import Coverage, Placement
 from kszp.site.model import Site
-from kszp.site.proof import estimate, estimated_box
 
 Item = TypeVar("Item")
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from kszp.planning.design.beams.constraints import ConstraintTable
 from kszp.planning.design.beams.post_grid import SETBACKS_M, Layout, Numbers, PostGrid
-from kszp.site.grid import Flags
+from kszp.site.coverage.ray_grid import Flags
 
 _CHANGES = 256
 _SHIFTS = np.array([1, 1, 1, 2, 2, 3, 4, 6, 9, 14])  # in places

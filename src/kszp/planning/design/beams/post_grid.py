@@ -13,8 +13,8 @@ from kszp.planning.analysis.road_traffic import DESIGN_VEHICLE
 from kszp.planning.design.request import DesignRequest
 from kszp.planning.warnings.weakness import QUEUE_OVERSHOOT_M
 from kszp.site import geometry
-from kszp.site.cells import Floats
-from kszp.site.grid import Flags
+from kszp.site.coverage.placement_cells import Floats
+from kszp.site.coverage.ray_grid import Flags
 from kszp.site.model import Sensor, Site
 
 Numbers = NDArray[np.intp]

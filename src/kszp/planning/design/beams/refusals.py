@@ -11,7 +11,7 @@ from kszp.planning.design.request import CLOSEST_POSTS_M, DesignRequest
 from kszp.planning.names import point_name, sensor_name
 from kszp.planning.warnings.weakness import BETWEEN_TRACKS_M, Kind
 from kszp.site import geometry
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 
 _CLOSER_M = 0.3

@@ -12,9 +12,9 @@ from kszp.planning.design.beams.post_grid import SETBACKS_M, Layout, PostGrid
 from kszp.planning.design.mirror import mirrored
 from kszp.planning.design.request import DesignRequest
 from kszp.planning.warnings.weakness import Kind
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.proof import prove
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
-from kszp.site.proof import prove
 
 OnProgress = Callable[[int], None]
 """Is called now and then with the number of posts a side that is being tried."""

@@ -12,8 +12,8 @@ from kszp.planning.design.request import DesignRequest
 from kszp.planning.scanner_models import Model
 from kszp.planning.warnings.scanners import PERSON_GAP_M
 from kszp.site import geometry
+from kszp.site.config.scanners import MAX_RANGE_M
 from kszp.site.model import Crossing, Scanner
-from kszp.site.scanners import MAX_RANGE_M
 
 SPARE_RANGE_M, SPARE_TURN_DEG = 0.5, 3.0  # for a post that stands or points a little off
 _FROM_CLEARANCE_M, _BEYOND_ZONE_M = 0.3, 3.0

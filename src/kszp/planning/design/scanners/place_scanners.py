@@ -19,10 +19,10 @@ from kszp.planning.scanner_models import MODELS, Model
 from kszp.planning.warnings import mounting
 from kszp.planning.warnings.scanners import gaps, mounting_warnings, one_sided
 from kszp.site import geometry
-from kszp.site.cells import Floats
-from kszp.site.grid import Flags
+from kszp.site.coverage.placement_cells import Floats
+from kszp.site.coverage.proof import prove
+from kszp.site.coverage.ray_grid import Flags
 from kszp.site.model import MAX_SCANNERS, Scanner, Site
-from kszp.site.proof import prove
 
 _LOWEST_M = 0.4
 _UNSEEN_COSTS = 1.5  # a place out of sight counts as this many times the range away

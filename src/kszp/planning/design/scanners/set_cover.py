@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from kszp.site.cells import Floats
-from kszp.site.grid import Flags
+from kszp.site.coverage.placement_cells import Floats
+from kszp.site.coverage.ray_grid import Flags
 
 Numbers = NDArray[np.intp]
 _SWAPS, _POLISHES = 150, 6

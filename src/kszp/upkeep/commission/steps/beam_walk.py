@@ -16,9 +16,9 @@ import numpy as np
 from kszp.messages.text import Text, joined, tr
 from kszp.planning.names import sensor_name
 from kszp.reports.record import Check
-from kszp.site.cells import Box, Floats
+from kszp.site.coverage.cut_beams import cut_intervals
+from kszp.site.coverage.placement_cells import Box, Floats
 from kszp.site.model import Site
-from kszp.site.placements import cut_intervals
 from kszp.upkeep.commission.observer import GaveUp, Observer
 
 CLEAR_FOR_S, LOST_AFTER_S = 2.0, 10.0

@@ -16,12 +16,12 @@ import numpy as np
 from kszp.planning.analysis.road_traffic import CAR, CAR_LENGTH_M
 from kszp.planning.warnings.weakness import BESIDE_M
 from kszp.site import geometry
-from kszp.site.bits import as_bits, as_flags
-from kszp.site.coverage import Coverage
-from kszp.site.grid import Flags, Grid
+from kszp.site.bitsets import as_bits, as_flags
+from kszp.site.coverage.cut_beams import cut_intervals
+from kszp.site.coverage.ray_grid import Flags, Grid
+from kszp.site.coverage.ray_proof import on_beams
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Scanner
-from kszp.site.placements import cut_intervals
-from kszp.site.ray_proof import on_beams
 from kszp.upkeep.commission.scanner_sight import ScannerSight
 
 STEP_M, LEEWAYS_M = 0.2, (0.8, 0.4)  # how exactly a driver is asked to stop

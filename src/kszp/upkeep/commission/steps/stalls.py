@@ -12,7 +12,7 @@ from kszp.planning.names import place_name
 from kszp.planning.warnings.weakness import BESIDE_M
 from kszp.reports.record import Check
 from kszp.site import geometry
-from kszp.site.coverage import Coverage
+from kszp.site.coverage.result import Coverage
 from kszp.upkeep.commission.observer import Frame, Observer
 from kszp.upkeep.commission.steps import positions
 

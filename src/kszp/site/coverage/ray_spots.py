@@ -18,8 +18,8 @@ from operator import or_
 import numpy as np
 
 from kszp.site import geometry
-from kszp.site.bits import as_bits, as_flags
-from kszp.site.grid import STEP_M, Flags, Grid
+from kszp.site.bitsets import as_bits, as_flags
+from kszp.site.coverage.ray_grid import STEP_M, Flags, Grid
 from kszp.site.model import Crossing
 
 _DISC = (4, 3, 3, 2, 0)  # how many points to each side, in the middle row and in those beyond it

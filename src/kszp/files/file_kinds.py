@@ -12,7 +12,7 @@ from kszp.messages.text import Text, tr
 _START_BYTES = 1 << 14
 
 
-class Kind(NamedTuple):
+class FileKind(NamedTuple):
     name: Text
     belongs: Text  # where such a file is given; {} is its name
     sign: str  # a pattern that its text has, and no other kind's
@@ -23,37 +23,37 @@ def _key(names: str) -> str:
 
 
 KINDS = {
-    "trace": Kind(
+    "trace": FileKind(
         tr("a trace"),
         tr("Play it with: kszp replay SITE {}"),
         r'\A\s*\{\s*"\w+"\s*:',
     ),
-    "types": Kind(
+    "types": FileKind(
         tr("a route file of SUMO"),
         tr("Give it as --types {}, and SUMO's --fcd-output as --traffic"),
         r"(?s)\A\s*<.*<vType\b",
     ),
-    "traffic": Kind(
+    "traffic": FileKind(
         tr("a file of traffic"),
         tr("Play it with: kszp sim --traffic {}"),
         r"(?s)\A\s*<.*<fcd-export\b|(?i:\A[^=\n{]*(?:\b|_)x[^=\n]{0,9}[,;\t]\w*y\b[^=\n]*\n)",
     ),
-    "line": Kind(
+    "line": FileKind(
         tr("a line"),
         tr("Study it with `kszp line margins {}`, or name it under `line` in a scenario"),
         _key("circuits|carrier_hz"),
     ),
-    "site": Kind(
+    "site": FileKind(
         tr("a site"),
         tr("Give it with --site, as in: kszp sim --site {}"),
         _key("road_width_m|tracks_m|signals_m"),
     ),
-    "profile": Kind(
+    "profile": FileKind(
         tr("a device's profile"),
         tr("Name it under `profile` in a site file"),
         r"""(?m)^kind\s*=\s*["'](?:module|sensors)["']""",
     ),
-    "scenario": Kind(
+    "scenario": FileKind(
         tr("a scenario"),
         tr("Run it with: kszp sim {}"),
         _key("duration_s|trajectories") + r"|^\[\[trajectories\]\]",
@@ -82,7 +82,7 @@ def kind_of(name: str | Path, wanted: str) -> str | None:
     return wanted if wanted in found else next(iter(found), None)
 
 
-def mix_up(name: str | Path, wanted: str) -> InputError | None:
+def wrong_kind_error(name: str | Path, wanted: str) -> InputError | None:
     """The error that says what this really is, if it is of another kind."""
     found = kind_of(name, wanted)
     if found is None or found == wanted:

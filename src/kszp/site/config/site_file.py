@@ -8,18 +8,19 @@ from typing import Any, Literal
 
 from kszp.files.bundled import bundled_folder
 from kszp.files.errors import shown
+from kszp.files.lookup import locate
 from kszp.files.table import Table, file_table
-from kszp.files.text import locate, parse_toml, read_toml
+from kszp.files.toml_reader import parse_toml, read_toml
 from kszp.messages.text import tr
-from kszp.site.apps import read_apps
 from kszp.site.background import with_background
-from kszp.site.crossing import MAX_DISTANCE_M, read_crossing, require_off_road
+from kszp.site.config.apps import read_apps
+from kszp.site.config.crossing import MAX_DISTANCE_M, read_crossing, require_off_road
+from kszp.site.config.lines import read_lines, with_devices_gaps
+from kszp.site.config.profiles import Profiles
+from kszp.site.config.scanners import read_scanners, read_small_things
+from kszp.site.config.wiring import read_wiring
 from kszp.site.hardware import MAX_SENSORS
-from kszp.site.lines import read_lines, with_devices_gaps
 from kszp.site.model import Crossing, Sensor, Site, Terminal, Timing
-from kszp.site.profiles import Profiles
-from kszp.site.scanners import read_scanners, read_small_things
-from kszp.site.wiring import read_wiring
 
 FORMAT = 1
 _ONE_SIDE = {
@@ -43,7 +44,7 @@ def sites_folder() -> Path:
 
 def load_site(name: str | Path) -> Site:
     """Read a site by its path or its bundled name. Raises `InputError`."""
-    path = locate(str(name), sites_folder(), "site")
+    path = locate(str(name), "site")
     site = site_from_data(read_toml(path), path)
     return with_background(site) if site.scanners else site
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.site import geometry
-from kszp.site.cells import Box, Cells, Floats
+from kszp.site.coverage.placement_cells import Box, Cells, Floats
 from kszp.site.model import Crossing, Site
 
 Words = NDArray[np.uint64]
@@ -27,7 +27,7 @@ FIRST_ESCAPE_BIT = 16
 
 
 @dataclass(frozen=True)
-class Sets:
+class BeamSets:
     """Sets of beams as rows of 64-bit words, each with its kind and a place where it occurs."""
 
     beams: Words
@@ -38,13 +38,13 @@ class Sets:
     def __len__(self) -> int:
         return len(self.kinds)
 
-    def __getitem__(self, which: NDArray[np.intp] | NDArray[np.bool_]) -> "Sets":
-        return Sets(self.beams[which], self.kinds[which], self.places[which], self.cells[which])
+    def __getitem__(self, which: NDArray[np.intp] | NDArray[np.bool_]) -> "BeamSets":
+        return BeamSets(self.beams[which], self.kinds[which], self.places[which], self.cells[which])
 
-    def distinct(self) -> "Sets":
+    def distinct(self) -> "BeamSets":
         return self.numbered()[0]
 
-    def numbered(self) -> tuple["Sets", NDArray[np.intp]]:
+    def numbered(self) -> tuple["BeamSets", NDArray[np.intp]]:
         """The distinct sets, and where each set is among them."""
         order = np.lexsort((*self.beams.T, self.kinds))
         keys = np.column_stack((self.beams, self.kinds))[order]
@@ -55,8 +55,8 @@ class Sets:
         return self[order[first]], numbers
 
     @staticmethod
-    def joined(parts: list["Sets"]) -> "Sets":
-        return Sets(
+    def joined(parts: list["BeamSets"]) -> "BeamSets":
+        return BeamSets(
             np.concatenate([part.beams for part in parts]),
             np.concatenate([part.kinds for part in parts]),
             np.concatenate([part.places for part in parts]),
@@ -92,7 +92,7 @@ def cut_intervals(site: Site, box: Box, y_m: Floats) -> tuple[Floats, Floats]:
     return np.where(never, _FAR_M, low), np.where(never, _FAR_M, high)
 
 
-def smallest_sets(site: Site, cells: Cells, escapes: list[int]) -> Iterator[Sets]:
+def smallest_sets(site: Site, cells: Cells, escapes: list[int]) -> Iterator[BeamSets]:
     """A few cells at a time, each set of beams that has no smaller neighbour of the same kind."""
     count, crossing = len(site.beams), site.crossing
     words = (count + 63) // 64
@@ -125,7 +125,7 @@ def smallest_sets(site: Site, cells: Cells, escapes: list[int]) -> Iterator[Sets
         real = start > -_FAR_M
         row, column, start, end = row[real], column[real], start[real], end[real]
         heading = np.degrees(batch.heading_rad[row])
-        yield Sets(
+        yield BeamSets(
             np.column_stack([word[row, column] for word in cut]),
             kinds[row, column],
             np.column_stack(((start + end) / 2, y_m[row], heading, end - start)),

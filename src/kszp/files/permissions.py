@@ -22,10 +22,10 @@ def make_folder(folder: Path) -> None:
     missing = [each for each in (folder, *folder.parents) if not each.exists()]
     folder.mkdir(parents=True, exist_ok=True)
     for each in reversed(missing):
-        hand_over(each)
+        share_with_folder_owner(each)
 
 
-def hand_over(path: Path, *, is_secret: bool = False) -> None:
+def share_with_folder_owner(path: Path, *, is_secret: bool = False) -> None:
     """Gives a file of ours to whoever may write in its folder, as far as we are allowed to."""
     with contextlib.suppress(OSError):  # some file systems have no owners
         # No link is followed, or the folder's owner could have root give any file away.

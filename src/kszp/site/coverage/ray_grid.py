@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.site import geometry
-from kszp.site.cells import Floats
+from kszp.site.coverage.placement_cells import Floats
 from kszp.site.model import Crossing, Scanner
 
 Flags = NDArray[np.bool_]

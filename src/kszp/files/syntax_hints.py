@@ -2,7 +2,7 @@
 
 import re
 
-from kszp.files.errors import CYRILLIC, DASHES, NOTHING, disguise, shown
+from kszp.files.errors import CYRILLIC, DASHES, NOTHING, lookalike_hint, shown
 from kszp.messages.text import Text, joined, tr, verbatim
 
 STRING_OR_COMMENT = r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*'''
@@ -89,12 +89,12 @@ def toml_cause(message: str) -> Text:
     return verbatim(said)
 
 
-def toml_slip(text: str, message: str) -> Text:
+def toml_hint(text: str, message: str) -> Text:
     """The end of a message. `message` is tomllib's, which is all that tells the place."""
     line, column = place_of(text, message)
     if re.search("overwrite|twice|Duplicate|redefine", message):
         return _TWICE
-    return slip(text.split("\n")[line - 1], column - 1)
+    return syntax_hint(text.split("\n")[line - 1], column - 1)
 
 
 def place_of(text: str, message: str) -> tuple[int, int]:
@@ -105,7 +105,7 @@ def place_of(text: str, message: str) -> tuple[int, int]:
     return len(lines), len(lines[-1]) + 1
 
 
-def slip(line: str, at: int) -> Text:
+def syntax_hint(line: str, at: int) -> Text:
     """The end of a message about a line that a parser gave up on at this index."""
     masked = re.sub(STRING_OR_COMMENT, _masked, line)
     if (in_text := _in_text(line, masked, at)) is not None:
@@ -122,7 +122,9 @@ def slip(line: str, at: int) -> Text:
     if is_key and (letters := dict.fromkeys(CYRILLIC.findall(word))):
         return _KEY.format(shown(word), ", ".join(letters))
     if word and not is_key and re.search(r"[=:\[,]\s*$", masked[:start]):
-        return _BARE_WORD.format(shown(word), disguise(word) if re.search("[a-z]", word) else "")
+        return _BARE_WORD.format(
+            shown(word), lookalike_hint(word) if re.search("[a-z]", word) else ""
+        )
     return NOTHING
 
 

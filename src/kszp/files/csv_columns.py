@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
+from kszp.files.csv_sheet import Sheet
 from kszp.files.errors import latin, shown
-from kszp.files.sheet import Sheet
 from kszp.messages.text import tr
 
 Units = Mapping[str, float]

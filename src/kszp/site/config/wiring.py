@@ -5,6 +5,7 @@ from typing import Any
 
 from kszp.files.table import Table
 from kszp.messages.text import tr
+from kszp.site.config.profiles import LAST_DEVICE, Profiles
 from kszp.site.hardware import (
     CONTACTS,
     MODULE_SOURCES,
@@ -16,7 +17,6 @@ from kszp.site.hardware import (
     SURGE_PROTECTORS,
     Module,
 )
-from kszp.site.profiles import LAST_DEVICE, Profiles
 
 LONGEST_WATCHDOG_S = 1.0
 _ALWAYS_WIRED = ("T", "KI", "notice", "closed", "reset")

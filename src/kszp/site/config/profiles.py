@@ -4,11 +4,11 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any, Literal
 
-from kszp.files.bundled import bundled_folder
+from kszp.files.bundled import bundled_folder, bundled_names
 from kszp.files.errors import InputError
-from kszp.files.kinds import mix_up
+from kszp.files.file_kinds import wrong_kind_error
 from kszp.files.table import Table
-from kszp.files.text import bundled_names, read_toml
+from kszp.files.toml_reader import read_toml
 from kszp.messages.text import tr
 from kszp.site.hardware import (
     MAX_GAP_S,
@@ -113,7 +113,7 @@ class Profiles:
             owner.choice("profile", bundled_names(FOLDER), default)
         path = self._folder / name if is_file else FOLDER / f"{name}.toml"
         try:
-            if is_file and (mixed_up := mix_up(path, "profile")):
+            if is_file and (mixed_up := wrong_kind_error(path, "profile")):
                 raise mixed_up
             data = read_toml(path)
         except InputError as error:

@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Any
 
-from kszp.files.addresses import spelt
-from kszp.files.text import read_toml
-from kszp.files.writing import toml_document
-from kszp.site.file import FORMAT
-from kszp.site.lines import LINE_SETTINGS
+from kszp.files.addresses import format_address
+from kszp.files.toml_reader import read_toml
+from kszp.files.toml_writer import toml_document
+from kszp.site.config.lines import LINE_SETTINGS
+from kszp.site.config.profiles import is_file_name
+from kszp.site.config.site_file import FORMAT
 from kszp.site.model import Lines, Site
-from kszp.site.profiles import is_file_name
 
 
 def site_text(site: Site) -> str:
@@ -30,8 +30,10 @@ def portable(site: Site, said: dict[str, Any]) -> dict[str, Any]:
         entry["address"] = scanner.address
     if apps := site.apps:
         data["apps"] |= {
-            "listen": spelt(apps.listen),
-            "peers": [{"sender": sender, "address": spelt(at)} for sender, at in apps.peers],
+            "listen": format_address(apps.listen),
+            "peers": [
+                {"sender": sender, "address": format_address(at)} for sender, at in apps.peers
+            ],
             "key_file": str(Path(apps.key_file).resolve()),
         }
     for table in [data.get("sensors", {}), *data.get("wiring", {}).get("modules", [])]:

@@ -13,19 +13,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kszp.site import geometry
-from kszp.site.bits import as_bits, as_flags
-from kszp.site.cells import Box, Cells
-from kszp.site.coverage import Coverage, Placement, Spot, Track
-from kszp.site.model import Site
-from kszp.site.placements import (
+from kszp.site.bitsets import as_bits, as_flags
+from kszp.site.coverage.cut_beams import (
     FIRST_ESCAPE_BIT,
     FIRST_TRACK_BIT,
     OUTSIDE_BITS,
-    Sets,
+    BeamSets,
     Words,
     smallest_sets,
 )
-from kszp.site.ray_proof import add_scanners
+from kszp.site.coverage.placement_cells import Box, Cells
+from kszp.site.coverage.ray_proof import add_scanners
+from kszp.site.coverage.result import Coverage, Placement, Spot, Track
+from kszp.site.model import Site
 
 MAX_BLIND_SPOTS = 100
 _BLIND_SPOT_CELL_M = 2.0
@@ -46,7 +46,7 @@ def _prove_beams(site: Site) -> Coverage:
     if len(site.beams) * site.crossing.deck_width_m > _DENSE:
         return prove_on_grid(site)
     cells = Cells.grid(site.crossing.deck_width_m, _FIRST_STEP_M, _FIRST_HEADINGS)
-    real: list[Sets] = []
+    real: list[BeamSets] = []
     work = 0
     for quarterings in range(_MOST_QUARTERINGS + 1):
         real = [_thinned(_sets(site, cells.samples()), *real)]
@@ -62,7 +62,7 @@ def _prove_beams(site: Site) -> Coverage:
         ):
             break
         cells = finer
-    return _coverage(site, Sets.joined([*real, unproved]), cells.margin_m if finer else 0.0)
+    return _coverage(site, BeamSets.joined([*real, unproved]), cells.margin_m if finer else 0.0)
 
 
 def prove_on_grid(site: Site) -> Coverage:
@@ -81,7 +81,7 @@ def estimate(site: Site, also: Sequence[Placement] = (), *, finely: bool = False
     headings = np.append(samples.heading_rad, [math.radians(each.heading_deg) for each in also])
     y_m = np.append(samples.y_m, [each.y_m for each in also])
     cells = Cells(samples.deck_width_m, headings, y_m, *_ESTIMATED_CELL)
-    sets = Sets.joined(list(_sets(site, cells)))
+    sets = BeamSets.joined(list(_sets(site, cells)))
     if places := sorted(sets.places[~sets.beams.any(axis=1), :3].round(3).tolist()):
         return Coverage((), (), 0, (), tuple(Placement(*place) for place in places), 0.0)
     return _coverage(site, sets, 0.0)
@@ -106,22 +106,24 @@ def _touched(site: Site) -> list[int]:
     return [geometry.beams_near(site, x, reach_m) for x in site.crossing.tracks_m]
 
 
-def _sets(site: Site, cells: Cells) -> Iterator[Sets]:
+def _sets(site: Site, cells: Cells) -> Iterator[BeamSets]:
     """In portions that bound the memory.
 
     A smaller set makes a larger one needless, unless a train can darken the smaller but not the
     larger. So sets compete only with those that the same trains can darken.
     """
-    latest: list[Sets] = []
+    latest: list[BeamSets] = []
     for sets in smallest_sets(site, cells, [0, *_touched(site)]):
         if sum(map(len, latest)) >= _THIN_EVERY_SETS:
-            yield Sets.joined(latest)
+            yield BeamSets.joined(latest)
             latest = []
         latest.append(sets)
-    yield Sets.joined(latest)
+    yield BeamSets.joined(latest)
 
 
-def _new_sets(portions: Iterable[Sets], known: Sets, cells: NDArray[np.bool_]) -> Iterator[Sets]:
+def _new_sets(
+    portions: Iterable[BeamSets], known: BeamSets, cells: NDArray[np.bool_]
+) -> Iterator[BeamSets]:
     """Those that contain no known set of their kind. Their cells are marked."""
     for portion in portions:
         sets, numbers = portion.numbered()
@@ -145,14 +147,14 @@ def _containing(sets: Words, smaller: Words) -> NDArray[np.bool_]:
     return as_flags(everything ^ left, len(sets))
 
 
-def _coverage(site: Site, sets: Sets, margin_m: float) -> Coverage:
+def _coverage(site: Site, sets: BeamSets, margin_m: float) -> Coverage:
     tracks_m, touched = site.crossing.tracks_m, _touched(site)
     cuts_any = np.asarray(sets.beams.any(axis=1))
     sets, empty = sets[cuts_any].distinct(), sets[~cuts_any]
     regions = [OUTSIDE_BITS, *(1 << FIRST_TRACK_BIT + n for n in range(len(tracks_m)))]
     kept = [_minimal_by_kind(sets[sets.kinds & np.uint64(bits) != 0]) for bits in regions]
     region = np.repeat(np.arange(len(kept)), [len(part) for part in kept])
-    sets = Sets.joined(kept)
+    sets = BeamSets.joined(kept)
     order = np.argsort(sets.places[:, 0], kind="stable")
     sets, region = sets[order], region[order]
 
@@ -184,20 +186,20 @@ def _by_beam(members: NDArray[np.bool_]) -> list[int]:
     return [as_bits(column) for column in np.ascontiguousarray(members.T)]
 
 
-def _thinned(portions: Iterable[Sets], *kept: Sets) -> Sets:
+def _thinned(portions: Iterable[BeamSets], *kept: BeamSets) -> BeamSets:
     """A set that contains another of exactly its kind is needless in every region."""
     for portion in portions:
-        kept = (_minimal_by_kind(Sets.joined([*kept, portion]).distinct(), from_bit=0),)
+        kept = (_minimal_by_kind(BeamSets.joined([*kept, portion]).distinct(), from_bit=0),)
     return kept[0]
 
 
-def _minimal_by_kind(sets: Sets, from_bit: int = FIRST_ESCAPE_BIT) -> Sets:
+def _minimal_by_kind(sets: BeamSets, from_bit: int = FIRST_ESCAPE_BIT) -> BeamSets:
     kinds = sets.kinds >> np.uint64(from_bit)
     parts = [_minimal(sets[kinds == kind]) for kind in np.unique(kinds)]
-    return Sets.joined(parts) if parts else sets
+    return BeamSets.joined(parts) if parts else sets
 
 
-def _minimal(sets: Sets) -> Sets:
+def _minimal(sets: BeamSets) -> BeamSets:
     """Drop every set that contains another. Each of the smallest strikes out those it is in."""
     members = _unpacked(sets.beams)
     left = np.argsort(members.sum(axis=1), kind="stable")
@@ -217,7 +219,7 @@ def _minimal(sets: Sets) -> Sets:
     return sets[np.array(kept, np.intp)]
 
 
-def _blind_spots(site: Site, empty: Sets) -> tuple[Placement, ...]:
+def _blind_spots(site: Site, empty: BeamSets) -> tuple[Placement, ...]:
     """The roomiest placement in each blind patch. If samples find none, the proof's own."""
     samples = Cells.grid(site.crossing.deck_width_m, 0.08, 90).samples()
     found = (sets.places[~sets.beams.any(axis=1)] for sets in smallest_sets(site, samples, [0]))

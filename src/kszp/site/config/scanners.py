@@ -3,12 +3,12 @@
 from dataclasses import fields
 from pathlib import Path
 
-from kszp.files.addresses import BadAddress, numeric_address, spelt
+from kszp.files.addresses import BadAddress, format_address, numeric_address
 from kszp.files.errors import shown
 from kszp.files.table import Table
 from kszp.messages.text import tr
 from kszp.site import geometry
-from kszp.site.crossing import require_off_road
+from kszp.site.config.crossing import require_off_road
 from kszp.site.model import MAX_SCANNERS, PROTOCOLS, Crossing, Scanner, SmallThings
 
 MAX_RANGE_M = 100.0
@@ -72,7 +72,7 @@ def _address(entry: Table, protocol: str, folder: Path) -> str:
     if protocol == "hokuyo-scip" and text and "\0" not in text and is_serial(text):
         return text if "://" in text else str(folder.resolve() / text)
     try:
-        return spelt(numeric_address(text))
+        return format_address(numeric_address(text))
     except BadAddress as error:
         raise entry.error("address", error.text) from None
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from kszp.site import geometry
-from kszp.site.bits import members
-from kszp.site.coverage import Coverage, Placement
-from kszp.site.grid import STEP_M, Flags, Grid
+from kszp.site.bitsets import members
+from kszp.site.coverage.ray_grid import STEP_M, Flags, Grid
+from kszp.site.coverage.ray_spots import RaySpots
+from kszp.site.coverage.result import Coverage, Placement
 from kszp.site.model import Site
-from kszp.site.ray_spots import RaySpots
 
 MOST_PLACES, _PATCH_M = 100, 2.0
 

@@ -6,7 +6,7 @@ A set of beams is an integer with one bit a beam, and a set of spots likewise.
 from dataclasses import dataclass
 from functools import cached_property
 
-from kszp.site.ray_spots import RaySpots
+from kszp.site.coverage.ray_spots import RaySpots
 
 _GROUP = 6
 _GROUP_MASK = (1 << _GROUP) - 1
