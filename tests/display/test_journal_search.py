@@ -15,8 +15,8 @@ from kszp.archive.entries import CLASSES, Entry
 from kszp.cli.main import main
 from kszp.display import journal_rows as tables
 from kszp.display.journal_search import parse_filter, subjects_named
-from kszp.files.times import parse_time, spelt_local, spelt_utc, with_local_time, zone_named
-from kszp.terminal.web_side.server import STATIC
+from kszp.files.times import format_local, format_utc, parse_time, with_local_time, zone_named
+from kszp.terminal.views.names import names_object
 from tests.archive.test_archive import NOW, Kept
 from tests.helpers import SAMPLES
 
@@ -105,17 +105,13 @@ def test_an_earlier_releases_archive_is_searched_alike_before_and_after_it_is_sa
 
 
 def test_the_pages_names_of_inputs_and_classes_are_known(kept):
-    text = (STATIC / "words.js").read_text()
-
-    def on_the_page(key):
-        return re.search(rf'^  {key}: \["(.*?)", "(.*?)"\]', text, re.M).groups()
-
-    for name in (*Inputs._fields, "track_2_occupied", "surge_protector_2_failed"):
-        for shown in on_the_page(name.replace("2", "n")):
-            assert subjects_named(shown.format(2)) == (name,)
-    for name in CLASSES:
-        for shown in on_the_page(name):
-            assert kept.rows(**{"class": shown.upper()}) == kept.rows(**{"class": name}) != []
+    for shown in map(names_object, ("en", "ru")):
+        assert {*Inputs._fields, "track_2_occupied"} <= shown["input_names"].keys()
+        for name, words in shown["input_names"].items():
+            assert subjects_named(words) == subjects_named(name) == (name,)
+        for name in CLASSES:
+            typed = shown["class_names"][name].upper()
+            assert kept.rows(**{"class": typed}) == kept.rows(**{"class": name}) != []
 
 
 @pytest.mark.parametrize(
@@ -133,7 +129,7 @@ def test_the_pages_names_of_inputs_and_classes_are_known(kept):
     ],
 )
 def test_a_time_is_the_whole_of_the_unit_that_was_typed(typed, first, last):
-    assert [spelt_utc(utc)[8:-1] for utc in parse_time(typed)[:2]] == [first, last]
+    assert [format_utc(utc)[8:-1] for utc in parse_time(typed)[:2]] == [first, last]
 
 
 @pytest.mark.parametrize("typed", ["03:12", "31.02.2026", "2026-03-01T24:61", "вчера", ""])
@@ -144,7 +140,7 @@ def test_what_is_no_time_is_named(typed):
 
 def test_summer_time():
     berlin = ZoneInfo("Europe/Berlin")
-    twice = [spelt_local(utc, berlin) for utc in parse_time("2026-10-25 02:30", berlin)[:2]]
+    twice = [format_local(utc, berlin) for utc in parse_time("2026-10-25 02:30", berlin)[:2]]
     assert twice == ["2026-10-25 02:30:00 +02:00", "2026-10-25 02:30:59 +01:00"]
     short = parse_time("2026-03-29", berlin)
     assert round(short.last_utc - short.first_utc) == 23 * 3600

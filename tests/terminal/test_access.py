@@ -90,7 +90,9 @@ async def test_on_any_other_address_reading_needs_a_login(tmp_path, monkeypatch)
         for path in ["/metrics", *(f"/api/{name}" for name in private.split())]:
             assert await status(client, path) == 401
         assert await status(client, "/api/sim", {"do": "reset"}) == 401
-        assert [await status(client, path) for path in ("/", "/static/style.css")] == [200, 200]
+        for path in ("/", "/static/style.css", "/api/translations", "/api/rules"):
+            assert await status(client, path) == 200
+        assert await status(client, "/manual/") != 401
         assert await (await client.get("/api/session")).json() == {"user": None, "may_read": False}
         for password, wanted in (("guess", 401), ("only a sample", 200), ("only a sample", 200)):
             header = {"Authorization": "Basic " + b64encode(f"sample:{password}".encode()).decode()}

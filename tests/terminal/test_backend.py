@@ -1,4 +1,4 @@
-"""The terminal's routes and its backend, with a controller that is played by the test."""
+"""The web process's routes and its backend, with a controller that is played by the test."""
 
 import asyncio
 import socket
@@ -10,8 +10,8 @@ import pytest
 from kszp.archive.feed import Feed
 from kszp.terminal.protocol import RunInfo, framed
 from kszp.terminal.web_side import routes_commands
-from kszp.terminal.web_side.access import Refused
 from kszp.terminal.web_side.backend import Backend
+from kszp.terminal.web_side.replies import Refused
 from tests import helpers
 from tests.terminal.test_http import until
 
@@ -33,11 +33,11 @@ async def test_the_reference_waits_out_a_lost_reply(monkeypatch, unknown, age_s,
             return SimpleNamespace(at=now[0] - age_s, state=state)
 
     monkeypatch.setattr(routes_commands, "shared_clock", lambda: now[0])
-    waiting = routes_commands._with_every_beam_open(Played(), "en")
+    waiting = routes_commands._with_every_beam_open(Played())
     if refusal:
         with pytest.raises(Refused) as refused:
             await waiting
-        assert refused.value.response.status == 409 and refusal in refused.value.response.text
+        assert refused.value.status == 409 and refusal in refused.value.text.en
     else:
         assert not (await waiting).state.unknown_beams
 

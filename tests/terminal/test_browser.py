@@ -79,6 +79,7 @@ async def test_a_visit(tmp_path):
             return asyncio.gather(step(leader, *arguments), step(phone, *arguments))
 
         await both(Visitor.sees, "#verdict", "clear")
+        await both(Visitor.sees, "[data-relay=T]", "no_alarm")
         await stalls_a_car(leader)
         await logs_in(leader)
         await both(sees_the_alarm)
@@ -114,7 +115,7 @@ async def test_a_visit(tmp_path):
         await both(sees_live_data)
         await leader.page.locator(".events a").first.click()
         await expect(leader.page).to_have_url(re.compile(r"/playback\?event=\d+$"))
-        assert leader.unused_controls == {"undefined: Рус"}
+        assert leader.unused_controls == {"undefined: Рус", "undefined: Manual"}
         await leader.page.locator("#language").click()
         await leader.sees("nav", "Журнал")
         assert all(address.startswith(url) for address in leader.asked + phone.asked)
@@ -125,7 +126,7 @@ async def stalls_a_car(leader):
     plan = await leader.page.locator(".plan").bounding_box()
     await leader.page.mouse.click(plan["x"] + plan["width"] / 2, plan["y"] + plan["height"] * 0.65)
     await leader.presses("Notice")
-    await leader.sees_input("Notice", on=True)
+    await leader.sees_input("notice", on=True)
     await leader.page.evaluate("scrollTo(0, 0)")
 
 
@@ -146,13 +147,17 @@ async def sees_the_alarm(visitor):
     await expect(visitor.page.locator(".lamp.red.flashing")).to_have_count(1)
     await expect(visitor.page.locator(".plan .standing")).to_have_attribute("d", re.compile("M"))
     await expect(visitor.page.locator(".plan .body")).to_have_count(1)
+    await visitor.sees("#verdict .headline", "place")
+    await visitor.sees(".figures", "raised")
+    await visitor.page.locator("#verdict summary").click()
+    await visitor.reads_the_rule("#verdict")
     await visitor.looks("alarm")
 
 
 async def clears_the_crossing_and_switches_off(leader):
     for name in ("Move off", "Notice"):
         await leader.presses(name)
-    await leader.sees_input("Notice", on=False)
+    await leader.sees_input("notice", on=False)
     await leader.sees("#verdict", "clear")
     await expect(leader.page.get_by_role("button", name="Test the relays")).to_be_disabled()
     await leader.presses("Switch off")
@@ -166,7 +171,10 @@ async def sets_up(leader, phone):
     await leader.orders("Automatic", "Setup")
     for visitor in (leader, phone):
         await visitor.sees("#setup", "finished")
-        await expect(visitor.page.locator(".levels td b")).to_have_count(36)
+    await expect(leader.page.locator(".levels td b")).to_have_count(36)
+    await phone.page.locator("[data-beam='8']").click()
+    await expect(phone.page.get_by_label("Приёмник")).to_have_value("2")
+    await expect(phone.page.locator("#beam b").first).to_have_text(re.compile(r"\d+ / \d+"))
     await leader.orders("End setup")
     await leader.sees("#setup", "Standard")
     await leader.orders("Save as the reference", path="/api/reference")
@@ -219,6 +227,7 @@ async def plays_the_alarm_back(visitor):
         await expect(page.locator(EVENTS).last).to_contain_text(re.compile(shown))
     when = re.search(r"[-\d]{10} [:\d]{8} \+0\d:00", await page.locator(EVENTS).last.inner_text())
     assert when[0].endswith(("+01:00", "+02:00") if is_english else "+06:00")
+    await visitor.reads_the_rule(".events")
     await visitor.looks("journal")
     ways_back = (page.go_back, lambda: visitor.goes_to("/journal")) if is_english else ()
     for go_back in (*ways_back, None):
@@ -250,6 +259,7 @@ async def works_the_player(leader, site):
     await expect(page.get_by_role("button", name="▶ Play")).to_be_visible()
     await leader.presses("To the event")
     await expect(clock).to_contain_text("(+0.0")
+    await expect(page.locator(".time-axis").first).to_have_text(re.compile(r"−\d+.*0"))
     await page.locator(".timeline svg").first.click(position={"x": 3, "y": 3})
     await expect(clock).to_contain_text("(−")
     trace, then = (
@@ -312,7 +322,7 @@ async def filters_and_acknowledges(leader):
 async def starts_a_proof_test(leader):
     await leader.orders("Test the relays")
     await leader.presses("Switch off")
-    await leader.sees_input("Switched off", on=False)
+    await leader.sees_input("switched_off", on=False)
     found = await leader.page.request.get(f"{leader.url}api/events?subject=proof test")
     assert ("accepted", "guest") in [(each["what"], each["user"]) for each in await found.json()]
 
@@ -321,7 +331,7 @@ async def works_the_simulator(leader):
     page = leader.page
     for on in (True, False):
         await leader.presses("Emergency opening")
-        await leader.sees_input("Emergency opening", on=on)
+        await leader.sees_input("emergency_open", on=on)
         button = page.get_by_role("button", name="Emergency opening")
         await expect(button).to_have_attribute("aria-pressed", str(on).lower())
     await leader.presses("Reset")
@@ -354,7 +364,7 @@ async def repairs_and_sends_traffic(leader):
     await leader.presses("Send a car")
     await expect(bodies).to_have_count(2)
     await leader.presses("Send a train")
-    await leader.sees_input("Road closed", on=True)
+    await leader.sees_input("closed", on=True)
 
 
 async def sees_old_data(visitor, word):

@@ -78,7 +78,7 @@ async def test_a_visit(tmp_path):
         phone, page = await Visitor().open(browser, url, "phone", "ru"), leader.page
         await leader.sees("#verdict", "clear")
         await expect(page.locator("nav a")).to_have_text(
-            ["Crossing", "Scanners", "Devices", "Journal"]
+            ["Crossing", "Scanners", "Devices", "Journal", "Manual"]
         )
         for name in ("Stall a car on the track", "Notice"):
             await leader.presses(name)

@@ -20,6 +20,10 @@ WORDS = {
     "en": {
         "alarm": "ALARM: vehicle stationary in the clearance",
         "obstacle": "ALARM: obstacle stationary in the clearance",
+        "place": "On track 1, right lane, for",
+        "raised": "alarm raised",
+        "no_alarm": "no alarm",
+        "rule": "Rule O2",
         "caption": "Clear the crossing!",
         "finished": "Automatic setup has finished",
         "play_back": "Play back",
@@ -32,6 +36,10 @@ WORDS = {
     "ru": {
         "alarm": "ТРЕВОГА: транспортное средство стоит в габарите",
         "obstacle": "ТРЕВОГА: препятствие стоит в габарите",
+        "place": "На пути 1, правая полоса, уже",
+        "raised": "тревога подана",
+        "no_alarm": "тревоги нет",
+        "rule": "Правило O2",
         "caption": "Освободите переезд!",
         "finished": "Автоматическая настройка завершена",
         "play_back": "Воспроизвести",
@@ -45,9 +53,9 @@ WORDS = {
 PATIENCE_S = 120
 # Notes which controls a page has had, and which were used, each by its card and its name.
 _NOTE_CONTROLS = """
-const CONTROLS = "button, select, input, a.button, nav a";
+const CONTROLS = "button, select, input, a.button, nav a, summary";
 const wordsOf = (node) => (node.closest("label") ?? node).firstChild?.textContent;
-const nameOf = (node) =>
+const nameOf = (node) => node.dataset.rule ? "a rule's number" :
   `${node.closest(".card")?.firstChild.textContent}: ${node.name || wordsOf(node) || node.type}`;
 const told = new Set();
 function tell(what, node) {
@@ -58,6 +66,8 @@ function tell(what, node) {
 setInterval(() => document.querySelectorAll(CONTROLS).forEach((node) => tell("met", node)), 200);
 for (const kind of ["click", "input"]) addEventListener(kind, (e) => tell("used", e.target), true);
 """
+_ALL_TEXT = """[...document.querySelectorAll("svg text, svg title")]
+  .reduce((all, node) => `${all}\\n${node.textContent}`, document.body.innerText)"""
 expect.set_options(timeout=1000 * PATIENCE_S)
 needs_chromium = pytest.mark.skipif(
     not find_chromium() and "CI" not in os.environ, reason="needs Chromium"
@@ -97,8 +107,9 @@ class Visitor:
         await expect(self.page.locator(where).first).to_contain_text(self.words.get(word, word))
 
     async def sees_input(self, name, *, on):
-        chip = self.card("Inputs").locator("li", has_text=name)
-        await expect(chip.locator("small")).to_have_text("yes" if on else "no")
+        await expect(self.page.locator(f"[data-input={name}] small")).to_have_text(
+            "yes" if on else "no"
+        )
 
     async def goes_to(self, path):
         await self.page.locator(f'nav a[href^="{path}"]').first.click()
@@ -109,6 +120,14 @@ class Visitor:
     async def presses(self, name, card=None):
         place = self.card(card) if card else self.page
         await place.get_by_role("button", name=re.compile(f"^(✓.)?{name}$")).first.click()
+
+    async def reads_the_rule(self, where):
+        await self.page.locator(f"{where} [data-rule=O2]").last.click()
+        await self.sees("#rule h3", "rule")
+        manual = "/manual/ru/" if self.name.endswith("ru") else "/manual/"
+        link = self.page.locator("#rule a")
+        await expect(link).to_have_attribute("href", f"{manual}reference/rules/#o2")
+        await self.page.locator("#rule button").click()
 
     async def logs_in(self, password):
         await self.page.fill("[name=user]", "guest")
@@ -141,6 +160,10 @@ class Visitor:
 
     async def looks(self, what):
         assert await self.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), what
+        text = await self.page.evaluate(_ALL_TEXT)
+        # An address or a version has several dots, and is no decimal.
+        other_sign = r"(?<![\w.])\d+\.\d+(?![.\w])" if self.name.endswith("ru") else r"\d,\d"
+        assert not re.findall(f".*{other_sign}.*|undefined|NaN", text), what
         if folder := os.environ.get("KSZP_SCREENSHOTS"):
             await self.page.screenshot(path=Path(folder, f"{what}-{self.name}.png"))
 

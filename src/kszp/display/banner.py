@@ -1,16 +1,28 @@
 """The state of the crossing in two lines, for the top of the terminal and of the console."""
 
 from kszp.core import proof_test
-from kszp.core.state import State
+from kszp.core.state import Reason, State
 from kszp.display.events import fault_text, noun, reason_text
 from kszp.display.phrases import text_of
 from kszp.display.relays import RELAY_MEANINGS, RELAY_NAMES
 from kszp.messages.language import Language
-from kszp.messages.text import Text, tr
+from kszp.messages.text import Text, joined, tr, verbatim
+
+_OBSTACLE_RELAYS = "T", "PT", "SSP", "KzP"  # the gravest first
+_HOW_PLACES_ARE_MEANT = tr(
+    "Tracks are numbered from the left of the plan. Right and left are as seen by a driver who "
+    "crosses the plan from left to right, so the right lane is the lower one. No lane is named "
+    "if the sensors can't tell. The coordinates are only one of the places that they allow."
+)
 
 
-def headline(language: Language, state: State, unproved_spots: int) -> tuple[str, str, str]:
-    """How grave it is, what is going on, and why. Unproved spots have an unknown beam."""
+def headline(
+    language: Language, state: State, unproved_spots: int, place: Text | None = None
+) -> tuple[str, str, str]:
+    """How grave it is, what is going on, and a second line that says where or why.
+
+    `place` is where the obstacle of `obstacle_relay` is now, if it is still there.
+    """
 
     def said(
         grade: str, what: Text, why: Text, with_no_beams: Text | None = None
@@ -20,17 +32,15 @@ def headline(language: Language, state: State, unproved_spots: int) -> tuple[str
 
     if state.mode == "starting":
         return said(
-            "warning", tr("Starting: every relay is released"), tr("Nothing is energised on trust")
+            "warning",
+            tr("Starting: every relay is released"),
+            tr("No relay picks until the sensors and modules have been checked"),
         )
-    for relay in filter(state.reasons.__contains__, ("T", "PT", "SSP", "KzP")):
+    if relay := obstacle_relay(state):
         reason = state.reasons[relay]
-        if reason.rule == proof_test.RULE:
-            continue
-        what = f"{noun(reason).to(language)} {text_of(reason.cause).to(language)}"
-        what = what if reason.seen else tr("not proved clear").to(language)
-        title = f"{RELAY_MEANINGS[relay].to(language).upper()}: {what}"
-        why = reason_text(language, reason, state.t).removeprefix(f"{what}, ")
-        return "alarm" if relay == "T" else "warning", title, why[0].upper() + why[1:]
+        title = verbatim("{}: {}").format(RELAY_MEANINGS[relay].to(language).upper(), _what(reason))
+        grade = "alarm" if relay == "T" else "warning"
+        return said(grade, title, _where(relay, reason, state.t, place))
     if state.proof_relay:
         return said(
             "warning",
@@ -70,6 +80,54 @@ def headline(language: Language, state: State, unproved_spots: int) -> tuple[str
         tr("Every place that could hide an obstacle has an open beam"),
         tr("Rays pass through every place that could hide a vehicle"),
     )
+
+
+def obstacle_relay(state: State) -> str | None:
+    """The gravest relay that signals for an obstacle, and not for the proof test."""
+    signalling = filter(state.reasons.__contains__, _OBSTACLE_RELAYS)
+    return next((each for each in signalling if state.reasons[each].rule != proof_test.RULE), None)
+
+
+def details(language: Language, state: State) -> list[str]:
+    """What the headline leaves out: the relay, coordinates, beams, scanners and the rule."""
+    if not (relay := obstacle_relay(state)):
+        return []
+    reason = state.reasons[relay]
+    why = reason_text(language, reason, state.t)
+    found = [tr("Relay {} is released: {}").format(RELAY_NAMES[relay], why)]
+    found += [_HOW_PLACES_ARE_MEANT] * bool(reason.place_m)
+    return [each.to(language) for each in found]
+
+
+def _what(reason: Reason) -> Text:
+    if not reason.place_m:  # the checker's veto, whose cause is a whole sentence
+        return text_of(reason.cause)
+    if not reason.seen:
+        return tr("not proved clear")
+    return joined((noun(reason), text_of(reason.cause)), " ")
+
+
+def _where(relay: str, reason: Reason, now: float, place: Text | None) -> Text:
+    if not reason.place_m:
+        return tr("The main program does not agree, so the graver verdict holds")
+    if not place and relay in ("T", "SSP"):
+        return tr("The relay stays released until the whole zone is clear or the notice ends")
+    where = joined(filter(None, (place, _how_long(reason.since_s, now)))).capitalised()
+    if reason.seen:
+        return where
+    return tr("{}. A place that the sensors can't check counts as occupied").format(where)
+
+
+def _how_long(since_s: float | None, now: float) -> Text:
+    if since_s is None:
+        return tr("since before start-up")
+    seconds = int(now - since_s)
+    if seconds < 120:
+        return tr("for {} s", context="standing").format(seconds)
+    hours, minutes = divmod(seconds // 60, 60)
+    if hours:
+        return tr("for {} h {} min").format(hours, minutes)
+    return tr("for {} min").format(minutes)
 
 
 def hidden_tracks(language: Language, state: State) -> tuple[str, str] | None:

@@ -25,14 +25,6 @@ _SUBJECTS = (
     "terminal", "background", "seal", "clock", "login", "logout", "reference", "acknowledgement",
     "gap", "damaged", "full",
 )  # fmt: skip
-_ON_THE_PAGE = {  # where the first page is shorter than the journal
-    "closed": ("road closed",),
-    "emergency_open": ("emergency opening",),
-    "charger_failed": ("отказ ЗУ",),
-    "main_feeder_failed": ("отказ осн. фидера",),
-    "reserve_feeder_failed": ("отказ рез. фидера",),
-    "surge_protector_failed": ("отказ грозозащиты",),
-}
 _NO_FIGURES = str.maketrans("", "", "0123456789-+")
 _SAID = ("class", "kind", "subject", "what", "user", "note", "acknowledged_by")
 _WHOLE_UP_TO = 2  # letters. A word so short would begin too many others
@@ -134,5 +126,4 @@ def _names() -> Iterator[tuple[str, str]]:
     for language in LANGUAGES:
         yield from ((name.to(language), relay) for relay, name in RELAY_NAMES.items())
         yield from ((text_of(subject).to(language), subject) for subject in _SUBJECTS)
-    for subject, names in _ON_THE_PAGE.items():
-        yield from ((name, subject) for name in names)
+    yield from ((subject, subject) for subject in _SUBJECTS)  # as JSON and CSV have them

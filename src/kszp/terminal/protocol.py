@@ -1,6 +1,8 @@
-"""What the controller tells the terminal: pickles, each behind its length.
+"""The messages between the controller and the web process.
 
-The way back is lines of JSON, which the controller checks like any other input.
+The controller sends pickles, each after its length. `RunInfo`, `Listen` and `Taught` come first,
+and then the scans, the journal's entries, `Live` states and the outcomes of orders. The web process
+answers in lines of JSON. It faces the network, so the controller checks them like any other input.
 """
 
 import pickle
@@ -11,18 +13,21 @@ from typing import Any, NamedTuple
 
 from kszp.archive.entries import Entry, Scanned
 from kszp.core.insight import Insight
+from kszp.core.phrase import Phrase
 from kszp.core.scan import Trouble
 from kszp.core.state import State
 from kszp.field.scanners.inbox import Reception
 from kszp.files.addresses import Address
-from kszp.messages.text import tr
-from kszp.site.coverage import Coverage
+from kszp.messages.language import Language
+from kszp.messages.text import Text, tr
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 
 LENGTH = struct.Struct(">I")
 COMMAND_GOOD_S, TEACHING_GOOD_S = 2.0, 10.0  # a background has to reach the disk first
-SWITCHED_ON = "refused: the detector is switched on"
-ALREADY_TEACHING = "refused: another teaching is under way"
+SWITCHED_ON = Phrase("refused: {}", "the detector is switched on")
+ALREADY_TEACHING = Phrase("refused: {}", "another teaching is under way")
+NO_SCANNERS = tr("this site has no scanners")
 SEAL_BROKEN = tr(
     "Teaching has broken the seal. The controller runs on, but it will refuse to start again, "
     "even after a power cut. Review the change, and run `kszp seal` on the site file."
@@ -30,7 +35,7 @@ SEAL_BROKEN = tr(
 
 
 class RunInfo(NamedTuple):
-    """The first message."""
+    """The run as it began. It does not change when a background is taught."""
 
     site: Site
     coverage: Coverage
@@ -40,13 +45,14 @@ class RunInfo(NamedTuple):
 
 
 class Listen(NamedTuple):
-    """The second."""
+    """Where to serve the page."""
 
     address: Address
+    language: Language  # of the controller's console, on which the warnings are printed
 
 
 class Taught(NamedTuple):
-    """The third, and again after each teaching. `RunInfo` stays as the run began."""
+    """The background that is in use. It is sent again after each teaching."""
 
     text: str  # when, by whom and from what
     checksum: str  # the site's, with that background
@@ -63,8 +69,8 @@ class Live(NamedTuple):
     readback: tuple[bool | None, ...]
     temperature_c: float
     bad_replies: dict[tuple[int, int, str], int]
-    rounds_s: tuple[float, ...]  # of the two channels
-    scene: dict[str, Any] | None  # the simulator's truth
+    rounds_s: tuple[float, ...]  # how long the last polling cycle took, on each channel
+    scene: dict[str, Any] | None  # what is really on a simulated crossing
     receptions: tuple[Reception, ...]  # of the scanners
     readback_kf: bool | None = None
 
@@ -78,16 +84,18 @@ class Order(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """What came of an order."""
+
     request: int
     verdict: str  # accepted, refused or expired
-    detail: str = ""
+    why: Text | None = None  # of a refusal
 
 
 Message = RunInfo | Listen | Taught | Live | Outcome | Entry | Scanned
 
 
 def shared_clock() -> float:
-    """The same in both processes, and no step of the wall clock moves it."""
+    """Seconds since boot. Both processes read the same, and setting the date does not move it."""
     return time.clock_gettime(time.CLOCK_BOOTTIME)
 
 

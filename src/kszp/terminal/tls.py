@@ -2,8 +2,13 @@
 
 import ssl
 
-from kszp.files.errors import InputError
+from kszp.files.errors import in_file
+from kszp.files.os_errors import os_cause
+from kszp.messages.text import tr
 from kszp.site.model import Site
+
+_UNUSABLE = tr("terminal: can't use {} and {}: {}")
+_NOT_A_PAIR = tr("they must be PEM files that belong together, and the key must have no password")
 
 
 def tls_context(site: Site) -> ssl.SSLContext | None:
@@ -13,9 +18,6 @@ def tls_context(site: Site) -> ssl.SSLContext | None:
     try:
         context.load_cert_chain(*site.terminal.tls, password="")
     except (OSError, ValueError) as error:
-        cause = str(getattr(error, "strerror", error))
-        if isinstance(error, ssl.SSLError):
-            cause = "they must be PEM files that belong together, and the key must have no password"
-        files = " and ".join(site.terminal.tls)
-        raise InputError(f"{site.path}: terminal: can't use {files}: {cause}") from None
+        cause = _NOT_A_PAIR if isinstance(error, ssl.SSLError) else os_cause(error)
+        raise in_file(site.path, _UNUSABLE.format(*site.terminal.tls, cause)) from None
     return context

@@ -9,9 +9,9 @@ import unicodedata
 from pathlib import Path
 
 from kszp.files.errors import InputError, shown
-from kszp.files.owners import cause_of, hand_over, make_folder
+from kszp.files.output import replace_file
+from kszp.files.permissions import cause_of, make_folder, share_with_folder_owner
 from kszp.files.table import Table
-from kszp.files.text import replace_file
 from kszp.messages.text import tr
 
 FORMAT = 1
@@ -20,6 +20,10 @@ _COST = 1 << 15, 8, 3  # scrypt's N, r and p: 32 MiB
 _NOBODY = "scrypt${}${}${}$AAAA$AAAA".format(*_COST)
 _UNREADABLE = tr("{}: can't read the users: {}")
 _UNWRITABLE = tr("{}: can't write the users: {}")
+_NOT_JSON = tr("the file is damaged, and is not valid JSON")
+_BAD_NAME = tr("a name has 1 to {} characters and no colon, got {}")
+_BAD_PASSWORD = tr("a password has {} to {} characters")
+_NO_USER = tr("{}: there is no user {}")
 
 
 class Users:
@@ -35,26 +39,24 @@ class Users:
         except OSError as error:
             cause = cause_of(error, self.path, to_write=False)
             raise InputError(_UNREADABLE.format(str(self.path), cause)) from None
-        except ValueError as error:
-            raise InputError(_UNREADABLE.format(str(self.path), str(error))) from None
+        except ValueError:
+            raise InputError(_UNREADABLE.format(str(self.path), _NOT_JSON)) from None
         top = Table(data, data, str(self.path))
         top.version(FORMAT)
         users = top.table("users", top.raw("users"))
         return {name: users.text(name) for name in users}
 
     def add(self, name: str, password: str) -> None:
-        """Or give a user a new password."""
+        """A user who exists already gets the new password."""
         name = normal(name)
         if (
             not (name.isprintable() and 0 < len(name) <= LONGEST_NAME)
             or ":" in name
             or name != name.strip()
         ):
-            raise InputError(
-                f"a name has 1 to {LONGEST_NAME} characters and no colon, got {shown(name)}"
-            )
+            raise InputError(_BAD_NAME.format(LONGEST_NAME, shown(name)))
         if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
-            raise InputError(f"a password has {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters")
+            raise InputError(_BAD_PASSWORD.format(SHORTEST_PASSWORD, LONGEST_PASSWORD))
         salt = secrets.token_bytes(16)
         encoded = (
             base64.b64encode(each).decode() for each in (salt, _scrypt(password, salt, *_COST))
@@ -64,7 +66,7 @@ class Users:
     def remove(self, name: str) -> None:
         users = self.read()
         if users.pop(normal(name), None) is None:
-            raise InputError(f"{self.path}: there is no user {shown(name)}")
+            raise InputError(_NO_USER.format(str(self.path), shown(name)))
         self._write(users)
 
     def _write(self, users: dict[str, str]) -> None:
@@ -75,7 +77,7 @@ class Users:
         except OSError as error:
             cause = cause_of(error, self.path)
             raise InputError(_UNWRITABLE.format(str(self.path), cause)) from None
-        hand_over(self.path, is_secret=True)
+        share_with_folder_owner(self.path, is_secret=True)
 
 
 def normal(text: str) -> str:
@@ -84,7 +86,7 @@ def normal(text: str) -> str:
 
 
 def matches(password: str, hashed: str | None) -> bool:
-    """It takes as long for a user who does not exist."""
+    """It takes just as long with no hash, so that the time does not show which names exist."""
     try:
         _, n, r, p, salt, wanted = (hashed or _NOBODY).split("$")
         found = _scrypt(password, base64.b64decode(salt), int(n), int(r), int(p))

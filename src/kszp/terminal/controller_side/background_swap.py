@@ -1,4 +1,4 @@
-"""L8, in the controller: a new background goes into its file and into the core, or into neither.
+"""Puts a new background into its file and into the core, or into neither (rule L8).
 
 The file comes first, because a save can fail and a core that has taken a background may not take
 the old one back. If the core then refuses, the old file is moved back, which needs no room on the
@@ -13,28 +13,47 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import NamedTuple
 
+from kszp.core.phrase import Phrase
 from kszp.core.state import State
+from kszp.display.phrases import WORDS, text_of
 from kszp.files.errors import InputError
+from kszp.files.os_errors import os_cause
 from kszp.files.table import Table
-from kszp.files.times import spelt_local
-from kszp.messages.text import printable
+from kszp.files.times import format_local
+from kszp.messages.text import Text, printable
 from kszp.site.background import background_path, from_object, save_background
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 from kszp.site.model import Background, Site
 from kszp.site.seal import broken_seal
-from kszp.terminal.protocol import ALREADY_TEACHING, SWITCHED_ON, Order, Taught, shared_clock
+from kszp.terminal.protocol import (
+    ALREADY_TEACHING,
+    NO_SCANNERS,
+    SWITCHED_ON,
+    Order,
+    Taught,
+    shared_clock,
+)
 
 _FINISH_WITHIN_S = 3.0
+_STOPPING = Phrase("refused: {}", "the controller is stopping")
+_UNSAVED = "can't save the background: {}"
+_NOT_MOVED_BACK = "the earlier background is still in use, but its file is now {}; rename it back"
 
 
 class Ended(NamedTuple):
     order: Order
-    refusal: str  # empty: file and core both have the new background
+    refusal: str  # the journal's code. Empty if the file and the core have the new background
     is_logged: bool = False  # by the core
+    why: Text | None = None  # for a refusal that quotes an error, which its code has in English
+
+
+class _Refusal(Exception):
+    def __init__(self, code: str, text: Text | None = None) -> None:
+        self.code, self.text = code, text or text_of(code)
 
 
 class BackgroundSwap:
-    """One at a time. A simulated run has no file, and leaves its site's folder alone."""
+    """It takes one background at a time. A simulated run saves nothing."""
 
     def __init__(self, site: Site, *, has_file: bool) -> None:
         self._site, self._has_file = site, has_file
@@ -48,7 +67,7 @@ class BackgroundSwap:
 
     def begin(self, order: Order, message: Table, state: State) -> None:
         if not self._site.scanners:
-            raise message.error("background", "this site has no scanners")
+            raise message.error("background", NO_SCANNERS)
         if self._is_busy:
             self.ended.append(Ended(order, ALREADY_TEACHING))
         elif not state.inputs.switched_off:
@@ -59,7 +78,7 @@ class BackgroundSwap:
             self._thread.start()
 
     def next_background(self) -> tuple[Background, ...]:
-        """Asked as each scan is made."""
+        """Called as each scan is made."""
         if self._offered:
             order, backgrounds = self._offered.popleft()
             if shared_clock() <= order.until:
@@ -81,21 +100,23 @@ class BackgroundSwap:
 
     def close(self) -> None:
         if self._is_busy and self._thread and self._order:
-            self._answers.put(Ended(self._order, "refused: the controller is stopping"))
+            self._answers.put(Ended(self._order, _STOPPING))
             self._thread.join(_FINISH_WITHIN_S)
 
     def _work(self, order: Order, message: Table) -> None:
         try:
             ended = self._swap(order, message)
-        except InputError as error:
-            ended = Ended(order, f"refused: {error}")
+        except (_Refusal, InputError) as error:
+            code = error.code if isinstance(error, _Refusal) else error.text.en
+            why = WORDS["refused: {}"].format(error.text)
+            ended = Ended(order, Phrase("refused: {}", code), why=why)
         finally:
             self._is_busy = False
         self.ended.append(ended)
 
     def _swap(self, order: Order, message: Table) -> Ended:
         backgrounds = from_object(message, "background", self._site)
-        text = f"{spelt_local(time.time())}, {printable(order.user)}, from the terminal"
+        text = f"{format_local(time.time())}, {printable(order.user)}, from the terminal"
         taught, earlier = self.taught._replace(text=text), None
         if self._has_file:
             self._check_files(may_break_seal=message.flag("break_seal", False))
@@ -105,7 +126,7 @@ class BackgroundSwap:
             if self._has_file:
                 saved = load_site(self._site.path)  # as the next start will find it
                 if saved.backgrounds != backgrounds:
-                    raise InputError("can't save the background: it does not read back")
+                    raise _Refusal(Phrase(_UNSAVED, "it does not read back"))
                 taught = Taught(text, saved.checksum, bool(broken_seal(saved)))
             self._offered.append((order, backgrounds))
             ended = self._answers.get()
@@ -120,9 +141,9 @@ class BackgroundSwap:
     def _check_files(self, *, may_break_seal: bool) -> None:
         now = load_site(self._site.path)
         if now.checksum != self.taught.checksum:
-            raise InputError("the site's files have changed; restart the controller first")
+            raise _Refusal("the site's files have changed; restart the controller first")
         if now.seal and not may_break_seal:
-            raise InputError("it would break the seal")
+            raise _Refusal("it would break the seal")
 
     def _save(self, backgrounds: tuple[Background, ...], text: str) -> Path:
         """Gives the copy that is kept of the earlier file."""
@@ -141,15 +162,13 @@ class BackgroundSwap:
                 raise
             return max(copies() - before, default=path)
         except (InputError, OSError) as error:
-            cause = error.strerror if isinstance(error, OSError) else str(error).split(": ")[-1]
-            raise InputError(f"can't save the background: {cause}") from None
+            # `save_background` raises its InputError while it handles the system's own error.
+            cause = os_cause(error if isinstance(error, OSError) else error.__context__ or error)
+            raise _Refusal(Phrase(_UNSAVED, cause.en), WORDS[_UNSAVED].format(cause)) from None
 
     def _move_back(self, earlier: Path) -> None:
         path = background_path(self._site).resolve()
         try:
             shutil.move(earlier, path)
         except OSError:
-            raise InputError(
-                f"the earlier background is still in use, but its file is now {earlier.name}; "
-                "rename it back"
-            ) from None
+            raise _Refusal(Phrase(_NOT_MOVED_BACK, earlier.name)) from None

@@ -1,9 +1,8 @@
-"""The controller's side: it hands over scans and events, and takes commands, without waiting."""
+"""Sends scans and events to the web process, and takes its commands, without ever waiting."""
 
 from collections import deque
 from collections.abc import Callable
 from copy import copy
-from itertools import islice
 from typing import Any, NamedTuple
 
 from kszp.archive.entries import Entry, Scanned
@@ -14,13 +13,16 @@ from kszp.core.phrase import Phrase
 from kszp.core.scan import Command, Scan
 from kszp.core.state import State
 from kszp.display.events import event_text
+from kszp.display.phrases import WORDS, text_of
 from kszp.field.cabinet import Cabinet
 from kszp.files.addresses import Address
 from kszp.files.errors import InputError
 from kszp.files.table import Table
 from kszp.messages.language import locale_language
+from kszp.messages.text import Text, joined, tr
 from kszp.site.model import Background
 from kszp.terminal.controller_side.background_swap import BackgroundSwap
+from kszp.terminal.controller_side.outbox import Outbox
 from kszp.terminal.controller_side.process import TerminalProcess
 from kszp.terminal.protocol import (
     SEAL_BROKEN,
@@ -34,43 +36,23 @@ from kszp.terminal.protocol import (
     shared_clock,
 )
 
-# Kept until the archive has them, so that a terminal that dies loses nothing. Scans: two minutes.
+# They are kept until the archive has them. So many scans last about two minutes.
 MOST_ENTRIES, MOST_SCANS = 10_000, 3000
 LIVE_EVERY_S = 0.1  # and at once if a relay, a fault or an input changes
-_IN_ONE_SEND = 60
 _MOST_ORDERS = 20
+_NOT_SENT = tr("a scan could not be handed to the terminal: {}")
+_DIED = tr("the terminal has died ({}); restart number {}")
 
 
 class Simulator(NamedTuple):
+    """What the page may see of a simulated crossing, and do to it."""
+
     scene: Callable[[], dict[str, Any]]
     obey: Callable[[object], None]  # raises InputError
 
 
-class _Outbox:
-    """Messages numbered from 0. When it is full the oldest go."""
-
-    def __init__(self, most: int) -> None:
-        self._kept: deque[bytes] = deque(maxlen=most)
-        self._count = self.next_to_send = 0
-
-    def put(self, message: bytes) -> None:
-        self._kept.append(message)
-        self._count += 1
-
-    def take(self) -> list[bytes]:
-        first = self._count - len(self._kept)
-        start = max(self.next_to_send - first, 0)
-        found = list(islice(self._kept, start, start + _IN_ONE_SEND))
-        self.next_to_send = first + start + len(found)
-        return found
-
-    def forget_before(self, n: int) -> None:
-        while self._kept and self._count - len(self._kept) < n:
-            self._kept.popleft()
-
-
 class TerminalLink:
-    """`tell` is given a kind, "listening" or "warning", and the text."""
+    """`tell` prints for the controller: "listening" with the address, or "warning" with a text."""
 
     def __init__(
         self,
@@ -82,7 +64,7 @@ class TerminalLink:
     ) -> None:
         self._run_message, self._address = framed(run), address
         self._controller, self._tell, self._process = controller, tell, TerminalProcess()
-        self._entries, self._scans = _Outbox(MOST_ENTRIES), _Outbox(MOST_SCANS)
+        self._entries, self._scans = Outbox(MOST_ENTRIES), Outbox(MOST_SCANS)
         self._feed = Feed(controller, run.coverage, self._keep)
         self._outcomes: deque[Outcome | Taught] = deque(maxlen=100)
         self._orders: deque[tuple[Order, Command]] = deque()
@@ -97,7 +79,7 @@ class TerminalLink:
         await self._process.keep_running(self._greeting, self._died)
 
     def next_command(self) -> Command | None:
-        """Asked as each scan is made, so that none is taken late."""
+        """Called as each scan is made, so the deadline is checked at the last moment."""
         while self._orders:
             order, command = self._orders.popleft()
             if shared_clock() <= order.until:
@@ -108,7 +90,7 @@ class TerminalLink:
         return None
 
     def next_background(self) -> tuple[Background, ...]:
-        """Asked after `next_command`. A scan has one or the other, so it has one user."""
+        """Called after `next_command`. A scan never takes both, as the journal names one user."""
         return () if self._taken else self._swap.next_background()
 
     def observe(self, scan: Scan, state: State, cabinet: Cabinet) -> None:
@@ -117,7 +99,7 @@ class TerminalLink:
             self._exchange(scan, state, cabinet)
         except Exception as error:
             if not self._has_failed:
-                self._tell("warning", f"a scan could not be handed to the terminal: {error!r}")
+                self._warn(_NOT_SENT.format(repr(error)))
             self._has_failed = True
 
     def close(self, *, clean: bool, within_s: float) -> None:
@@ -141,32 +123,34 @@ class TerminalLink:
             try:
                 self._hear(Table(message, message, "the terminal"), state)
             except InputError as error:
-                self._tell("warning", str(error))
+                self._warn(error.text)
         if self._process.send(self._more) and self._live:
             self._process.send(self._more)
 
     def _report_command(self, order: Order, command: Command, state: State) -> None:
         said = [event.what for event in state.events if event.kind == "command"]
         refusal = next((what for what in said if what.startswith("refused")), "")
-        self._outcomes.append(Outcome(order.request, "refused" if refusal else "accepted", refusal))
+        outcome = Outcome(order.request, "refused", text_of(refusal))
+        self._outcomes.append(outcome if refusal else Outcome(order.request, "accepted"))
         if not said:
             self._feed.note("command", _subject(command), "nothing to do", user=order.user)
 
     def _report_teaching(self) -> None:
         while self._swap.ended:
-            (order, refusal, is_logged), taught = self._swap.ended.popleft(), self._swap.taught
+            (order, refusal, is_logged, why), taught = self._swap.ended.popleft(), self._swap.taught
             if refusal:
+                why = why or text_of(refusal)
                 verdict = "expired" if refusal == "expired" else "refused"
-                self._outcomes.append(Outcome(order.request, verdict, refusal))
+                self._outcomes.append(Outcome(order.request, verdict, why))
                 if not is_logged:
                     self._feed.note("command", "teach", refusal, user=order.user)
-                    self._tell("warning", f"teach: {refusal}")
+                    self._warn(joined((text_of("teach"), why), ": "))
                 continue
             self._outcomes += taught, Outcome(order.request, "accepted")
             self._feed.note("run", "background", Phrase("in use: {}", taught.text))
             if taught.broke_seal:
                 self._feed.note("run", "seal", "broken", user=order.user)
-                self._tell("warning", SEAL_BROKEN.to(locale_language()))
+                self._warn(SEAL_BROKEN)
 
     def _snapshot(self, scan: Scan, state: State, cabinet: Cabinet) -> Live:
         return Live(
@@ -177,7 +161,7 @@ class TerminalLink:
             scan.readback,
             scan.temperature_c,
             dict(cabinet.bad_replies),
-            tuple(channel.round_s for channel in cabinet.channels),
+            tuple(channel.cycle_s for channel in cabinet.channels),
             self._simulator.scene() if self._simulator else None,
             tuple(map(copy, cabinet.scanners.receptions)),
             scan.readback_kf,
@@ -198,12 +182,16 @@ class TerminalLink:
         self._entries.next_to_send = self._scans.next_to_send = 0
         self._outcomes.clear()
         self._orders.clear()
-        return self._run_message + framed(Listen(self._address)) + framed(self._swap.taught)
+        listen = Listen(self._address, locale_language())
+        return self._run_message + framed(listen) + framed(self._swap.taught)
 
-    def _died(self, cause: str) -> None:
+    def _warn(self, text: Text) -> None:
+        self._tell("warning", str(text))
+
+    def _died(self, cause: Text) -> None:
         self._deaths += 1
         if self._deaths & (self._deaths - 1) == 0:  # the 1st, 2nd, 4th and so on
-            self._tell("warning", f"the terminal has died ({cause}); restart number {self._deaths}")
+            self._warn(_DIED.format(cause, self._deaths))
         self._feed.note("run", "terminal", "lost")
 
     def _hear(self, message: Table, state: State) -> None:
@@ -230,7 +218,9 @@ class TerminalLink:
                     self._simulator.obey(message.raw("control"))
                     self._outcomes.append(Outcome(request, "accepted"))
                 except InputError as error:
-                    self._outcomes.append(Outcome(request, "refused", str(error)))
+                    # A few of the simulator's refusals are codes, and not sentences.
+                    why = text_of(code) if (code := error.text.en) in WORDS else error.text
+                    self._outcomes.append(Outcome(request, "refused", why))
 
 
 def _order(message: Table) -> Order:

@@ -1,4 +1,4 @@
-"""The terminal's process, as the controller sees it: started again if it dies, never waited for."""
+"""Starts the web process, starts it again if it dies, and talks to it without ever waiting."""
 
 import asyncio
 import contextlib
@@ -9,13 +9,15 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from kszp.files.os_errors import os_cause
+from kszp.messages.text import Text, tr
 from kszp.terminal.protocol import shared_clock
 
-SILENT_FOR_S = 30.0  # it speaks every second, so by then it is stuck
+SILENT_FOR_S = 30.0  # it reports every second, so one that is silent for so long is stuck
 RESTART_AFTER_S, RESTART_AT_MOST_AFTER_S, STEADY_AFTER_S = 0.2, 10.0, 3.0
 _LOOK_EVERY_S = 0.1
 _MOST_IN_ONE_READ = 1 << 16
-_LONGEST_LINE = 1 << 20  # holds the largest background
+_LONGEST_LINE = 1 << 20  # room for the largest background
 
 
 class TerminalProcess:
@@ -26,9 +28,9 @@ class TerminalProcess:
         self._heard_at = 0.0
 
     async def keep_running(
-        self, greeting: Callable[[], bytes], died: Callable[[str], None]
+        self, greeting: Callable[[], bytes], died: Callable[[Text], None]
     ) -> None:
-        """Until cancelled."""
+        """Runs until cancelled. `greeting` gives the first bytes to send to each new process."""
         wait_s = RESTART_AFTER_S
         while True:
             began = shared_clock()
@@ -38,7 +40,7 @@ class TerminalProcess:
                 self._unsent, self._unread = memoryview(greeting()), b""
                 cause = await self._until_dead()
             except OSError as error:
-                cause = f"it can't start: {error.strerror}"
+                cause = tr("it can't start: {}").format(os_cause(error))
             self._hang_up()
             died(cause)
             was_killed = self._process and (self._process.returncode or 0) < 0
@@ -48,7 +50,7 @@ class TerminalProcess:
             await asyncio.sleep(wait_s)
 
     def send(self, more: Callable[[], bytes]) -> bool:
-        """As much as it takes at once. `more` is only asked when all else has gone."""
+        """Sends what the socket takes at once. `more` is called only when nothing is left over."""
         if not self._socket:
             return False
         self._unsent = self._unsent or memoryview(more())
@@ -73,7 +75,7 @@ class TerminalProcess:
         return found
 
     def close(self, more: Callable[[], bytes], within_s: float) -> None:
-        """It stores what it has, and exits, when the socket ends."""
+        """Closes the socket, at which the process stores what it has and exits."""
         until = shared_clock() + within_s
         if self._socket and self._process and within_s:
             self._socket.settimeout(within_s)
@@ -101,15 +103,16 @@ class TerminalProcess:
         ours.setblocking(False)
         return ours
 
-    async def _until_dead(self) -> str:
+    async def _until_dead(self) -> Text:
         assert self._process
-        looks = 0  # counted, so that time in which the controller was frozen is not held against it
+        # Counting looks, and not seconds, spares the process when it is the controller that froze.
+        looks = 0
         while self._process.poll() is None:
             await asyncio.sleep(_LOOK_EVERY_S)
             looks = looks + 1 if shared_clock() - self._heard_at > 2 else 0
             if looks * _LOOK_EVERY_S > SILENT_FOR_S:
                 self._process.kill()
-        return f"exit status {self._process.returncode}"
+        return tr("exit status {}").format(self._process.returncode)
 
     def _hang_up(self) -> None:
         if self._socket:

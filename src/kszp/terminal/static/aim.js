@@ -1,11 +1,22 @@
 // One scanner, large: its rays over the plan and over its taught background.
 
 import { card, h, labelled, s, select, show } from "./dom.js";
+import { number, percent, signed, t } from "./language.js";
 import { dotKey, ground, key } from "./plan.js";
 import { backgroundDots, dotsOf, placeAt, point, provedArea, raysOf, scannerMark, setOutline } from "./rays.js";
-import { number, signed, t } from "./words.js";
 
 const KINDS = ["met", "echo", "vanished", "error"], NEAR_M = 6, SHAPE = 4 / 3;
+const ZOOMS = {
+  crossing: t("The crossing"),
+  range: t("Its whole range"),
+  near: t("Close to it"),
+};
+const FIGURES = {
+  turned: t("Turned"),
+  background_met: t("Background met"),
+  pointer: t("Distance and bearing"),
+  this_ray: t("The ray that way"),
+};
 
 // The middle of the picture and half its height, in metres.
 function framing(site, scanner, zoom) {
@@ -19,7 +30,7 @@ function framing(site, scanner, zoom) {
 function rings(scanner, halfM, size) {
   const every = halfM <= NEAR_M ? 1 : halfM < 30 ? 5 : 10, { x_m: cx, y_m } = scanner;
   const radii = Array.from({ length: Math.ceil((3 * halfM) / every) }, (_, n) => (n + 1) * every);
-  const label = (r) => s("text", { transform: `translate(${point(placeAt(scanner, 0, r))}) scale(${0.85 * size})`, class: "name ring-label" }, t("metres", r));
+  const label = (r) => s("text", { transform: `translate(${point(placeAt(scanner, 0, r))}) scale(${0.85 * size})`, class: "name ring-label" }, t("{} m", r));
   return {
     lines: [
       radii.map((r) => s("circle", { cx, cy: -y_m, r, class: "ring" })),
@@ -29,27 +40,30 @@ function rings(scanner, halfM, size) {
   };
 }
 
-export const turnText = (turned) => (turned ? t(turned > 0 ? "turned_left" : "turned_right", number(Math.abs(turned), 1)) : t("not_turned"));
+export function turnText(turned) {
+  if (!turned) return t("No turn is seen");
+  return turned > 0 ? t("{}° anticlockwise, seen from above", number(turned, 1)) : t("{}° clockwise, seen from above", number(-turned, 1));
+}
 
 // What is under the pointer, and what the ray that goes that way reports.
 function readings(rays, place) {
-  if (!place) return [["pointer", "—", t("point_at")], ["this_ray", "—", "\u00a0"]];
+  if (!place) return [["pointer", "—", t("point at the plan")], ["this_ray", "—", "\u00a0"]];
   const { scanner, mm, usual, start, step } = rays, [dx, dy] = [place[0] - scanner.x_m, place[1] - scanner.y_m];
   const turn = (Math.atan2(dy, dx) * 180) / Math.PI - scanner.heading_deg, wrapped = (degrees) => ((degrees % 360) + 360) % 360;
   const angle = wrapped((scanner.upside_down ? -turn : turn) + 180) - 180, ray = Math.floor(wrapped(angle - start + step / 2) / step);
-  const distance = (each) => (each > 0 ? t("metres", number(each / 1000, 2)) : t(each ? "ray_error" : "no_echo"));
+  const distance = (each) => (each > 0 ? t("{} m", number(each / 1000, 2)) : each ? t("error value") : t("no echo"));
   return [
-    ["pointer", `${t("metres", number(Math.hypot(dx, dy), 2))} · ${signed(angle, 1)}°`, t("place", signed(place[0], 1), signed(place[1], 1))],
-    ["this_ray", ...(ray < mm.length ? [distance(mm[ray]), t("taught_as", distance(usual[ray]))] : [t("no_ray"), "\u00a0"])],
+    ["pointer", t("{} m", number(Math.hypot(dx, dy), 2)) + ` · ${signed(angle, 1)}°`, t("x = {} m, y = {} m", signed(place[0], 1), signed(place[1], 1))],
+    ["this_ray", ...(ray < mm.length ? [distance(mm[ray]), t("background: {}", distance(usual[ray]))] : [t("no ray"), "\u00a0"])],
   ];
 }
 
 export function aimOf(site) {
   const choice = select(site.scanners.map(({ name }, n) => [n, `${n + 1}. ${name}`]), { name: "scanner", onchange: lay });
-  const zoom = select(["crossing", "range", "near"].map((name) => [name, t(`zoom_${name}`)]), { name: "zoom", onchange: lay });
+  const zoom = select(Object.entries(ZOOMS), { name: "zoom", onchange: lay });
   const [lit, background, pointer] = ["proved", "dot taught", "pointer"].map((kind) => s("path", { class: kind }));
   const dots = KINDS.map((kind) => s("path", { class: `dot ${kind}` })), [lines, labels, mark] = [s("g"), s("g"), s("g")];
-  const picture = { class: "plan aim aiming", role: "img", "aria-label": t("aiming"), onpointermove: follow, onpointerdown: follow };
+  const picture = { class: "plan aim aiming", role: "img", "aria-label": t("Aiming one scanner"), onpointermove: follow, onpointerdown: follow };
   const svg = s("svg", picture, ground(site, 120), lit, lines, background, dots, pointer, labels, mark);
   const [figures, advice] = [h("div", { class: "figures readings" }), h("p", { id: "advice", role: "status" })];
   let view = null, place = null, size = 1;
@@ -72,12 +86,12 @@ export function aimOf(site) {
 
   function drawReadings(rays) {
     const { share, turned_deg: turned } = view.health[choice.value];
-    const rows = [["turned", turned ? `${turned > 0 ? "↺" : "↻"} ${number(Math.abs(turned), 1)}°` : "0°", t("since_taught")]];
-    rows.push(["background_met", `${Math.round(100 * share)} %`, t("of_steady")]);
+    const rows = [["turned", turned ? `${turned > 0 ? "↺" : "↻"} ${number(Math.abs(turned), 1)}°` : "0°", t("since it was taught")]];
+    rows.push(["background_met", percent(share), t("of the steady background")]);
     if (!rays.mm.length) rows.forEach((row) => (row[1] = "?"));
-    show(figures, [...rows, ...readings(rays, place)].map(([label, value, more]) => h("div", { "data-figure": label }, h("small", {}, t(label)), h("b", {}, value), h("small", {}, more))));
-    const back = turned && h("b", {}, `▲ ${turnText(turned)}. ${t(turned > 0 ? "turn_right" : "turn_left")}`);
-    show(advice, !rays.mm.length ? h("b", {}, t("no_scan")) : back || t("aim_key"));
+    show(figures, [...rows, ...readings(rays, place)].map(([label, value, more]) => h("div", { "data-figure": label }, h("small", {}, FIGURES[label]), h("b", {}, value), h("small", {}, more))));
+    const back = turned && h("b", {}, `▲ ${turnText(turned)}. `, turned > 0 ? t("Turn it back clockwise.") : t("Turn it back anticlockwise."));
+    show(advice, !rays.mm.length ? h("b", {}, t("▲ This scanner gives no scan that can be used.")) : back || t("A scanner that is aimed as it was taught has its echoes on the taught background. A line of echoes on the empty road means that it is tilted down."));
     setOutline(pointer, place ? `M${point(placeAt(rays.scanner, 0, 0))}L${point(place)}` : "");
   }
 
@@ -94,12 +108,12 @@ export function aimOf(site) {
   const legend = h(
     "ul",
     { class: "legend" },
-    key(s("rect", { x: 0.08, y: 0.08, width: 1.84, height: 0.84, class: "proved" }), t("rays_reach")),
+    key(s("rect", { x: 0.08, y: 0.08, width: 1.84, height: 0.84, class: "proved" }), t("where its rays reach")),
     ["taught", ...KINDS].map(dotKey),
-    key(s("path", { class: "ahead", d: "M0 .5h2" }), t("ahead")),
+    key(s("path", { class: "ahead", d: "M0 .5h2" }), t("straight ahead")),
   );
   return {
-    node: card(t("aiming"), h("div", { class: "row" }, labelled(t("scanner"), choice), labelled(t("zoom"), zoom)), figures, svg, advice, legend),
+    node: card(t("Aiming one scanner"), h("div", { class: "row" }, labelled(t("Scanner"), choice), labelled(t("Show"), zoom)), figures, svg, advice, legend),
     update(latest) {
       view = latest;
       draw();

@@ -1,7 +1,7 @@
 // Asking the terminal, and the dialogs that come before a command.
 
 import { button, h, labelled, row, toast } from "./dom.js";
-import { language, t } from "./words.js";
+import { language, t } from "./language.js";
 
 export const session = { user: null, onChange() {} };
 
@@ -9,13 +9,13 @@ export const url = (path, query = {}) => `${path}?${new URLSearchParams({ ...que
 
 async function call(address, options) {
   const response = await fetch(address, options).catch(() => {
-    throw new Error(t("no_answer"));
+    throw new Error(t("the terminal does not answer"));
   });
   const said = await response.json().catch(() => ({}));
   if (response.ok) return said;
   const { status, headers } = response;
   if (status === 401 && session.user) setUser(null);
-  const known = { 401: t("wrong_password"), 429: t("too_many_tries", headers.get("Retry-After")) };
+  const known = { 401: t("Wrong name or password"), 429: t("Too many tries. Wait {} s", headers.get("Retry-After")) };
   throw Object.assign(new Error(known[status] ?? said.error ?? status), { status, said });
 }
 
@@ -50,7 +50,7 @@ export function ask(title, fields, verb, submit) {
         go.disabled = false;
       }
     };
-    const form = h("form", { class: "stack", onsubmit }, h("h3", {}, title), fields, error, row(go, button(t("cancel"), () => dialog.close())));
+    const form = h("form", { class: "stack", onsubmit }, h("h3", {}, title), fields, error, row(go, button(t("Cancel"), () => dialog.close())));
     const onclose = () => {
       dialog.remove();
       resolve(dialog.returnValue === "done");
@@ -64,8 +64,8 @@ export function ask(title, fields, verb, submit) {
 export function logIn() {
   const user = h("input", { name: "user", required: true, autocomplete: "username", autocapitalize: "none" });
   const password = h("input", { name: "password", type: "password", required: true, autocomplete: "current-password" });
-  const fields = [labelled(t("user"), user), labelled(t("password"), password), h("small", {}, t("no_default"))];
-  return ask(t("log_in"), fields, t("log_in"), async () => {
+  const fields = [labelled(t("Name"), user), labelled(t("Password"), password), h("small", {}, t("There is no default password: “kszp user add” makes a user."))];
+  return ask(t("Log in"), fields, t("Log in"), async () => {
     await post("/api/login", { user: user.value.trim(), password: password.value });
     await refreshSession();
   });
@@ -80,18 +80,18 @@ export async function attempt(work) {
   try {
     return await work();
   } catch (failure) {
-    toast(t("not_done", failure.message));
+    toast(t("Not done: {}", failure.message));
   }
 }
 
 export const asUser = (work) => attempt(async () => ((await refreshSession()).user || (await logIn())) && work());
 
-export function command(title, wanted, done = t("done")) {
+export function command(title, wanted, done = t("Done")) {
   return asUser(async () => {
     const prepared = await post("/api/command", wanted);
     const clear = h("input", { type: "checkbox", required: true });
-    const fields = prepared.needs_zone_clear && [h("p", {}, t("tunes_away")), h("label", { class: "check" }, clear, t("zone_clear"))];
+    const fields = prepared.needs_zone_clear && [h("p", {}, t("Setup can hide a standing vehicle.")), h("label", { class: "check" }, clear, t("I have looked, and the zone is clear"))];
     const confirm = () => post("/api/command/confirm", { confirm: prepared.confirm, zone_clear: clear.checked });
-    if (await ask(title, fields, t("confirm"), confirm)) toast(done);
+    if (await ask(title, fields, t("Confirm"), confirm)) toast(done);
   });
 }

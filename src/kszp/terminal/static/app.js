@@ -1,4 +1,7 @@
-// The frame around every page.
+// Where the page starts: it draws the header, builds the page for this address, and keeps it live.
+//
+// Each page is a function from the site to `{ nodes, update }`. `update` is given each live view that
+// `stream.js` receives. `dom.js` builds elements, `api.js` asks the server, `language.js` translates.
 
 import { get, logIn, logOut, refreshSession, session } from "./api.js";
 import { beamsPage } from "./beams.js";
@@ -6,12 +9,19 @@ import { crossingPage } from "./crossing.js";
 import { devicesPage } from "./devices.js";
 import { button, h, row } from "./dom.js";
 import { journalAddress, journalPage } from "./journal.js";
+import { language, t } from "./language.js";
 import { playbackPage } from "./playback.js";
+import { manualAddress } from "./rules.js";
 import { scannersPage } from "./scanners.js";
 import { watch } from "./stream.js";
-import { language, t } from "./words.js";
 
-const TABS = { "/": "crossing", "/beams": "beams", "/scanners": "scanners", "/devices": "devices", "/journal": "journal" };
+const TABS = {
+  "/": t("Crossing"),
+  "/beams": t("Beams"),
+  "/scanners": t("Scanners"),
+  "/devices": t("Devices"),
+  "/journal": t("Journal"),
+};
 const PAGES = { "/": crossingPage, "/beams": beamsPage, "/scanners": scannersPage, "/devices": devicesPage, "/journal": journalPage, "/playback": playbackPage };
 
 // A kind of sensor that the site does not have has no page.
@@ -25,12 +35,12 @@ function switchLanguage() {
 function drawHeader(site) {
   const here = location.pathname === "/playback" ? "/journal" : location.pathname;
   const address = (path) => (location.pathname === "/playback" && path === here ? journalAddress() : path);
-  const tabs = Object.entries(TABS).map(([path, key]) => hasPage(site, path) && h("a", { href: address(path), "aria-current": path === here && "page" }, t(key)));
-  const account = session.user ? button(t("log_out", session.user), logOut) : button(t("log_in"), logIn);
+  const tabs = Object.entries(TABS).map(([path, name]) => hasPage(site, path) && h("a", { href: address(path), "aria-current": path === here && "page" }, name));
+  const account = session.user ? button(t("Log out {}", session.user), logOut) : button(t("Log in"), logIn);
   document.getElementById("top").replaceChildren(
     h("h1", {}, site?.name ?? "KSZP"),
-    row(button(t("other_language"), switchLanguage, { id: "language" }), account),
-    h("nav", {}, tabs),
+    row(button(language === "ru" ? "Eng" : "Рус", switchLanguage, { id: "language" }), account),
+    h("nav", {}, tabs, h("a", { href: manualAddress, target: "_blank" }, t("Manual"))),
   );
 }
 
@@ -69,7 +79,7 @@ async function start() {
     seal.hidden = !view.seal_broken;
     seal.textContent = `▲ ${view.seal_broken}`;
     trouble.hidden = !view.archive_trouble;
-    trouble.textContent = t("archive_trouble", view.archive_trouble);
+    trouble.textContent = t("▲ The archive is not being written: {}", view.archive_trouble);
     page.update(view);
     return true;
   }
@@ -79,7 +89,7 @@ async function start() {
 
 function keepStarting() {
   start().catch((failure) => {
-    document.getElementById("page").replaceChildren(h("p", { class: "card" }, t("not_done", failure.message)));
+    document.getElementById("page").replaceChildren(h("p", { class: "card" }, t("Not done: {}", failure.message)));
     setTimeout(keepStarting, 2000);
   });
 }

@@ -1,5 +1,7 @@
 // Building the page. Text only ever becomes a text node, so no name or note can be markup.
 
+import { asText } from "./language.js";
+
 const SVG = "http://www.w3.org/2000/svg";
 
 function fill(node, attributes, children) {
@@ -11,13 +13,13 @@ function fill(node, attributes, children) {
   return node;
 }
 
-const shown = (children) => children.flat(Infinity).filter((child) => child != null && child !== false);
+const shown = (children) => children.flat(Infinity).filter((child) => child != null && child !== false).map(asText);
 
 export const h = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
 export const s = (tag, attributes, ...children) => fill(document.createElementNS(SVG, tag), attributes, children);
 
-// Gives `parent` these children, and touches only what differs: a selection or a blink goes on.
-// For parts that have no listeners.
+// Gives `parent` these children. It touches only what differs, so selected text stays selected and
+// a lamp keeps flashing. An element that is kept keeps its old listeners, so these must have none.
 export function show(parent, ...children) {
   const wanted = shown(children).map((child) => (child instanceof Node ? child : new Text(child)));
   wanted.forEach((node, n) => {

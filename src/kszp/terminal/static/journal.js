@@ -2,8 +2,9 @@
 
 import { ask, asUser, attempt, get, post, url } from "./api.js";
 import { button, card, h, labelled, row, select } from "./dom.js";
+import { t } from "./language.js";
+import { splitRules } from "./rules.js";
 import { local, offset, withOffset, zone } from "./times.js";
-import { t } from "./words.js";
 
 const PAGE = 50, FETCH_EVERY_MS = 700;
 
@@ -18,7 +19,8 @@ export const journalAddress = () => withFilter("/journal");
 
 export function whenOf({ utc, true_utc: trueUtc }) {
   const wasWrong = Math.abs(Date.parse(trueUtc) - Date.parse(utc)) >= 500;
-  return local(trueUtc) + (wasWrong ? ` (${t("clock_showed", local(utc))})` : "");
+  const shown = t("the clock showed {}", local(utc));
+  return local(trueUtc) + (wasWrong ? ` (${shown})` : "");
 }
 
 // Gives a function for each view, which calls `refresh` when there are new events.
@@ -33,39 +35,38 @@ export function onNews(refresh) {
 
 function acknowledge(event, then) {
   const note = h("input", { name: "note", maxlength: 500 });
-  const fields = [h("p", {}, event.text), labelled(t("note"), note)];
+  const fields = [h("p", {}, splitRules(event.text)), labelled(t("Note"), note)];
   const submit = () => post("/api/acknowledge", { event: event.id, note: note.value });
-  return asUser(async () => (await ask(t("acknowledge"), fields, t("confirm"), submit)) && then());
+  return asUser(async () => (await ask(t("Acknowledge"), fields, t("Confirm"), submit)) && then());
 }
 
 // With `onChange` it is the full item, with its buttons.
-export function eventItem(event, onChange) {
+export function eventItem(site, event, onChange) {
   const href = withFilter("/playback", { event: event.id }), when = [whenOf(event), event.user];
-  const after = [event.acknowledged_by && t("acknowledged_by", event.acknowledged_by), event.note].filter(Boolean);
-  const grade = h("span", { class: `class ${event.class}` }, t(event.class));
+  const after = [event.acknowledged_by && t("✓ acknowledged by {}", event.acknowledged_by), event.note].filter(Boolean);
+  const grade = h("span", { class: `class ${event.class}` }, site.class_names[event.class]), [text, rules] = splitRules(event.text);
   const said = h(
     "div",
     { class: "said" },
-    h("small", { title: `${t("checksum")}: ${event.checksum}` }, grade, " ", [...when, `#${event.id}`].filter(Boolean).join(" · ")),
-    onChange ? h("span", {}, event.text) : h("a", { href }, event.text),
+    h("small", { title: [t("Site's checksum"), event.checksum].join(": ") }, grade, " ", [...when, `#${event.id}`].filter(Boolean).join(" · ")),
+    h("span", {}, onChange ? text : h("a", { href }, text), rules),
     after.length > 0 && h("small", {}, after.join(": ")),
   );
   const buttons = onChange && row(
-    event.open && button(t("acknowledge"), () => acknowledge(event, onChange)),
-    h("a", { class: "button", href }, t("play_back")),
+    event.open && button(t("Acknowledge"), () => acknowledge(event, onChange)),
+    h("a", { class: "button", href }, t("Play back")),
   );
   return h("li", {}, said, buttons);
 }
 
-export function journalPage() {
-  const grades = ["alarm", "fault", "warning", "action", "info"].map((name) => [name, t(name)]);
+export function journalPage(site) {
   const fields = {
-    class: select([["", t("all")], ...grades], { name: "class" }),
-    subject: h("input", { name: "subject", type: "search", size: 18, placeholder: t("subject_hint") }),
+    class: select([["", t("All")], ...Object.entries(site.class_names)], { name: "class" }),
+    subject: h("input", { name: "subject", type: "search", size: 18, placeholder: t("PT, notice, L0311") }),
     from: h("input", { name: "from", type: "datetime-local", max: "9999-12-31T23:59" }),
     to: h("input", { name: "to", type: "datetime-local", max: "9999-12-31T23:59" }),
   };
-  const captions = Object.fromEntries(Object.keys(fields).map((name) => [name, h("span")]));
+  const captions = { class: t("Class"), subject: t("Relay, input, code or words"), from: h("span"), to: h("span") };
   const onlyOpen = h("input", { name: "open", type: "checkbox" }), csv = h("a", { class: "button", download: true }, "CSV");
   const list = h("ul", { class: "events" });
   let events = [], asked = 0, drawn = "", wanted = {};
@@ -82,7 +83,9 @@ export function journalPage() {
     history.replaceState(null, "", query ? `?${query}` : location.pathname);
     const [from, to] = [withOffset(fields.from.value, { isEnd: false }), withOffset(fields.to.value, { isEnd: true })];
     wanted = { ...Object.fromEntries(typed), from, to, open: onlyOpen.checked, zone };
-    for (const [name, caption] of Object.entries(captions)) caption.textContent = t(name, wanted[name].slice(-6) || offset(Date.now()));
+    const offsetOf = (time) => time.slice(-6) || offset(Date.now());
+    captions.from.textContent = t("From ({})", offsetOf(from));
+    captions.to.textContent = t("To, inclusive ({})", offsetOf(to));
     csv.href = url("/api/events.csv", wanted);
     showAll.disabled = !query;
     attempt(load);
@@ -97,21 +100,21 @@ export function journalPage() {
     const shown = JSON.stringify([events, location.search]);
     if (shown === drawn) return;
     drawn = shown;
-    list.replaceChildren(...(events.length ? events.map((event) => eventItem(event, refresh)) : [h("li", {}, t("nothing_found"))]));
+    list.replaceChildren(...(events.length ? events.map((event) => eventItem(site, event, refresh)) : [h("li", {}, t("No such events"))]));
   }
 
   const refresh = () => attempt(() => load({ limit: Math.min(Math.max(events.length, PAGE), 1000) }));
-  const older = button(t("older"), () => attempt(() => load({ kept: events })), { hidden: true });
-  const showAll = button(t("clear_filter"), () => fill(new URLSearchParams()));
+  const older = button(t("Older"), () => attempt(() => load({ kept: events })), { hidden: true });
+  const showAll = button(t("Show all"), () => fill(new URLSearchParams()));
   const controls = h(
     "div",
     { class: "row bottom", onchange: apply },
     Object.entries(fields).map(([name, field]) => labelled(captions[name], field)),
-    h("label", { class: "check button" }, onlyOpen, t("only_open")),
+    h("label", { class: "check button" }, onlyOpen, t("Not acknowledged")),
     showAll,
     csv,
   );
   const news = onNews(async () => events.length > PAGE || load()); // not while someone reads older pages
   fill(new URLSearchParams(location.search));
-  return { nodes: [card(t("journal"), controls, list, older)], update: news };
+  return { nodes: [card(t("Journal"), controls, list, older)], update: news };
 }

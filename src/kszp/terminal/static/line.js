@@ -1,9 +1,30 @@
 // The simulated railway around the crossing, as a strip. Station A is on the left.
 
 import { h, s, show } from "./dom.js";
-import { number, t } from "./words.js";
+import { number, t } from "./language.js";
 
 const [WIDTH, MARGIN, ROW, RAIL_Y, LEAST_REACH_M] = [1140, 26, 84, 50, 2500];
+const CIRCUITS = {
+  free: t("free"),
+  occupied: t("occupied"),
+  held: t("logically occupied"),
+};
+const RADIO = {
+  alarm: t("alarm"),
+  pre_alarm: t("pre-alarm"),
+  slow: t("slow to 20 km/h"),
+};
+// Each is the letter in the lamp, a colon, and its name.
+const ASPECTS = {
+  green: t("G: green"),
+  flashing_green: t("G*: flashing green"),
+  yellow: t("Y: yellow"),
+  flashing_yellow: t("Y*: flashing yellow"),
+  two_yellows: t("2Y: two yellows"),
+  red: t("R: red"),
+  calling_on: t("C: calling-on"),
+  dark: t("–: dark"),
+};
 
 const text = (x, y, words, kind) => s("text", { x, y, class: kind }, words);
 const bar = (a, b, y, height, more) => s("rect", { x: Math.min(a, b), y: y - height / 2, width: Math.max(Math.abs(b - a), 1), height, ...more });
@@ -21,7 +42,7 @@ function circuit({ name, span_m: [from, to], state, code }, x) {
   return s(
     "g",
     { "data-circuit": name },
-    s("title", {}, `${name}: ${t(`circuit_${state}`)}, ${code ?? t("no_code")}`),
+    s("title", {}, `${name}: ${CIRCUITS[state]}, `, code ?? t("no code")),
     s("line", { x1: left, x2: right, y1: RAIL_Y, y2: RAIL_Y, class: `circuit ${state}` }),
     right - left > 22 && text((left + right) / 2, RAIL_Y + 21, code ?? "–", "code"),
   );
@@ -29,7 +50,7 @@ function circuit({ name, span_m: [from, to], state, code }, x) {
 
 function signal({ name, at_m: at, aspect }, x, direction) {
   const post = x(at), head = post + 11 * direction;
-  const [letter, meaning] = t(`aspect_${aspect}`).split(": ");
+  const [letter, meaning] = ASPECTS[aspect].split(": ");
   return s(
     "g",
     { class: `signal ${aspect}`, "data-signal": name },
@@ -61,7 +82,7 @@ function track(line, each, n, { x, sees }) {
     sees(line.length_m) && text(WIDTH - 11, RAIL_Y, "B"),
     each.circuits.filter(({ span_m: span }) => sees(...span)).map((one) => circuit(one, x)),
     each.signals.filter(({ at_m: at }) => sees(at)).map((one) => signal(one, x, direction)),
-    s("path", { class: `obstruction ${line.obstruction ? "lit" : ""}`, d: `M${guard} ${RAIL_Y}V29l-11-12 11-12 11 12-11 12` }, s("title", {}, t("obstruction"))),
+    s("path", { class: `obstruction ${line.obstruction ? "lit" : ""}`, d: `M${guard} ${RAIL_Y}V29l-11-12 11-12 11 12-11 12` }, s("title", {}, t("Obstruction signals"))),
     line.obstruction && text(guard, 17, "!", "number"),
   );
 }
@@ -73,39 +94,39 @@ function road(line, x, height) {
 }
 
 function words(line) {
-  const barriers = line.barriers === 1 ? "down" : line.barriers ? "on_the_move" : "up";
-  const blockers = !line.blockers ? "down" : line.exit_blockers ? "up" : "exit_down";
+  const barriers = line.barriers === 1 ? t("down") : line.barriers ? t("moving") : t("up");
+  const blockers = !line.blockers ? t("down") : line.exit_blockers ? t("up") : t("up, but not at the exit"), noCode = t("no code");
   const trains = line.tracks.flatMap((each) => each.trains).map(({ number: id, kmh, nose_m: nose, stop_m: stop, cab }) =>
-    [t("train_number", id), t("train_state", kmh, Math.abs(stop - nose), cab ?? t("no_code")), false]);
+    [t("Train {}", id), t("{} km/h, stops in {} m, {}", kmh, Math.abs(stop - nose), cab ?? noCode), false]);
   const items = [
-    [t("barriers"), t(barriers), line.barriers > 0],
-    line.has_blockers && [t("blockers"), t(blockers), line.blockers],
-    [t("obstruction"), t(line.obstruction ? "lit" : "unlit"), line.obstruction],
-    [t("radio"), line.radio.length ? t(`radio_${line.radio[0]}`) : t("quiet"), line.radio.length > 0],
+    [t("Barriers"), barriers, line.barriers > 0],
+    line.has_blockers && [t("Road blockers"), blockers, line.blockers],
+    [t("Obstruction signals"), line.obstruction ? t("lit") : t("dark"), line.obstruction],
+    [t("Radio"), line.radio.length ? RADIO[line.radio[0]] : t("silent"), line.radio.length > 0],
     ...trains,
   ];
   return items.filter(Boolean).map(([name, state, active]) => h("li", { class: active && "active" }, `${name}: `, h("b", {}, state)));
 }
 
 function outcome({ collision, impact_kmh: kmh, stopped_short_m: short }) {
-  if (collision) return h("li", { class: "outcome hit" }, t("collision", number(kmh)));
-  return short !== null && h("li", { class: "outcome" }, t("stopped_short", number(short)));
+  if (collision) return h("li", { class: "outcome hit" }, t("▲ Collision at {} km/h", number(kmh, 0)));
+  return short !== null && h("li", { class: "outcome" }, t("✓ Stopped {} m short of the road", number(short, 0)));
 }
 
 function legend() {
-  const key = (mark, name) => h("li", {}, s("svg", { class: "key", viewBox: "0 0 32 16", "aria-hidden": "true" }, mark), t(name));
+  const key = (mark, name) => h("li", {}, s("svg", { class: "key", viewBox: "0 0 32 16", "aria-hidden": "true" }, mark), name);
   return h(
     "ul",
     { class: "legend" },
-    ["free", "occupied", "held"].map((state) => key(s("line", { x1: 0, x2: 32, y1: 8, y2: 8, class: `circuit ${state}` }), `circuit_${state}`)),
-    key(bar(1, 31, 8, 14, { class: "approach" }), "approach"),
-    key(bar(1, 31, 8, 12, { class: "braking" }), "braking"),
-    h("li", {}, t("codes_key")),
+    ["free", "occupied", "held"].map((state) => key(s("line", { x1: 0, x2: 32, y1: 8, y2: 8, class: `circuit ${state}` }), CIRCUITS[state])),
+    key(bar(1, 31, 8, 14, { class: "approach" }), t("approach")),
+    key(bar(1, 31, 8, 12, { class: "braking" }), t("braking distance")),
+    h("li", {}, t("З, Ж, КЖ: cab codes")),
   );
 }
 
 export function stripOf() {
-  const svg = s("svg", { class: "strip", role: "img", "aria-label": t("railway") });
+  const svg = s("svg", { class: "strip", role: "img", "aria-label": t("The simulated line") });
   const [scroller, states] = [h("div", { class: "scroll" }, svg), h("ul", { class: "states" })];
   const node = h("section", { class: "card", id: "railway", hidden: true }, scroller, states, legend());
 

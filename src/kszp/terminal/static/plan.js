@@ -1,12 +1,36 @@
 // The crossing from above, in metres. The site's y goes up the screen.
 
 import { h, s, show } from "./dom.js";
+import { t } from "./language.js";
 import { rayLayers } from "./rays.js";
-import { number, t } from "./words.js";
 
 const HALF_GAUGE_M = 0.76;
 const HIDDEN_REACH_M = 1.7; // to each side of a track that is not watched
-const SPOT_REACH_M = 0.5; // how far a shade goes beyond the middles of the scanners' spots
+const SPOT_REACH_M = 0.5; // how far a shade goes beyond the middles of the scanners' watched places
+const DOTS = {
+  echo: t("echo"),
+  background: t("background"),
+  taught: t("taught background"),
+  met: t("echo from the background"),
+  vanished: t("background has vanished"),
+  error: t("error value"),
+};
+const AREAS = {
+  shadow: t("shadow: no ray proves it empty"),
+  clearance: t("clearance"),
+  moving: t("vehicle seen"),
+  standing: t("stationary"),
+  thing: t("person or thing that stands"),
+  unproved: t("not proved clear"),
+  hidden: t("track not watched"),
+  body: t("simulated vehicle"),
+};
+export const BEAM_STATES = {
+  o: t("open beam"),
+  b: t("blocked"),
+  u: t("unknown"),
+  x: t("excluded"),
+};
 
 const box = (x, y, heading, length, width, more) =>
   s("rect", { x: -length / 2, y: -width / 2, width: length, height: width, transform: `translate(${x} ${-y}) rotate(${-heading})`, ...more });
@@ -67,20 +91,27 @@ function hiddenTracks(site, { unwatched, hidden_for_long: forLong }) {
   const reach = HIDDEN_REACH_M * Math.hypot(1, site.slant), tracks = [...new Set([...unwatched, ...forLong])];
   const words = (n) =>
     s("text", { class: "name", transform: `translate(${site.tracks_m[n]} 0) rotate(${-site.angle_deg})` },
-      forLong.includes(n) ? t("track_hidden_too_long", n + 1) : t("track_not_watched", n + 1));
+      forLong.includes(n) ? t("{}: hidden too long", n + 1) : t("{}: not watched", n + 1));
   return [tracks.map((n) => band(site, [site.tracks_m[n] - reach, site.tracks_m[n] + reach], site.deck_width_m, "hidden")), tracks.map(words)];
 }
 
+export const transmitterName = ({ address }) => t("TX {}", address);
+export const receiverName = ({ address }) => t("RX {}", address);
+
+// At the foot of the plan, because the banner names a track by its number.
+const trackNames = (site, y) =>
+  site.tracks_m.map((u, n) => s("text", { x: u + site.slant * y, y: -y, class: "name track" }, t("track {}", n + 1)));
+
 function sensors(site) {
   const square = ({ x_m, y_m }) => box(x_m, y_m, 0, 0.85, 0.85, { class: "sensor", rx: 0.1 });
-  const round = ({ x_m, y_m }) => s("circle", { cx: x_m, cy: -y_m, r: 0.48, class: "sensor" });
-  const numbered = (shape, kind) => (each) =>
-    s("g", {}, s("title", {}, t(kind, each.address)), shape(each), s("text", { x: each.x_m, y: -each.y_m, class: "sensor-number" }, each.address));
-  return [site.transmitters.map(numbered(square, "transmitters")), site.receivers.map(numbered(round, "receivers"))];
+  const circle = ({ x_m, y_m }) => s("circle", { cx: x_m, cy: -y_m, r: 0.48, class: "sensor" });
+  const numbered = (shape, name) => (each) =>
+    s("g", {}, s("title", {}, name(each)), shape(each), s("text", { x: each.x_m, y: -each.y_m, class: "sensor-number" }, each.address));
+  return [site.transmitters.map(numbered(square, transmitterName)), site.receivers.map(numbered(circle, receiverName))];
 }
 
 export const key = (mark, text) => h("li", {}, s("svg", { class: "key", viewBox: "0 0 2 1", "aria-hidden": "true" }, mark), text);
-export const dotKey = (kind) => key(s("path", { class: `dot ${kind}`, d: "M.3 .5h0M1 .5h0M1.7 .5h0" }), t(`dot_${kind}`));
+export const dotKey = (kind) => key(s("path", { class: `dot ${kind}`, d: "M.3 .5h0M1 .5h0M1.7 .5h0" }), DOTS[kind]);
 
 function legend(site, withBodies) {
   const withScanners = site.scanners.length > 0;
@@ -88,9 +119,9 @@ function legend(site, withBodies) {
   return h(
     "ul",
     { class: "legend" },
-    site.transmitters.length > 0 && ["o", "b", "u"].map((kind) => key(line(0, -0.5, 2, -0.5, `beam ${kind}`), t(`beam_${kind}`))),
+    site.transmitters.length > 0 && ["o", "b", "u"].map((kind) => key(line(0, -0.5, 2, -0.5, `beam ${kind}`), BEAM_STATES[kind])),
     withScanners && ["echo", "background", "vanished"].map(dotKey),
-    areas.map((kind) => key(s("rect", { x: 0.08, y: 0.08, width: 1.84, height: 0.84, class: kind }), t(kind))),
+    areas.map((kind) => key(s("rect", { x: 0.08, y: 0.08, width: 1.84, height: 0.84, class: kind }), AREAS[kind])),
   );
 }
 
@@ -111,9 +142,9 @@ export function planOf(site, onClick) {
       class: `plan ${beams.length > 64 ? "dense" : ""} ${rays ? "scanned" : ""} ${onClick ? "aiming" : ""}`,
       viewBox: `${left} ${-reachY} ${right - left} ${2 * reachY}`,
       role: "img",
-      "aria-label": t("plan"),
+      "aria-label": t("Plan of the crossing"),
     },
-    patterns(), ground(site, 2 * reachY), rays?.below, hiddenBands, Object.values(shades), beams, bodies, sensors(site), rays?.above, hiddenWords, tag,
+    patterns(), ground(site, 2 * reachY), rays?.below, hiddenBands, Object.values(shades), beams, bodies, sensors(site), rays?.above, hiddenWords, trackNames(site, 0.5 - reachY), tag,
   );
   if (onClick) {
     svg.addEventListener("click", (event) => {
@@ -141,7 +172,7 @@ export function planOf(site, onClick) {
     const places = ["standing", "thing", "unproved", "moving"].map(middles).find((each) => each.length);
     const mean = (axis) => places.reduce((sum, place) => sum + place[axis], 0) / places.length;
     const stood = frame.timer?.covered_s ?? 0;
-    show(tag, places && stood >= 2 && s("text", { x: mean(0), y: -mean(1), class: "tag" }, (frame.timer.seen ? "" : "? ") + t("seconds", number(stood))));
+    show(tag, places && stood >= 2 && s("text", { x: mean(0), y: -mean(1), class: "tag" }, (frame.timer.seen ? "" : "? ") + t("{} s", Math.floor(stood))));
   }
 
   return { nodes: [svg, legend(site, Boolean(onClick))], update };

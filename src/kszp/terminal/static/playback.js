@@ -1,53 +1,22 @@
 // The crossing as it was around one event.
 
 import { get, url } from "./api.js";
-import { button, card, h, row, s, stack } from "./dom.js";
+import { button, card, h, row, stack } from "./dom.js";
 import { journalAddress, whenOf } from "./journal.js";
+import { signed, t } from "./language.js";
+import { splitRules } from "./rules.js";
 import { sceneOf } from "./scene.js";
+import { timelineOf } from "./timeline.js";
 import { local, zone } from "./times.js";
-import { number, signed, t } from "./words.js";
 
 const STEP_S = 0.1;
 
-function timeline(plan, frames, momentT, seek) {
-  const [start, length] = [frames[0].t, frames.at(-1).t - frames[0].t + STEP_S], cursors = [];
-  const mark = (at, kind) => s("line", { x1: at - start, x2: at - start, y1: 0, y2: 1, class: kind });
-
-  function lane(name, kind, holds) {
-    const spans = [];
-    frames.forEach((frame, n) => {
-      if (!holds(frame)) return;
-      if (!n || !holds(frames[n - 1])) spans.push([frame.t]);
-      spans.at(-1)[1] = frames[n + 1]?.t ?? start + length;
-    });
-    const cursor = mark(start);
-    cursors.push(cursor);
-    const onclick = (event) => {
-      const { left, width } = event.currentTarget.getBoundingClientRect();
-      seek(start + (length * (event.clientX - left)) / width);
-    };
-    const bars = spans.map(([from, to]) => s("rect", { x: from - start, width: to - from, height: 1, class: "span" }));
-    const picture = { viewBox: `0 0 ${length} 1`, preserveAspectRatio: "none", class: kind, onclick };
-    return [h("b", {}, name), s("svg", picture, bars, mark(momentT, "moment"), cursor)];
-  }
-
-  const lanes = [
-    ["notice", "track_occupied"].map((id) => lane(t(id), "input", (frame) => frame.inputs[id])),
-    plan.relays.map(({ id, name }) => lane(name, "relay", (frame) => id in frame.reasons)),
-    frames.some((frame) => frame.otherwise) && lane(t("otherwise"), "input", (frame) => frame.otherwise),
-  ];
-  return {
-    node: h("div", { class: "timeline" }, lanes),
-    moveTo: (at) => cursors.forEach((cursor) => cursor.setAttribute("transform", `translate(${at - start} 0)`)),
-  };
-}
-
 function player({ plan, backgrounds, frames, event, exact, differences, gap }) {
   const scene = sceneOf({ ...plan, backgrounds }), clock = h("b"), [first, last] = [frames[0].t, frames.at(-1).t];
-  const slider = h("input", { type: "range", min: first, max: last, step: "any", "aria-label": t("time"), oninput: () => seek(+slider.value) });
-  const lanes = timeline(plan, frames, event.t, seek);
+  const slider = h("input", { type: "range", min: first, max: last, step: "any", "aria-label": t("Time"), oninput: () => seek(+slider.value) });
+  const lanes = timelineOf(plan, frames, event, seek);
   const otherwise = h("p", { id: "otherwise", class: "card warned" });
-  const difference = ({ from_t: from, to_t: to, text }) => h("li", {}, h("b", {}, t("from_to", signed(from - event.t, 1), signed(to - event.t, 1))), `: ${text}`);
+  const difference = ({ from_t: from, to_t: to, text }) => h("li", {}, h("b", {}, t("{} to {} s", signed(from - event.t, 1), signed(to - event.t, 1))), `: ${text}`);
   let timer = null;
 
   function seek(wanted) {
@@ -56,10 +25,10 @@ function player({ plan, backgrounds, frames, event, exact, differences, gap }) {
     const frame = frames.findLast((each) => each.t <= at + 1e-6);
     scene.update(frame);
     otherwise.hidden = !frame.otherwise;
-    otherwise.textContent = t("otherwise_now", frame.otherwise);
+    otherwise.textContent = t("▲ This was decided then. By today's rules: {}.", frame.otherwise);
     lanes.moveTo(at);
-    const then = Date.parse(event.true_utc) + 1000 * offset;
-    clock.textContent = `${local(then)} (${offset < 0 ? "−" : "+"}${t("seconds", number(Math.abs(offset), 1))})`;
+    const then = Date.parse(event.true_utc) + 1000 * offset, fromEvent = t("{} s", signed(offset, 1));
+    clock.textContent = `${local(then)} (${fromEvent})`;
     if (at >= last && timer) toggle();
   }
 
@@ -69,39 +38,39 @@ function player({ plan, backgrounds, frames, event, exact, differences, gap }) {
       if (+slider.value >= last - STEP_S) seek(first);
       timer = setInterval(() => seek(+slider.value + STEP_S), 1000 * STEP_S);
     }
-    play.textContent = t(timer ? "pause" : "play");
+    play.textContent = timer ? t("Pause") : t("▶ Play");
   }
 
-  const play = button(t("play"), toggle, { class: "primary" });
-  const download = (path, name) => h("a", { class: "button", download: true, href: url(path, { event: event.id }) }, t(name));
+  const play = button(t("▶ Play"), toggle, { class: "primary" });
+  const download = (path, name) => h("a", { class: "button", download: true, href: url(path, { event: event.id }) }, name);
   seek(event.t);
   return [
     card(
-      t("playback"),
-      h("p", {}, h("b", {}, `${whenOf(event)} `), event.text),
-      !exact && h("p", { class: "error" }, t("inexact")),
+      t("Playback: this is not live"),
+      h("p", {}, h("b", {}, `${whenOf(event)} `), splitRules(event.text)),
+      !exact && h("p", { class: "error" }, t("▲ Recorded by another version, so the first shading and timers may be wrong.")),
       gap && h("p", { class: "error" }, `▲ ${gap}`),
-      h("small", {}, t("as_decided")),
-      differences.length > 0 && h("div", { id: "differences" }, h("p", { class: "warned" }, t("differences")), h("ul", {}, differences.map(difference))),
+      h("small", {}, t("The relays and verdicts are those that were stored then. The plan's shading and the timers are worked out by today's rules.")),
+      differences.length > 0 && h("div", { id: "differences" }, h("p", { class: "warned" }, t("▲ Today's rules would decide otherwise:")), h("ul", {}, differences.map(difference))),
       slider,
-      row(play, button(t("to_event"), () => seek(event.t)), clock),
+      row(play, button(t("To the event"), () => seek(event.t)), clock),
     ),
     scene.banner,
     otherwise,
     h(
       "div",
       { class: "columns" },
-      stack(scene.plan, card(t("timeline"), lanes.node, row(download("/api/trace.jsonl", "download_trace"), download("/api/site.toml", "download_site")))),
+      stack(scene.plan, card(t("When each relay signalled"), lanes.nodes, row(download("/api/trace.jsonl", t("Download the trace")), download("/api/site.toml", t("Download the site"))))),
       stack(scene.panel, scene.faults, scene.inputs),
     ),
   ];
 }
 
 export function playbackPage() {
-  const page = h("div", { class: "stack" }, card(t("playback"), t("loading")));
+  const page = h("div", { class: "stack" }, card(t("Playback: this is not live"), t("Loading…")));
   get("/api/playback", { event: new URLSearchParams(location.search).get("event") ?? "", zone }).then(
     (played) => page.replaceChildren(...player(played)),
-    (failure) => page.replaceChildren(card(t("playback"), failure.status === 400 ? t("no_scans") : t("not_done", failure.message))),
+    (failure) => page.replaceChildren(card(t("Playback: this is not live"), failure.status === 400 ? t("There are no scans from that moment: they are too old, or in a gap.") : t("Not done: {}", failure.message))),
   );
-  return { nodes: [row(h("a", { class: "button", href: journalAddress() }, t("back_to_journal"))), page] };
+  return { nodes: [row(h("a", { class: "button", href: journalAddress() }, t("← Back to the journal"))), page] };
 }

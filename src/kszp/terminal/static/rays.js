@@ -1,7 +1,7 @@
 // A scanner's rays on a plan: what they prove empty, what they meet, and what they met when taught.
 
 import { s, show } from "./dom.js";
-import { t } from "./words.js";
+import { t } from "./language.js";
 
 const RADIANS = Math.PI / 180, LONGEST_NAME = 18;
 
@@ -26,7 +26,7 @@ export function raysOf(site, frame, n) {
     return usual[ray] && !flickering.has(ray) ? "vanished" : "nothing";
   }
 
-  // Rule L1: how far it proves the road empty.
+  // How far this ray proves the road empty (rule L1).
   function reach(ray) {
     const withNoEcho = kind(ray) === "nothing" ? Math.min(scanner.range_m, usual[ray] / 1000 || Infinity) : 0;
     const metres = mm[ray] > 0 ? mm[ray] / 1000 : withNoEcho;
@@ -62,14 +62,14 @@ export function scannerMark({ name, x_m, y_m, heading_deg }, n, isTrusted, size 
   return s(
     "g",
     { class: `scanner ${isTrusted ? "" : "out"}`, transform: `translate(${x_m} ${-y_m}) scale(${size})` },
-    s("title", {}, t("scanner_named", name)),
+    s("title", {}, t("Scanner “{}”", name)),
     s("path", { d: "M.95 0L.25 .42A.49 .49 0 1 1 .25 -.42z", class: "sensor", transform: `rotate(${-heading_deg})` }),
     s("text", { class: "sensor-number" }, isTrusted ? n + 1 : "!"),
     s("text", { y: y_m < 0 ? 1.05 : -1.05, class: "name" }, label),
   );
 }
 
-// All scanners together. `below` goes under the shading of spots, and `above` over it.
+// All scanners together. `below` goes under the shading of watched places, and `above` over it.
 export function rayLayers(site, watched) {
   const lit = site.scanners.map(() => s("path", { fill: "#000" }));
   const [background, vanished, echoes] = ["background", "vanished", "echo"].map((kind) => s("path", { class: `dot ${kind}` }));

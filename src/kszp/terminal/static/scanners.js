@@ -4,38 +4,47 @@ import { aimOf, turnText } from "./aim.js";
 import { ask, asUser, post } from "./api.js";
 import { heaterOf } from "./beams.js";
 import { button, card, h, row, show, stack, table } from "./dom.js";
+import { number, percent, signed, t } from "./language.js";
 import { faultList } from "./scene.js";
 import { withLocalTime } from "./times.js";
-import { number, signed, t } from "./words.js";
+
+const TROUBLES = {
+  silent: t("no answer"),
+  frozen: t("no new scan"),
+  stranger: t("another device or protocol"),
+  garbled: t("garbled telegrams"),
+  error: t("own error"),
+  dirty: t("dirty window"),
+};
 
 // As a table's cell.
 export function scannerState(view, n) {
   const { trouble, codes, status } = view.health[n], { trusted } = view.scans[n];
-  if (trusted && !codes.length && status !== "dirty") return h("td", {}, t("well"));
-  const what = trouble ? t(`scanner_${trouble}`) : t(!trusted ? "proves_nothing" : status === "dirty" ? "scanner_dirty" : "works");
+  if (trusted && !codes.length && status !== "dirty") return h("td", {}, t("OK"));
+  const what = trouble ? TROUBLES[trouble] : !trusted ? t("its rays are not used") : status === "dirty" ? TROUBLES.dirty : t("works");
   return h("td", { class: "bad" }, `▲ ${[what, ...codes].join(" · ")}`);
 }
 
-export const rateOf = ({ rate_hz: rate }) => (rate === null ? "?" : t("hertz", number(rate, rate < 10 ? 1 : 0)));
-export const shareOf = ({ share }) => (share === null ? "?" : `${Math.round(100 * share)} %`);
+export const rateOf = ({ rate_hz: rate }) => (rate === null ? "?" : t("{} Hz", number(rate, rate < 10 ? 1 : 0)));
+export const shareOf = ({ share }) => (share === null ? "?" : percent(share));
 
 function details(site, view, n) {
   const scanner = site.scanners[n], health = view.health[n], { facts } = health;
   const { start_deg: start, step_deg: step, mm: { length: count } } = site.backgrounds[view.background][n];
   const rows = [
-    [t("link"), scanner.address],
-    [t("protocol"), scanner.protocol],
-    [t("model"), facts.model ?? (scanner.model && t("by_site_file", scanner.model))],
-    [t("firmware"), facts.firmware],
-    [t("serial"), facts.serial],
-    [t("own_name"), facts.name],
-    [t("own_health"), facts.health_said],
-    [t("rate"), rateOf(health) + (facts.rate_hz ? t("of_stated", number(facts.rate_hz)) : "")],
-    [t("last_scan"), health.age_s === null ? t("never") : health.age_s < 0.5 ? t("fresh") : t("ago", number(health.age_s))],
-    [t("sector"), t("rays_from", count, signed(start, 1), signed(start + (count - 1) * step, 1))],
-    [t("background_met"), shareOf(health)],
-    [t("turned"), view.scans[n].runs ? turnText(health.turned_deg) : "?"],
-    [t("bad_telegrams"), String(health.bad)],
+    [t("Link"), scanner.address],
+    [t("Protocol"), scanner.protocol],
+    [t("Model"), facts.model ?? (scanner.model && t("{}, by the site file", scanner.model))],
+    [t("Firmware"), facts.firmware],
+    [t("Serial number"), facts.serial],
+    [t("Its own name"), facts.name],
+    [t("Self-check"), facts.health_said],
+    [t("Rate"), rateOf(health) + (facts.rate_hz ? t(", of {} that it states", number(facts.rate_hz, 0)) : "")],
+    [t("Last scan"), health.age_s === null ? t("none yet") : health.age_s < 0.5 ? t("just now") : t("{} s ago", number(health.age_s, 0))],
+    [t("Rays"), t("{}, from {}° to {}°", count, signed(start, 1), signed(start + (count - 1) * step, 1))],
+    [t("Background met"), shareOf(health)],
+    [t("Turned"), view.scans[n].runs ? turnText(health.turned_deg) : "?"],
+    [t("Bad telegrams"), String(health.bad)],
   ];
   return [h("h3", {}, `${n + 1}. ${scanner.name}`), table([], rows.filter(([, value]) => value))];
 }
@@ -53,28 +62,28 @@ function teaching() {
   };
 
   async function teach() {
-    const [[clear, clearField], [seal, sealField]] = [tick(t("zone_clear")), tick(t("will_reseal"))], busy = h("p", { role: "status" });
+    const [[clear, clearField], [seal, sealField]] = [tick(t("I have looked, and the zone is clear")), tick(t("I will seal the site again"))], busy = h("p", { role: "status" });
     const prepared = await post("/api/command", { teach: true });
-    const fields = [h("p", {}, t("teach_warning")), clearField, prepared.breaks_seal && [h("p", { class: "error" }, t("breaks_seal")), sealField], busy];
-    await ask(t("teach"), fields, t("confirm"), async () => {
-      busy.textContent = t("gathering");
+    const fields = [h("p", {}, t("This replaces the background of every scanner. The crossing must stay empty for 5 s.")), clearField, prepared.breaks_seal && [h("p", { class: "error" }, t("This site is sealed, and teaching breaks the seal. The controller will run on, but will not start again until “kszp seal” is run.")), sealField], busy];
+    await ask(t("Teach the background"), fields, t("Confirm"), async () => {
+      busy.textContent = t("Watching the crossing…");
       const lines = (texts, kind) => texts.map((text) => h("p", { class: kind }, `▲ ${text}`));
       try {
         const { warnings } = await post("/api/command/confirm", { confirm: prepared.confirm, zone_clear: clear.checked, break_seal: seal.checked });
-        show(outcome, h("b", {}, t("is_taught")), lines(warnings, "warned"));
+        show(outcome, h("b", {}, t("✓ The new background is in use.")), lines(warnings, "warned"));
       } catch (failure) { // a confirmation is good once, so the dialog can't be used again
         const isRefused = [400, 401, 409].includes(failure.status);
-        show(outcome, h("b", {}, t(isRefused ? "not_taught" : "maybe_taught")), lines(failure.said?.refusals ?? [failure.message], "error"));
+        show(outcome, h("b", {}, isRefused ? t("Not taught. The earlier background stays in use.") : t("There was no answer in time. The journal says which background is in use.")), lines(failure.said?.refusals ?? [failure.message], "error"));
       }
     });
   }
 
-  const start = button(t("teach"), () => asUser(teach));
+  const start = button(t("Teach the background"), () => asUser(teach));
   return {
-    node: card(t("teaching"), now, row(start), outcome),
+    node: card(t("Teaching"), now, row(start), outcome),
     update(view) {
       start.disabled = !view.inputs.switched_off;
-      show(now, h("p", {}, t("what_background")), view.taught && h("p", {}, t("taught_by", withLocalTime(view.taught))), start.disabled && h("small", {}, t("teach_needs_off")));
+      show(now, h("p", {}, t("The background is what each ray meets on the empty crossing.")), view.taught && h("p", {}, t("Taught: {}", withLocalTime(view.taught))), start.disabled && h("small", {}, t("Teaching needs the detector switched off at the panel.")));
     },
   };
 }
@@ -87,7 +96,7 @@ export function scannersPage(site) {
   let drawnAt = -Infinity;
   return {
     nodes: [
-      h("div", { class: "columns live" }, aim.node, stack(card(t("scanners"), states), teach.node, heater?.node)),
+      h("div", { class: "columns live" }, aim.node, stack(card(t("Scanners"), states), teach.node, heater?.node)),
       h("div", { class: "cards live" }, cards),
     ],
     update(view) {

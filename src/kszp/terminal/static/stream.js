@@ -1,7 +1,7 @@
 // The live view, and saying so when it is old.
 
 import { url } from "./api.js";
-import { t } from "./words.js";
+import { t } from "./language.js";
 
 const OLD_AFTER_MS = 1000, GIVE_UP_AFTER_MS = 3000, RETRY_MS = 1000, CLOCK_DRIFT = 2e-4;
 
@@ -38,8 +38,8 @@ export function watch(onView, onLost) {
     const now = performance.now(), age = now - (madeAt ?? openedAt), isOld = age > OLD_AFTER_MS;
     document.body.classList.toggle("is-stale", isOld);
     notice.hidden = !isOld;
-    const isHeard = isConnected && now - heardAt < OLD_AFTER_MS * 0.7;
-    if (isOld) notice.textContent = madeAt === null ? t("waiting") : t(isHeard ? "old" : "lost", Math.round(age / 1000));
+    const isHeard = isConnected && now - heardAt < OLD_AFTER_MS * 0.7, seconds = Math.round(age / 1000);
+    if (isOld) notice.textContent = madeAt === null ? t("Waiting for the controller…") : isHeard ? t("The controller is silent. What you see is {} s old.", seconds) : t("No connection. What you see is {} s old. Reconnecting…", seconds);
     if (socket && now - heardAt > GIVE_UP_AFTER_MS) reconnect();
   }
 

@@ -15,21 +15,24 @@ from kszp.core.beams.layout import Layout
 from kszp.core.beams.ranges import OPEN_FROM
 from kszp.core.insight import Insight
 from kszp.core.scan import MODULE_LINE
-from kszp.core.state import Relays, State
-from kszp.display.banner import headline
+from kszp.core.state import AppsState, Relays, State
+from kszp.display.banner import details, headline, obstacle_relay
 from kszp.display.events import reason_text
 from kszp.display.fault_codes import explain
 from kszp.display.phrases import text_of
-from kszp.display.relays import RELAY_MEANINGS, RELAY_NAMES
+from kszp.display.relays import RELAY_MEANINGS
 from kszp.display.state_json import apps_object, inputs_object
-from kszp.files.addresses import spelt
+from kszp.display.vehicle_place import Locator
+from kszp.field.causes import apps_refusal_text, bad_reply_text
+from kszp.files.addresses import format_address
 from kszp.messages.language import Language
 from kszp.messages.text import tr
 from kszp.site import geometry
-from kszp.site.bits import as_flags
-from kszp.site.coverage import Coverage
+from kszp.site.bitsets import as_flags
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 from kszp.terminal.protocol import Live
+from kszp.terminal.views.names import names_object
 from kszp.terminal.views.scanners import background_tag, scan_object, scanners_plan, shaded_boxes
 
 _CELL_M, _MOST_SHADED = 0.9, 60
@@ -38,6 +41,8 @@ _RELAYS = (*Relays._fields, "KF")
 
 
 class Viewer:
+    """A spot is a watched place: see `kszp.core`. Sets of spots and of beams are integers."""
+
     def __init__(self, site: Site, coverage: Coverage) -> None:
         self.site, self._coverage, self._layout = site, coverage, Layout(site)
         places = [
@@ -47,6 +52,7 @@ class Viewer:
         _, cells = np.unique(np.round(self._places[:, :2] / _CELL_M), axis=0, return_inverse=True)
         self._cells = cells.ravel()
         self._shaded = lru_cache(maxsize=32)(self._some_placements)
+        self._locator = Locator(site, coverage)
         self._beam_spots = (1 << len(coverage.spots)) - 1
 
     def plan(self, language: Language) -> dict[str, Any]:
@@ -63,14 +69,7 @@ class Viewer:
             "transmitters": list(map(vars, site.transmitters)),
             "receivers": list(map(vars, site.receivers)),
             **scanners_plan(site),
-            "relays": [
-                {
-                    "id": n,
-                    "name": RELAY_NAMES[n].to(language),
-                    "meaning": RELAY_MEANINGS[n].to(language),
-                }
-                for n in _RELAYS
-            ],
+            **names_object(language),
             "modules": [
                 {
                     "id": module.device,
@@ -81,18 +80,14 @@ class Viewer:
                 }
                 for module in site.modules
             ],
-            "apps_address": site.apps and spelt(site.apps.listen),
+            "apps_address": site.apps and format_address(site.apps.listen),
         }
 
     def frame(self, language: Language, state: State, insight: Insight) -> dict[str, Any]:
         """What both the live page and a playback show."""
         present, stationary, t = state.present_spots, state.stationary_spots, state.t
         unproved = present & insight.unproved_spots
-        grade, title, why = headline(language, state, unproved)
         cut_off = self._cut_off(state.faults)
-        if "T" in cut_off and grade != "alarm":
-            grade, title = "alarm", tr("ALARM: no link to relay T").to(language)
-            why = tr("Its module's watchdog releases it within a second").to(language)
         no_link = dict.fromkeys(cut_off, tr("no link to its module").to(language))
         since, notice_since = self._covered_since(present, insight), insight.notice_since
         alarm_at = None if notice_since is None else notice_since + geometry.alarm_time_s(self.site)
@@ -106,9 +101,7 @@ class Viewer:
         }
         return {
             "t": t,
-            "grade": grade,
-            "title": title,
-            "why": why,
+            **self._banner(language, state, insight, cut_off),
             "mode": text_of(state.mode).to(language),
             "relays": state.relays._asdict() | {"KF": state.KF} | dict.fromkeys(cut_off, False),
             "cut_off": cut_off,
@@ -163,11 +156,12 @@ class Viewer:
             "readback": dict(zip(Relays._fields, live.readback, strict=False), KF=live.readback_kf),
             "troubles": [each._asdict() for each in live.troubles],
             "bad_replies": [[*key, count] for key, count in live.bad_replies.items()],
+            "bad_reply_names": {
+                cause: bad_reply_text(cause).to(language) for _, _, cause in live.bad_replies
+            },
             "rounds_ms": [round(1000 * each, 1) for each in live.rounds_s],
             "temperature_c": live.temperature_c,
-            "apps": state.apps
-            and apps_object(state.apps)
-            | {"remarks": [text_of(r).to(language) for r in state.apps.remarks]},
+            "apps": state.apps and _apps(language, state.apps),
             "scene": live.scene,
         }
 
@@ -182,6 +176,18 @@ class Viewer:
         """How many times each beam's level is what it takes to open it."""
         pairs = zip(self.levels(live), live.state.ranges, strict=True)
         return [None if level is None else round(level / OPEN_FROM[r], 2) for level, r in pairs]
+
+    def _banner(
+        self, language: Language, state: State, insight: Insight, cut_off: list[str]
+    ) -> dict[str, Any]:
+        relay = obstacle_relay(state)
+        if "T" in cut_off and relay != "T":
+            title = tr("ALARM: no link to relay T").to(language)
+            why = tr("Its module's watchdog releases it within a second").to(language)
+            return {"grade": "alarm", "title": title, "why": why, "details": []}
+        place = self._locator.place(state, insight, state.reasons[relay]) if relay else None
+        grade, title, why = headline(language, state, insight.unproved_spots, place)
+        return {"grade": grade, "title": title, "why": why, "details": details(language, state)}
 
     def _cut_off(self, faults: tuple[str, ...]) -> list[str]:
         """The relays that are released whatever the verdict, since their module is out of reach."""
@@ -205,13 +211,13 @@ class Viewer:
         ]
 
     def _beam_letter(self, bit: int, state: State) -> str:
-        """Excluded, unknown, blocked or open."""
+        """x is excluded, u unknown, b blocked and o open."""
         if not self._layout.used & bit:
             return "x"
         return "u" if state.unknown_beams & bit else "b" if state.blocked_beams & bit else "o"
 
     def _covered_since(self, present: int, insight: Insight) -> float:
-        """Of the spot that has been covered longest."""
+        """Since when the watched place that has been covered longest is covered."""
         times = [] if insight.covered_since is None else [insight.covered_since]
         if present & self._beam_spots:
             times.append(self._beams_dark_since(present, insight))
@@ -227,12 +233,20 @@ class Viewer:
         return insight.dark_since[min(n, len(dark) - 1)][0]
 
     def _some_placements(self, spots: int) -> list[list[float]]:
-        """One for each square that has any."""
+        """Enough placements to shade these spots: one for each square of the plan that has any."""
         members = np.flatnonzero(as_flags(spots, len(self._places)))
         _, first = np.unique(self._cells[members], return_index=True)
         chosen = members[first][:: len(first) // _MOST_SHADED + 1]
         found: list[list[float]] = np.round(self._places[chosen], 1).tolist()
         return found
+
+
+def _apps(language: Language, apps: AppsState) -> dict[str, Any]:
+    causes = {cause for channel in apps.channels for cause, _ in channel.refused}
+    return apps_object(apps) | {
+        "remarks": [text_of(remark).to(language) for remark in apps.remarks],
+        "refusal_names": {cause: apps_refusal_text(cause).to(language) for cause in causes},
+    }
 
 
 def _fault(language: Language, code: str) -> dict[str, str]:

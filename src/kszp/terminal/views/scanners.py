@@ -16,11 +16,11 @@ from kszp.core.echoes import Echoes
 from kszp.core.evidence import READING_GOOD_S
 from kszp.core.insight import ScannerInsight
 from kszp.core.scan import FIRST_SCANNER, SCANNER_LINE
-from kszp.site.bits import as_bits
-from kszp.site.coverage import Coverage
-from kszp.site.grid import STEP_M, WIDEST_GAP_M, Flags
+from kszp.site.bitsets import as_bits
+from kszp.site.coverage.ray_grid import STEP_M, WIDEST_GAP_M, Flags
+from kszp.site.coverage.ray_spots import RaySpots
+from kszp.site.coverage.result import Coverage
 from kszp.site.model import Background, Site
-from kszp.site.ray_spots import RaySpots
 from kszp.terminal.protocol import Live
 
 _COARSER = 2  # shading is sent on every second row and column of the grid
@@ -70,7 +70,7 @@ def _distances(background: Background) -> np.ndarray:
 
 
 def shaded_boxes(coverage: Coverage, shades: dict[str, int]) -> dict[str, list[Box]]:
-    """The scanners' share of each shade. Things (L3) are apart, unless a vehicle's sides."""
+    """The scanners' part of each shade. Small things have their own, but for a vehicle's sides."""
     if not (rays := coverage.rays):
         return {}
     own = {kind: spots >> len(coverage.spots) for kind, spots in shades.items()}

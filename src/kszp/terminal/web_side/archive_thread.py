@@ -1,4 +1,4 @@
-"""The writer on a thread of its own, so that a slow disk holds up no page."""
+"""Writes the archive on a thread of its own, so that a slow disk holds up no page."""
 
 import asyncio
 import contextlib
@@ -12,7 +12,7 @@ from kszp.archive.entries import Entry, Scanned
 from kszp.archive.writer import ArchiveWriter
 
 _MOST_WAITING, _IN_ONE_BATCH = 20_000, 1000
-_MOST_WAITING_WITH_ECHOES = 4000  # more than the controller sends again, and tens of megabytes
+_MOST_WAITING_WITH_ECHOES = 4000  # tens of megabytes, and more than the controller ever resends
 _RETRY_EVERY_S = 2.0
 _ANSWER_WITHIN_S = 10.0
 
@@ -40,7 +40,7 @@ class ArchiveThread:
             self._queue.put_nowait(item)
 
     async def do(self, job: Job) -> object:
-        """After all that was added before. None if the disk does not answer."""
+        """Runs a job after all that was added before it. Gives None if the disk is too slow."""
         done: Future[object] = Future()
         with contextlib.suppress(queue.Full, TimeoutError):
             self._queue.put_nowait((job, done))

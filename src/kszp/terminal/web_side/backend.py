@@ -1,4 +1,4 @@
-"""The terminal's side of its socket to the controller, and all that the routes share."""
+"""The web process's end of the socket to the controller, and the state that the routes share."""
 
 import asyncio
 import contextlib
@@ -19,6 +19,7 @@ from kszp.archive.store import Run
 from kszp.archive.writer import ArchiveWriter
 from kszp.core.scan import Scan
 from kszp.files.errors import InputError
+from kszp.messages.text import Text
 from kszp.terminal.protocol import (
     COMMAND_GOOD_S,
     LENGTH,
@@ -68,7 +69,7 @@ class Backend:
         self._requests = count()
 
     async def listen(self, reader: asyncio.StreamReader) -> None:
-        """Until the controller stops or dies."""
+        """Takes the controller's messages until it stops or dies."""
         said_goodbye = False
         while message := await read_message(reader):
             if isinstance(message, Live):
@@ -96,7 +97,10 @@ class Backend:
             self.note("run", "controller", "lost")
 
     async def recall_proof_tests(self) -> None:
-        """Again whenever the clock is set, which changes their dates. Until then one is overdue."""
+        """Reads the past tests from the journal, and again when the clock is set.
+
+        Setting the clock changes their dates. Until they have been read, a test counts as overdue.
+        """
         while True:
             self._clock_was_set.clear()
             known = self.proof_tests
@@ -105,13 +109,13 @@ class Backend:
             except (sqlite3.Error, OSError, InputError):
                 await asyncio.sleep(_RECALL_AGAIN_S)
                 continue
-            if known == self.proof_tests:  # or a test has ended meanwhile
+            if known == self.proof_tests:  # otherwise a test has ended meanwhile, so read again
                 is_behind = self.archive.writer.trouble
                 self.proof_tests = stored.followed_by(known) if is_behind else stored
                 await self._clock_was_set.wait()
 
     async def report_progress(self) -> None:
-        """Until the archive's thread fails. Then this process ends, and is started again."""
+        """Says each second what is stored. If the archive's thread fails, this ends the process."""
         while self.archive.is_alive:
             entries, scans = self.archive.writer.stored
             self.tell("stored", entries=entries, scans=scans)
@@ -122,6 +126,10 @@ class Backend:
         transport = self._writer.transport
         if not transport.is_closing() and transport.get_write_buffer_size() < _MOST_UNSENT_BYTES:
             self._writer.write(json.dumps({"kind": kind, **said}).encode() + b"\n")
+
+    def warn(self, text: Text) -> None:
+        """Has the controller print it."""
+        self.tell("warning", text=str(text))
 
     async def ask(self, kind: str, good_s: float = COMMAND_GOOD_S, **said: Any) -> Outcome:
         request = next(self._requests)
@@ -149,7 +157,7 @@ class Backend:
     async def read(
         self, query: Callable[[sqlite3.Connection], Found], *, whole: bool = False
     ) -> Found:
-        """From the archive, once it has all that has come. `whole`: the latest scans too."""
+        """Runs a query once every event so far is stored. With `whole`, every scan is too."""
 
         def work() -> Found:
             with database.open_to_read(self.run.folder) as connection:

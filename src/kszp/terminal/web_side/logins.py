@@ -5,7 +5,7 @@ import hashlib
 import math
 import secrets
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from kszp.terminal.users import Users, matches, normal
 
@@ -39,7 +39,7 @@ class Logins:
         wait_s = max(self._wait_s(key, now) for key in keys)
         if wait_s > 0 or self._waiting >= _MOST_AT_ONCE:
             raise TooSoon(max(wait_s, 1))
-        for key in keys:  # beforehand, or many could be tried at once
+        for key in keys:  # counted before the check, or many guesses could run at once
             count, at = self._failures.pop(key, (0, now))
             self._failures[key] = 1 + count * (now - at < FORGIVEN_AFTER_S), now
         _trim(self._failures)
@@ -85,6 +85,6 @@ def _digest(token: str) -> bytes:
     return hashlib.sha256(token.encode(errors="replace")).digest()
 
 
-def _trim(remembered: dict) -> None:  # type: ignore[type-arg]
+def _trim(remembered: dict[Any, Any]) -> None:
     while len(remembered) > _MOST_REMEMBERED:
         del remembered[next(iter(remembered))]

@@ -1,4 +1,4 @@
-"""What `/metrics` gives."""
+"""The metrics for Prometheus, at `/metrics`."""
 
 import time
 from collections.abc import Iterable, Iterator
@@ -39,8 +39,8 @@ class Metrics(Collector):
         yield _gauges(
             "kszp_fault", "Each code that is shown", "code", ((c, 1) for c in state.faults)
         )
-        rounds = zip("ab", live.rounds_s, strict=False)  # none, without beams
-        yield _gauges("kszp_scan_seconds", "The last round of the sensors", "channel", rounds)
+        cycles = zip("ab", live.rounds_s, strict=False)  # none, without beams
+        yield _gauges("kszp_scan_seconds", "The last polling cycle", "channel", cycles)
         bad = CounterMetricFamily(
             "kszp_bad_replies", "By device", labels=["line", "source", "cause"]
         )

@@ -15,14 +15,15 @@ from aiohttp import web
 from kszp.archive import journal, stretches
 from kszp.archive.stretches import Stretch
 from kszp.core.phrase import Phrase
-from kszp.display import journal_rows as tables
+from kszp.display import journal_rows
 from kszp.display.journal_search import parse_filter
 from kszp.files.times import Zone, zone_named
-from kszp.messages.language import speaking
+from kszp.messages.text import tr
 from kszp.site.model import Site
 from kszp.terminal.views.playback import play
-from kszp.terminal.web_side.access import Refused, body_of, language_of, require_user
+from kszp.terminal.web_side.access import require_user
 from kszp.terminal.web_side.backend import Backend
+from kszp.terminal.web_side.replies import Refused, body_of, language_of
 
 LONGEST_PLAYBACK_S = 300
 MOST_HEAVY_AT_ONCE, STALLED_AFTER_S = 4, 30.0
@@ -49,13 +50,13 @@ class ArchiveRoutes:
         wanted, language = _filter(request), language_of(request)
         async with self._heavy if wanted.words else nullcontext():
             rows = await self._backend.read(lambda database: journal.page(database, wanted))
-        events = [tables.as_object(language, row, _zone(request)) for row in rows]
+        events = [journal_rows.as_object(language, row, _zone(request)) for row in rows]
         return web.json_response(events, headers=_BARE_TIMES)
 
     async def _csv(self, request: web.Request) -> web.StreamResponse:
         pages = journal.all_pages(self._backend.run.folder, _filter(request))
-        await self._backend.read(lambda _: None)
-        parts = tables.as_csv(language_of(request), pages, _zone(request))
+        await self._backend.read(lambda _: None)  # so that the latest events are stored
+        parts = journal_rows.as_csv(language_of(request), pages, _zone(request))
         kind = "text/csv; charset=utf-8"
         return await self._download(request, "events.csv", kind, parts, **_BARE_TIMES)
 
@@ -63,7 +64,7 @@ class ArchiveRoutes:
         user, (body, _) = await require_user(request), await body_of(request, ("event", "note"))
         event_id, note = body.integer("event", 1, 1 << 53), body.text("note", "")
         if len(note) > LONGEST_NOTE:
-            raise body.error("note", f"longer than {LONGEST_NOTE} characters")
+            raise body.error("note", tr("longer than {} characters").format(LONGEST_NOTE))
         entry = self._backend.entry(
             "user", "acknowledgement", Phrase("event {}", event_id), user, note or None
         )
@@ -71,21 +72,19 @@ class ArchiveRoutes:
             lambda a: a.attempt(lambda s: s.acknowledge(event_id, entry))
         )
         if done is None:
-            raise Refused(503, "the archive can't be written")
+            raise Refused(503, tr("the archive can't be written"))
         if not done:
-            raise Refused(409, f"event {event_id} is not waiting to be acknowledged")
+            raise Refused(409, tr("event {} is not waiting to be acknowledged").format(event_id))
         return web.json_response({})
 
     async def _playback(self, request: web.Request) -> web.Response:
-        language, (row, stretch, start_t) = (
-            language_of(request),
-            await self._stretch(request, LONGEST_PLAYBACK_S),
-        )
+        language = language_of(request)
+        row, stretch, start_t = await self._stretch(request, LONGEST_PLAYBACK_S)
         self._refuse_if_busy()
         async with self._heavy:
             played = await asyncio.to_thread(play, language, self._backend.run, stretch, start_t)
         return web.json_response(
-            played | {"event": tables.as_object(language, row, _zone(request))}
+            played | {"event": journal_rows.as_object(language, row, _zone(request))}
         )
 
     async def _trace(self, request: web.Request) -> web.StreamResponse:
@@ -128,7 +127,9 @@ class ArchiveRoutes:
     ) -> web.StreamResponse:
         self._refuse_if_busy()
         async with self._heavy:
-            part = await asyncio.to_thread(next, parts, None)  # an error in this one is still told
+            part = await asyncio.to_thread(
+                next, parts, None
+            )  # before the headers, so an error is told
             headers = {
                 "Content-Type": kind,
                 "Content-Disposition": f'attachment; filename="{name}"',
@@ -147,17 +148,16 @@ class ArchiveRoutes:
 
     def _refuse_if_busy(self) -> None:
         if self._heavy.locked():
-            raise Refused(503, "too many exports are running; try again soon")
+            raise Refused(503, tr("too many exports are running; try again soon"))
 
 
 def _filter(request: web.Request) -> journal.Filter:
     given = {key: value for key, value in request.query.items() if key not in ("lang", "zone")}
-    with speaking(language_of(request)):
-        return parse_filter(given, shown_in=_zone(request))
+    return parse_filter(given, shown_in=_zone(request))
 
 
 def _zone(request: web.Request) -> Zone:
-    """The one in which times are shown. It says nothing of the times that are given."""
+    """The zone in which times are shown. It does not apply to `from` and `to`."""
     return zone_named(request.query.get("zone", ""))
 
 

@@ -10,25 +10,15 @@ from aiohttp import web
 
 from kszp.archive.traces.reader import parse_command
 from kszp.files.errors import InputError
-from kszp.files.owners import cause_of, hand_over
+from kszp.files.output import replace_file
+from kszp.files.permissions import cause_of, share_with_folder_owner
 from kszp.files.table import Table
-from kszp.files.text import replace_file
-from kszp.files.times import spelt_utc
-from kszp.messages.language import Language
+from kszp.files.times import format_utc
 from kszp.messages.text import tr
-from kszp.terminal.protocol import Live, shared_clock
-from kszp.terminal.web_side.access import (
-    COOKIE,
-    POLICY,
-    Refused,
-    body_of,
-    language_of,
-    log_in,
-    require_user,
-    told,
-    user_of,
-)
+from kszp.terminal.protocol import NO_SCANNERS, Live, shared_clock
+from kszp.terminal.web_side.access import COOKIE, POLICY, log_in, require_user, user_of
 from kszp.terminal.web_side.backend import Backend
+from kszp.terminal.web_side.replies import Refused, body_of, language_of, outcome_response
 from kszp.terminal.web_side.teaching import Teacher
 
 CONFIRM_WITHIN_S = 60.0
@@ -36,6 +26,13 @@ REFERENCE_FORMAT = 1
 OPEN_WITHIN_S, _FRESH_S, _LOOK_EVERY_S = 2.0, 1.0, 0.05
 _UNREADABLE = tr("the reference table can't be read: {}")
 _UNSAVED = tr("can't save the reference table: {}")
+_CONFIRM_CLEAR = tr(
+    "setup and teaching can hide a standing vehicle: confirm that the zone is clear"
+)
+_CONFIRM_SEAL = tr(
+    "teaching breaks this site's seal, and the controller will not start again until "
+    "`kszp seal` is run: confirm that"
+)
 
 
 class _Prepared(NamedTuple):
@@ -77,7 +74,7 @@ class CommandRoutes:
         body, _ = await body_of(request, ("user", "password"))
         token = await log_in(request, body.text("user"), body.text("password"))
         if not token:
-            raise Refused(401, "wrong name or password")
+            raise Refused(401, tr("wrong name or password"))
         response = web.json_response({})
         response.set_cookie(COOKIE, token, httponly=True, samesite="Strict", secure=request.secure)
         return response
@@ -90,18 +87,16 @@ class CommandRoutes:
         return response
 
     async def _prepare(self, request: web.Request) -> web.Response:
-        user, (body, data) = (
-            await require_user(request),
-            await body_of(request, ("range", "heater", "teach", "proof_test")),
-        )
+        user = await require_user(request)
+        body, data = await body_of(request, ("range", "heater", "teach", "proof_test"))
         if len(data) > 1:
-            raise body.error("", "give one command at a time")
+            raise body.error("", tr("give one command at a time"))
         if "range" in body and not self._backend.site.beams:
-            raise body.error("range", "this site has no beams")
+            raise body.error("range", tr("this site has no beams"))
         if "teach" in body and not self._backend.site.scanners:
-            raise body.error("teach", "this site has no scanners")
+            raise body.error("teach", NO_SCANNERS)
         if "proof_test" in body and not self._backend.has_relays:
-            raise body.error("proof_test", "this site has no relay modules")
+            raise body.error("proof_test", tr("this site has no relay modules"))
         teaches = "teach" in body and body.choice("teach", (True,))
         needs_clear_zone = teaches or parse_command(body).range not in (None, "R")
         breaks_seal = teaches and await self._teacher.is_sealed()
@@ -116,38 +111,32 @@ class CommandRoutes:
         return web.json_response(said, status=202)
 
     async def _confirm(self, request: web.Request) -> web.Response:
-        user, (body, _) = (
-            await require_user(request),
-            await body_of(request, ("confirm", "zone_clear", "break_seal")),
-        )
+        user = await require_user(request)
+        body, _ = await body_of(request, ("confirm", "zone_clear", "break_seal"))
         prepared = self._prepared.get(user)
         if (
             not prepared
             or prepared.token != body.text("confirm")
             or shared_clock() > prepared.until
         ):
-            raise Refused(409, "there is no such command to confirm; give it again")
+            raise Refused(409, tr("there is no such command to confirm; give it again"))
         if prepared.needs_clear_zone and not body.flag("zone_clear", False):
-            raise body.error(
-                "zone_clear", "setup can tune a vehicle away: confirm that there is none"
-            )
+            raise body.error("zone_clear", _CONFIRM_CLEAR)
         if prepared.breaks_seal and not body.flag("break_seal", False):
-            raise body.error(
-                "break_seal",
-                "teaching breaks this site's seal, and the controller will not start again until "
-                "`kszp seal` is run: confirm that",
-            )
+            raise body.error("break_seal", _CONFIRM_SEAL)
         del self._prepared[user]
         language = language_of(request)
         if "teach" in prepared.command:
             return await self._teacher.teach(language, user, break_seal=prepared.breaks_seal)
-        return told(
+        return outcome_response(
             language, await self._backend.ask("command", user=user, command=prepared.command)
         )
 
     async def _control(self, request: web.Request) -> web.Response:
         _, data = await body_of(request)
-        return told(language_of(request), await self._backend.ask("control", control=data))
+        return outcome_response(
+            language_of(request), await self._backend.ask("control", control=data)
+        )
 
     async def _read_reference(self, request: web.Request) -> web.Response:
         try:
@@ -160,7 +149,7 @@ class CommandRoutes:
                 if isinstance(error, OSError)
                 else str(error)
             )
-            raise InputError(_UNREADABLE.format(cause).to(language_of(request))) from None
+            raise InputError(_UNREADABLE.format(cause)) from None
         top = Table(data, data, self._reference.name)
         top.version(REFERENCE_FORMAT)
         saved = top.table("levels", top.raw("levels"))
@@ -171,26 +160,25 @@ class CommandRoutes:
 
     async def _save_reference(self, request: web.Request) -> web.Response:
         backend, user, _ = self._backend, await require_user(request), await body_of(request, ())
-        live = await _with_every_beam_open(backend, language_of(request))
+        live = await _with_every_beam_open(backend)
         pairs = zip(backend.site.beams, backend.viewer.levels(live), strict=True)
         levels = {f"{tx}-{rx}": level for (tx, rx), level in pairs}
         data = {
             "format": REFERENCE_FORMAT,
-            "utc": spelt_utc(time.time()),
+            "utc": format_utc(time.time()),
             "user": user,
             "levels": levels,
         }
         try:
             await asyncio.to_thread(replace_file, self._reference, json.dumps(data).encode())
         except OSError as error:
-            said = _UNSAVED.format(cause_of(error, self._reference))
-            raise Refused(503, said.to(language_of(request))) from None
-        hand_over(self._reference)
+            raise Refused(503, _UNSAVED.format(cause_of(error, self._reference))) from None
+        share_with_folder_owner(self._reference)
         backend.note("user", "reference", "saved", user)
         return web.json_response({})
 
 
-async def _with_every_beam_open(backend: Backend, language: Language) -> Live:
+async def _with_every_beam_open(backend: Backend) -> Live:
     """One lost reply leaves a beam unknown for a scan or two, which is no cause to refuse."""
     until = shared_clock() + OPEN_WITHIN_S
     while True:
@@ -200,5 +188,5 @@ async def _with_every_beam_open(backend: Backend, language: Language) -> Live:
                 return live
             why = tr("every beam must be open")
         if shared_clock() > until:
-            raise Refused(409, why.to(language))
+            raise Refused(409, why)
         await asyncio.sleep(_LOOK_EVERY_S)

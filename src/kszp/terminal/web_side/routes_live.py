@@ -9,14 +9,17 @@ from aiohttp import web
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 
 from kszp.archive.traces.writer import as_matrix
+from kszp.display.phrases import text_of
 from kszp.display.state_json import inputs_object, state_object, tracks_object
 from kszp.messages.language import Language
+from kszp.messages.text import tr
 from kszp.terminal.protocol import SEAL_BROKEN, Live, shared_clock
 from kszp.terminal.views.scanners import backgrounds_object, health_objects
-from kszp.terminal.web_side.access import POLICY, Refused, in_language, language_of, user_of
+from kszp.terminal.web_side.access import POLICY, user_of
 from kszp.terminal.web_side.backend import BACKEND, Backend
 from kszp.terminal.web_side.metrics import Metrics
 from kszp.terminal.web_side.proof_test import proof_test_object
+from kszp.terminal.web_side.replies import Refused, language_of
 
 HEARTBEAT_S = 0.3
 MOST_WATCHERS, STALLED_AFTER_S = 100, 5.0
@@ -47,7 +50,7 @@ class Stream:
                 "archive_trouble": trouble.to(language) if trouble else "",
                 "run": backend.run.run_token,
                 "checksum": backend.taught.checksum,
-                "taught": in_language(language, backend.taught.text),
+                "taught": text_of(backend.taught.text).to(language),
                 "seal_broken": backend.taught.broke_seal and SEAL_BROKEN.to(language),
                 "proof_test": proof_test_object(language, backend, live.state),
                 "health": health_objects(live, backend.rates),
@@ -60,7 +63,7 @@ class Stream:
 
     async def watch(self, request: web.Request) -> web.StreamResponse:
         if len(self._watchers) >= MOST_WATCHERS:
-            raise Refused(503, "too many browsers are watching")
+            raise Refused(503, tr("too many browsers are watching"))
         socket, woken = web.WebSocketResponse(max_msg_size=256, compress=False), asyncio.Event()
         answered = asyncio.Event()
         self._watchers.add(woken)
@@ -109,7 +112,7 @@ class Stream:
 def _latest(request: web.Request) -> Live:
     if live := request.app[BACKEND].live:
         return live
-    raise Refused(503, "the controller has made no scan yet")
+    raise Refused(503, tr("the controller has made no scan yet"))
 
 
 async def state(request: web.Request) -> web.Response:

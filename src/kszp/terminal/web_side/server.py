@@ -1,27 +1,27 @@
-"""The web server: its routes together, and its limits on connections."""
+"""The web server: it joins the routes, listens, and limits the connections."""
 
 import asyncio
 import contextlib
 import logging
-import mimetypes
 import os
-from pathlib import Path
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from kszp.files.addresses import Address, spelt
-from kszp.terminal import manual
+from kszp.files.addresses import Address, format_address
+from kszp.files.os_errors import os_cause
+from kszp.messages.text import tr
 from kszp.terminal.protocol import shared_clock
 from kszp.terminal.tls import tls_context
 from kszp.terminal.users import Users
-from kszp.terminal.web_side import access, routes_live
+from kszp.terminal.web_side import access, replies, routes_live, routes_page
 from kszp.terminal.web_side.backend import BACKEND, Backend
 from kszp.terminal.web_side.logins import Logins
 from kszp.terminal.web_side.routes_archive import ArchiveRoutes
 from kszp.terminal.web_side.routes_commands import CommandRoutes
 
-STATIC = Path(__file__).parents[1] / "static"
+_CANT_LISTEN = tr("the terminal can't listen on {}: {}")
+_NO_HOST = tr("there is no such host")
 MOST_CONNECTIONS, IDLE_FOR_S = 200, 10.0
 _LISTEN_AGAIN_S = 0.5
 
@@ -68,25 +68,13 @@ class _TurnAway(asyncio.Protocol):
         transport.close()
 
 
-def _file(path: Path) -> Handler:
-    async def send(_: web.Request) -> web.FileResponse:
-        return web.FileResponse(path)
-
-    return send
-
-
-def _static_routes() -> list[web.RouteDef]:
-    pages = [web.get(path, _file(STATIC / "index.html")) for path in access.PAGES]
-    return pages + [web.get(f"/static/{path.name}", _file(path)) for path in STATIC.iterdir()]
-
-
 async def serve(backend: Backend, address: Address) -> None:
-    """Until cancelled. If the address is taken, it keeps trying."""
-    mimetypes.add_type("text/javascript", ".js")
+    """Runs until cancelled. If the address is taken, it keeps trying."""
     logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
     connections, loop, tls = _Connections(), asyncio.get_running_loop(), tls_context(backend.site)
     app = web.Application(
-        middlewares=[connections.note, access.check_access], client_max_size=access.BODY_BYTES
+        middlewares=[connections.note, replies.errors_as_json, access.check_access],
+        client_max_size=replies.BODY_BYTES,
     )
     logins = Logins(Users(backend.run.folder), shared_clock)
     is_loopback = access.is_loopback(address[0])
@@ -95,7 +83,7 @@ async def serve(backend: Backend, address: Address) -> None:
         access.Policy(is_loopback, backend.site.terminal.hosts, logins),
     )
     app.on_response_prepare.append(access.add_headers)
-    app.add_routes(_static_routes() + manual.routes() + routes_live.routes(backend))
+    app.add_routes(routes_page.routes() + routes_live.routes(backend))
     app.add_routes(ArchiveRoutes(backend).routes() + CommandRoutes(backend).routes())
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.1)
     await runner.setup()
@@ -111,16 +99,14 @@ async def serve(backend: Backend, address: Address) -> None:
             )
         except (OSError, UnicodeError) as error:
             number = getattr(error, "errno", None) or 0
-            cause = os.strerror(number) if number > 0 else "there is no such host"
+            cause = os_cause(OSError(number, os.strerror(number))) if number > 0 else _NO_HOST
             if not warned:
-                backend.tell(
-                    "warning", text=f"the terminal can't listen on {spelt(address)}: {cause}"
-                )
+                backend.warn(_CANT_LISTEN.format(format_address(address), cause))
             warned = True
             await asyncio.sleep(_LISTEN_AGAIN_S)
     port = listener.sockets[0].getsockname()[1]
     backend.tell(
-        "listening", port=port, url=f"http{'s' * bool(tls)}://{spelt((address[0], port))}/"
+        "listening", port=port, url=f"http{'s' * bool(tls)}://{format_address((address[0], port))}/"
     )
     with contextlib.closing(listener):
         await connections.keep_sweeping(handler)

@@ -1,4 +1,4 @@
-"""L8, in the terminal: gathering scans, learning from them, and saying what came of it."""
+"""Teaching from the page: it gathers scans, learns the background, and offers it (rule L8)."""
 
 import asyncio
 import contextlib
@@ -8,12 +8,13 @@ from aiohttp import web
 
 from kszp.core.rays.teaching import SHORTEST_S, Remark, Timed, learn
 from kszp.core.scan import Scan
+from kszp.display.phrases import text_of
 from kszp.display.teaching import remark_text
 from kszp.files.errors import InputError
 from kszp.messages.language import Language
 from kszp.messages.text import tr
 from kszp.site.background import as_object
-from kszp.site.file import load_site
+from kszp.site.config.site_file import load_site
 from kszp.site.model import Site
 from kszp.site.seal import broken_seal
 from kszp.terminal.protocol import (
@@ -23,8 +24,8 @@ from kszp.terminal.protocol import (
     TEACHING_GOOD_S,
     Outcome,
 )
-from kszp.terminal.web_side.access import told
 from kszp.terminal.web_side.backend import Backend
+from kszp.terminal.web_side.replies import outcome_response
 
 GATHER_S, GATHER_WITHIN_S = SHORTEST_S + 2, 15.0
 _CHECK_SEAL_EVERY_S = 2.0
@@ -38,18 +39,19 @@ class Teacher:
         self._backend, self._busy = backend, asyncio.Lock()
 
     async def is_sealed(self) -> bool:
-        """By the file as it is now, since a site may be sealed while it runs."""
+        """Reads the file again, since a site may be sealed while it runs."""
         return not self._backend.run.is_simulated and bool((await _on_disk(self._backend)).seal)
 
     async def teach(self, language: Language, user: str, *, break_seal: bool) -> web.Response:
         backend = self._backend
         if self._busy.locked():
-            return told(language, Outcome(0, "refused", ALREADY_TEACHING))
+            return outcome_response(language, Outcome(0, "refused", text_of(ALREADY_TEACHING)))
         async with self._busy:
             scans = await self._gather()
-            if isinstance(scans, Outcome):
-                backend.note("user", "teach", scans.detail or scans.verdict, user)
-                return told(language, scans)
+            if isinstance(scans, str):
+                backend.note("user", "teach", scans, user)
+                verdict = "expired" if scans == "expired" else "refused"
+                return outcome_response(language, Outcome(0, verdict, text_of(scans)))
             lesson = await asyncio.to_thread(learn, backend.site, scans)
             if lesson.refusals:
                 refusals = _said(language, lesson.refusals)
@@ -61,19 +63,19 @@ class Teacher:
                 "teach", TEACHING_GOOD_S, user=user, background=background, break_seal=break_seal
             )
         if outcome.verdict != "accepted":
-            return told(language, outcome)
+            return outcome_response(language, outcome)
         warnings = _said(language, lesson.warnings)
         for text in warnings:
             backend.note("user", "teach", "warning", user, text)
         warnings += [SEAL_BROKEN.to(language)] * backend.taught.broke_seal
         warnings += [_NOT_SAVED.to(language)] * backend.run.is_simulated
-        return told(language, outcome, warnings=warnings)
+        return outcome_response(language, outcome, warnings=warnings)
 
-    async def _gather(self) -> list[list[Timed]] | Outcome:
-        """Each scanner's scans from now on, or why there are none. It must stay switched off."""
+    async def _gather(self) -> list[list[Timed]] | str:
+        """Each scanner's scans of the next few seconds, or the code for why there are none."""
         backend, scans = self._backend, list[Scan]()
         if not (live := backend.live):
-            return Outcome(0, "expired")
+            return "expired"
         start_t, done, is_off = live.state.t, asyncio.Event(), live.state.inputs.switched_off
 
         def take(scan: Scan) -> None:
@@ -88,11 +90,11 @@ class Teacher:
         try:
             await asyncio.wait_for(done.wait(), GATHER_WITHIN_S)
         except TimeoutError:
-            return Outcome(0, "expired")
+            return "expired"
         finally:
             backend.on_scan = lambda _: None
         if not is_off:
-            return Outcome(0, "refused", SWITCHED_ON)
+            return SWITCHED_ON
         return [
             [(scan.t, echoes) for scan in scans if scan.echoes and (echoes := scan.echoes[n])]
             for n in range(len(backend.site.scanners))
@@ -100,7 +102,7 @@ class Teacher:
 
 
 async def watch_seal(backend: Backend) -> None:
-    """Until cancelled. The notice of a seal that teaching broke goes once it is sealed again."""
+    """Takes away the notice of a broken seal once the site is sealed again. It never returns."""
     while True:
         await asyncio.sleep(_CHECK_SEAL_EVERY_S)
         with contextlib.suppress(InputError):
