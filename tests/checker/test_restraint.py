@@ -6,7 +6,7 @@ The core sees no vehicle in these tests, so whatever the checker found would sho
 import numpy as np
 import pytest
 
-from kszp.checker.geometry import BeamPlan
+from kszp.checker.geometry import BeamGeometry
 from kszp.core.scan import Memory
 from kszp.site.bitsets import as_bits
 from kszp.studies.campaign.life import LifeSearch
@@ -29,7 +29,7 @@ def is_silent(crossing):
 @pytest.mark.parametrize("name", ["single-track", "double-track", "skew"])
 def test_whatever_it_takes_for_an_obstacle_the_proof_does_too(name):
     site, coverage = proved(name)
-    plan = BeamPlan(site.crossing, site.transmitters, site.receivers, site.excluded_beams)
+    plan = BeamGeometry(site.crossing, site.transmitters, site.receivers, site.excluded_beams)
     random, found = np.random.default_rng(1), 0
     for x, y, heading, more in random.uniform((-9, -3, 0, 0.3), (9, 3, np.pi, 1.5), (500, 4)):
         dark = as_bits(cut(site, corners(x, y, more * np.array(SMALLEST), heading)))

@@ -84,9 +84,9 @@ def guarded(*scans):
     """What all the guards together hold, after 5 s at 40 in range 2."""
     ranging = Ranging(layout(3, 3), (2,) * 9)
     for half in range(1, 11):
-        ranging.leaking(half / 2, levels(40), ALL, 0)
+        ranging.stray_beams(half / 2, levels(40), ALL, 0)
         ranging.step(half / 2, levels(40), ALL, True)
-    return [ranging.leaking(5 + n / 10, *scan, 0) for n, scan in enumerate(scans, 1)][-1]
+    return [ranging.stray_beams(5 + n / 10, *scan, 0) for n, scan in enumerate(scans, 1)][-1]
 
 
 def test_each_guard_holds_a_beam_that_the_others_would_not():
@@ -132,12 +132,12 @@ def test_growth_takes_every_beam_for_open_unless_it_is_told():
 
 
 def test_before_any_sample_each_used_beam_is_taken_to_have_read_its_ranges_most():
-    def leaking(now, *excluded):
-        return Ranging(layout(2, 2, *excluded), (2,) * 4).leaking(0, now, 0b0111, 0)
+    def stray(now, *excluded):
+        return Ranging(layout(2, 2, *excluded), (2,) * 4).stray_beams(0, now, 0b0111, 0)
 
-    assert leaking([640, 640, 640, 127]) == 8 and leaking([640, 640, 640, 128]) == 0
-    assert leaking([64, 64, 1000, 12], (2, 1)) == 0
-    assert leaking([64, 1000, 1000, 12], (1, 2), (2, 1)) == 0
+    assert stray([640, 640, 640, 127]) == 8 and stray([640, 640, 640, 128]) == 0
+    assert stray([64, 64, 1000, 12], (2, 1)) == 0
+    assert stray([64, 1000, 1000, 12], (1, 2), (2, 1)) == 0
 
 
 def test_a_beam_that_is_spared_its_sample_does_not_hold_up_the_next():
@@ -249,7 +249,7 @@ def test_a_command_in_the_scan_that_ends_setup_is_still_answered():
 
 def test_a_beam_counts_its_samples_and_seconds_from_nothing():
     beam = settled()[0]
-    assert (beam.weak_s, beam.leaking_samples, beam.undo_samples) == (0, 0, 0)
+    assert (beam.weak_s, beam.stray_samples, beam.undo_samples) == (0, 0, 0)
     beam.start_again(30, beam.anchor)
     beam.measure(50, 0.5)
     assert list(beam.samples) == [50]
@@ -261,7 +261,7 @@ def test_a_beam_counts_its_samples_and_seconds_from_nothing():
 def test_the_last_leaks_are_not_followed_once_no_beam_can_leak():
     beam = Sampled(1).run(100, 5)
     beam.ranging.set_all((0,) * 4)
-    beam.ranging._leaks.expected = {0: 900.0}
+    beam.ranging._neighbour_guard.expected = {0: 900.0}
     assert beam.run(40, 5, is_open=False).ranging._beams[0].undo is None
 
 

@@ -46,7 +46,7 @@ class ThreeSpots(Evidence):
     def sees_one_pass(self, t, occupied):
         return False
 
-    def witness(self, spot):
+    def describe(self, spot):
         return Reason("", "", place_m=(spot, 0))
 
 
@@ -85,13 +85,13 @@ def test_a_shuffle_is_a_verdict_at_the_limit_and_keeps_the_one_beside_the_track(
     assert judged.run(OUTSIDE | RIGHT, 10).vehicles.stationary == OUTSIDE
     assert judged.run(LEFT, lately_dark=OUTSIDE).vehicles.stationary == OUTSIDE | LEFT
     assert judged.why("PT") == ("O1", "lingering in the clearance, with nothing passing")
-    assert judged.vehicles.lingering.since == 25
+    assert judged.vehicles.clearance_limit.since == 25
 
 
 def test_lingering_is_named_only_while_no_spot_in_the_clearance_has_stood():
     judged = Judged(clearance_limit_s=20).run(OUTSIDE | LEFT, 10).run(OUTSIDE | RIGHT, 11)
-    assert judged.vehicles.lingering.since == 0
-    assert judged.run(OUTSIDE | RIGHT, 10).vehicles.lingering.since is None
+    assert judged.vehicles.clearance_limit.since == 0
+    assert judged.run(OUTSIDE | RIGHT, 10).vehicles.clearance_limit.since is None
 
 
 def test_an_alarm_that_emergency_opening_hides_is_no_reason_for_another_relay():

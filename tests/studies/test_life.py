@@ -8,7 +8,7 @@ import pytest
 
 from kszp.core.beams.setup import Setup
 from kszp.core.beams.trains.arrival import TrainArrival
-from kszp.core.beams.trains.tracker import TrackGroup
+from kszp.core.beams.trains.track_group import TrackGroup
 from kszp.core.beams.trains.vehicle_entry import VehicleEntry
 from kszp.studies.campaign.life import FAILURES, LifeSearch
 from kszp.studies.campaign.life_results import LifeResults, rows

@@ -10,7 +10,7 @@ scan may hold the gap between two vehicles. Channel A gives the verdict, and B i
 from collections.abc import Sequence
 
 from kszp.checker.checkpointing import LONG_AGO, NEVER, Checkpointed
-from kszp.checker.geometry import beam_plan
+from kszp.checker.geometry import beam_geometry
 from kszp.checker.levels import BLOCKED_UP_TO, Channel, StrayGuard, at_odds
 from kszp.checker.scan import Scan
 from kszp.site.model import Site
@@ -25,14 +25,14 @@ FEW_BEAMS = 2  # may be snowed over on a road that is empty
 class Beams(Checkpointed):
     def __init__(self, site: Site) -> None:
         sensors, beams = (site.transmitters, site.receivers), len(site.beams)
-        self._plan = beam_plan(site.crossing, *sensors, site.excluded_beams)
+        self._geometry = beam_geometry(site.crossing, *sensors, site.excluded_beams)
         self.a, self.b, self.leaks = Channel(beams), Channel(beams), StrayGuard(beams)
         self.ranges: Sequence[int] = ()
         self.by_range: Sequence[int] = ()
         self.limits: Sequence[float] = ()
-        self.doubt(LONG_AGO)
+        self.start_again(LONG_AGO)
 
-    def doubt(self, t: float) -> None:
+    def start_again(self, t: float) -> None:
         """Anything may have happened before this scan."""
         self.a.forget()
         self.b.forget()
@@ -57,7 +57,7 @@ class Beams(Checkpointed):
         self.a.read(scan.levels, self.limits)
         if looks or self.is_troubled or self.a.missed:
             self._compare(scan)
-        dark = self.a.dark & self._plan.used | self.unknown
+        dark = self.a.dark & self._geometry.used | self.unknown
         if dark != self.dark:
             self._change(t, dark)
         if train_may_hide:
@@ -77,7 +77,7 @@ class Beams(Checkpointed):
         self.limits = self.leaks.limits(self.by_range, leaking) if leaking else self.by_range
 
     def _compare(self, scan: Scan) -> None:
-        a, b, used = self.a, self.b, self._plan.used
+        a, b, used = self.a, self.b, self._geometry.used
         levels_b = scan.levels if scan.levels_b is None else scan.levels_b
         b.read(levels_b, self.limits)
         self.at_odds = at_odds((a.dim ^ b.dim) & used, self.at_odds, scan.levels, levels_b)
@@ -88,17 +88,17 @@ class Beams(Checkpointed):
         self.is_troubled = bool(self.at_odds or (a.missed | b.missed) & used)
 
     def _change(self, t: float, dark: int) -> None:
-        plan, was_covered = self._plan, self.is_covered
-        self.is_covered = plan.holds_an_obstacle(dark)
+        geometry, was_covered = self._geometry, self.is_covered
+        self.is_covered = geometry.holds_an_obstacle(dark)
         if not (self.unknown or self.is_vehicle) and (
-            dark & ~self.dark & plan.road_with_vehicle(self.a.dim)
+            dark & ~self.dark & geometry.road_with_vehicle(self.a.dim)
         ):
             self.entered_at = t
         self.has_fallen = (
             self.is_covered
             and not (was_covered or self.unknown)
             and t - self.changed_at >= STILL_BEFORE_S
-            and all((beams & ~dark).bit_count() > 1 for beams in plan.across)
+            and all((beams & ~dark).bit_count() > 1 for beams in geometry.across)
         )
         self.dark, self.changed_at, self.stayed = dark, t, self.stayed & dark
         if not self.is_covered:
@@ -117,6 +117,6 @@ class Beams(Checkpointed):
             for since, beams in self.spells:
                 oldest.setdefault(beams & self.stayed, since)
             oldest.setdefault(self.dark, t)
-        holds = self._plan.holds_an_obstacle
+        holds = self._geometry.holds_an_obstacle
         self.spells = [(since, beams) for beams, since in oldest.items() if holds(beams)]
         self.since, self.stayed = self.spells[0][0] if self.spells else NEVER, self.dark

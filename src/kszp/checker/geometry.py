@@ -39,7 +39,7 @@ class Ground:
         return np.asarray(u_m[:, None] + y_m * (self._slant + 1j)).ravel()
 
 
-class BeamPlan:
+class BeamGeometry:
     """Sets of beams are integers, by transmitter and then receiver."""
 
     def __init__(
@@ -115,4 +115,4 @@ def _as_sets(rows: Flags) -> list[int]:
     return [int.from_bytes(row.tobytes(), "little") for row in packed]
 
 
-beam_plan = lru_cache(maxsize=16)(BeamPlan)
+beam_geometry = lru_cache(maxsize=16)(BeamGeometry)

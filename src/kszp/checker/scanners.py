@@ -95,9 +95,9 @@ class Scanners(Checkpointed):
         self.fans = [
             ScannerRays(scanner, background, self._ground) for scanner, background in pairs
         ]
-        self.doubt(LONG_AGO)
+        self.start_again(LONG_AGO)
 
-    def doubt(self, t: float) -> None:
+    def start_again(self, t: float) -> None:
         """Anything may have happened before this scan."""
         for fan in self.fans:
             fan.since[:] = fan.scanned_at = t

@@ -10,7 +10,7 @@ SECTION_HOLDS_S = 7.0  # a lost shunt of 5.2 s, and a value that is kept while i
 _ST, _PV, _IP, _PP, _WRK, _AO = 1, 2, 4, 8, 32, 128
 
 
-class Signals(Checkpointed):
+class RailwayInputs(Checkpointed):
     def __init__(self, tracks: int) -> None:
         self.notice = False
         self.in_force = False
@@ -24,7 +24,7 @@ class Signals(Checkpointed):
         self.occupied_at = [LONG_AGO] * tracks
         self.announced_at = self.notice_read_at = self.opening_read_at = LONG_AGO
 
-    def doubt(self, t: float) -> None:
+    def start_again(self, t: float) -> None:
         """Anything may have happened before this scan."""
         self.occupied_at = [t] * len(self.occupied)
         self.announced_at = self.notice_read_at = self.opening_read_at = t

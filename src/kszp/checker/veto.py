@@ -8,7 +8,7 @@ from kszp.checker.checkpointing import LONG_AGO, NEVER, Checkpointed
 from kszp.checker.faults import Faults
 from kszp.checker.scan import Scan
 from kszp.checker.scanners import Scanners
-from kszp.checker.signals import Signals
+from kszp.checker.signals import RailwayInputs
 from kszp.site.model import Background, Site
 
 UNDER_NOTICE_S, WITHOUT_NOTICE_S = 9.5, 19.0  # V2
@@ -36,7 +36,7 @@ class Checker(Checkpointed):
         self._site, self._beams_suffice = site, beams_suffice or not site.scanners
         self._beams_late_s = site.timing.motion_grace_s + MARGIN_S
         self._scanners_late_s = max(site.timing.motion_grace_s, SCANNERS_LATE_S) + MARGIN_S
-        self.signals, self.faults = Signals(len(site.crossing.tracks_m)), Faults()
+        self.signals, self.faults = RailwayInputs(len(site.crossing.tracks_m)), Faults()
         self.beams = Beams(site) if site.beams else None
         self.scanners = Scanners(site, backgrounds) if site.scanners else None
         self.finds_vehicle = self.finds_fault = False
@@ -46,7 +46,7 @@ class Checker(Checkpointed):
 
     def teach(self, backgrounds: Sequence[Background]) -> None:
         self.scanners = Scanners(self._site, backgrounds)
-        self.scanners.doubt(self.read_at)
+        self.scanners.start_again(self.read_at)
 
     def read(
         self, scan: Scan, ranges: Sequence[int], commanded: Sequence[bool], codes: Sequence[str]
@@ -54,7 +54,7 @@ class Checker(Checkpointed):
         """With the beams' ranges, the relays and the other faults as they were before this scan."""
         t, signals, beams, scanners = scan.t, self.signals, self.beams, self.scanners
         if t - self.read_at > NO_SCAN_S:
-            self._doubt(t)
+            self._start_again(t)
         self.read_at = t
         signals.read(scan)
         wait_s, stands = UNDER_NOTICE_S if signals.notice else WITHOUT_NOTICE_S, False
@@ -80,9 +80,9 @@ class Checker(Checkpointed):
         self.has_vetoed |= self.read_at - self.disagrees_since >= DISAGREES_S
         return wrong if self.has_vetoed else []
 
-    def _doubt(self, t: float) -> None:
+    def _start_again(self, t: float) -> None:
         """At the start, and after a time with no scan."""
         for part in (self.signals, self.beams, self.scanners):
             if part:
-                part.doubt(t)
+                part.start_again(t)
         self.faults.since, self.disagrees_since = {}, NEVER

@@ -89,10 +89,10 @@ class CombinedEvidence(Evidence):
         by_beams = self._beams_suffice and self._beams.sees_one_pass(t, occupied)
         return self._rays.sees_one_pass(t, occupied) or by_beams
 
-    def witness(self, spot: int) -> Reason:
+    def describe(self, spot: int) -> Reason:
         if spot < self._shift:
-            return self._beams.witness(spot)
-        return self._rays.witness(spot - self._shift)
+            return self._beams.describe(spot)
+        return self._rays.describe(spot - self._shift)
 
     def _joined(self, of_beams: int, of_rays: int) -> int:
         if not self._beams_suffice:  # some of their spots are then one beam, or none

@@ -61,7 +61,7 @@ class Evidence(Checkpointed, ABC):
         """V8: a vehicle has just gone on beyond the clearance. Asked while that is `occupied`."""
 
     @abstractmethod
-    def witness(self, spot: int) -> Reason:
+    def describe(self, spot: int) -> Reason:
         """Where this spot is, since when it is covered, and by which sensors' word."""
 
     def things(self, t: float, wait_s: float) -> int:

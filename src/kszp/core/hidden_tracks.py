@@ -1,8 +1,7 @@
 """V5: the journal's word on tracks that a train hides, and on those that it hides for long."""
 
 from kszp.core.checkpointing import Checkpointed, kept
-from kszp.core.phrase import Phrase
-from kszp.core.state import Event
+from kszp.core.state import Event, track_event
 from kszp.core.timers import NamedTimers
 
 
@@ -27,6 +26,4 @@ class HiddenTracks(Checkpointed):
             self.for_long = now
 
     def _report(self, tracks: tuple[int, ...], but: tuple[int, ...], what: str) -> None:
-        self._events += [
-            Event("train", Phrase("track {}", n + 1), what) for n in tracks if n not in but
-        ]
+        self._events += [track_event(n, what) for n in tracks if n not in but]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.phrase import Phrase
 from kszp.core.scan import Inputs
-from kszp.core.state import AT_REST, Event, Reason, Relays, State
+from kszp.core.state import AT_REST, Event, Reason, Relays, State, relay_event
 from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS
 
 
@@ -38,10 +38,7 @@ class Journal(Checkpointed):
         if state.relays != relays and state.mode != "starting":
             for name, now, was in zip(Relays._fields, state.relays, relays, strict=True):
                 if now != was:
-                    reason = state.reasons.get(name)
-                    self._events.append(
-                        Event("relay", name, "signals" if reason else "at rest", reason)
-                    )
+                    self._events.append(relay_event(name, state.reasons.get(name)))
 
     def _inputs(self, last: State | None, state: State) -> None:
         before = last.inputs if last else Inputs()

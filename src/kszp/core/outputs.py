@@ -115,10 +115,10 @@ class Outputs(Checkpointed):
         vehicles, inside = self._vehicles, self._standing() & self._clearance
         if not inside:
             return vehicles.reason(rule, "stationary outside the clearance", self._standing())
-        if vehicles.lingering.since is None:
+        if vehicles.clearance_limit.since is None:
             return vehicles.reason(rule, "stationary in the clearance", inside)
         reason = vehicles.reason(rule, "lingering in the clearance, with nothing passing", inside)
-        return replace(reason, since_s=vehicles.lingering.since)
+        return replace(reason, since_s=vehicles.clearance_limit.since)
 
     def _reason(
         self, relay: str, t: float, health: Health, faults: tuple[str, ...], others: list[str]

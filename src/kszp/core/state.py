@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from kszp.core.phrase import Phrase
 from kszp.core.scan import AppsChannel, Inputs
 
 
@@ -76,3 +77,13 @@ class State(NamedTuple):
     surge_protectors: tuple[bool, ...] = ()
     KF: bool = True  # energised (O15). It is no part of `Relays`, whose shape programs rely on
     proof_relay: str | None = None  # whose turn it is, while a proof test runs (F8)
+
+
+def relay_event(name: str, reason: Reason | None) -> Event:
+    """A relay has begun to signal for this reason, or with no reason has come to rest."""
+    return Event("relay", name, "signals" if reason else "at rest", reason)
+
+
+def track_event(track: int, what: str) -> Event:
+    """`track` counts from 0 here, and from 1 in the journal."""
+    return Event("train", Phrase("track {}", track + 1), what)

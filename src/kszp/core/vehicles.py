@@ -12,11 +12,11 @@ from kszp.site.model import Timing
 
 
 class Vehicles(Checkpointed):
-    KEPT = kept("present lasting stationary things lingering")
+    KEPT = kept("present lasting stationary things", lingering="clearance_limit")
 
     def __init__(self, timing: Timing, evidence: Evidence) -> None:
         self._evidence, self._grace_s = evidence, timing.motion_grace_s
-        self.lingering = ClearanceLimit(timing.clearance_limit_s, evidence)
+        self.clearance_limit = ClearanceLimit(timing.clearance_limit_s, evidence)
         self.present = 0
         self.lasting = 0
         """O2: those of the present spots that are not fleeting."""
@@ -43,14 +43,14 @@ class Vehicles(Checkpointed):
             covered &= ~evidence.fleeting(t) | self.lasting
         self.lasting = covered | self.stationary
         inside = self.present & evidence.in_clearance
-        if self.lingering.step(t, bool(inside), bool(inside & timed_out)):
+        if self.clearance_limit.step(t, bool(inside), bool(inside & timed_out)):
             self.stationary |= inside
 
     def reason(self, rule: str, cause: str, spots: int) -> Reason:
         """Name a witness among these spots: the middle one, and one that is seen if any is."""
         seen = spots ^ self._evidence.unproved(spots)
-        witness = self._evidence.witness(_middle_member(seen or spots))
-        return replace(witness, rule=rule, cause=cause, seen=bool(seen))
+        example = self._evidence.describe(_middle_member(seen or spots))
+        return replace(example, rule=rule, cause=cause, seen=bool(seen))
 
 
 def _middle_member(bits: int) -> int:

@@ -3,7 +3,7 @@
 import pytest
 
 from kszp.core.beams.channels import Beams
-from kszp.core.beams.missing_readings import blame
+from kszp.core.beams.missing_readings import missing_reading_codes
 from kszp.core.beams.ranging import Ranging
 from kszp.core.evidence import Health
 from kszp.core.faults import Links, ReadBack
@@ -31,7 +31,7 @@ class Polled:
             last_t, self.t = self.t, round(self.t + after_s, 2)
             scan = Scan(self.t, levels, levels_b, **more)
             self.beams.step(scan, last_t, self.layout.of(self.links.distrusted(scan)), True)
-            blamed = blame(self.layout, self.beams.channels, scan)
+            blamed = missing_reading_codes(self.layout, self.beams.channels, scan)
             self.links.step(scan, last_t, Health((), *blamed))
         return self
 

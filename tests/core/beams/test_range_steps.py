@@ -19,7 +19,7 @@ class Sampled:
         for _ in range(round(seconds / every_s)):
             self.t += every_s
             if self.ranging.needs_stray_guard:
-                self.leaking = self.ranging.leaking(self.t, levels, open_beams, 0)
+                self.stray = self.ranging.stray_beams(self.t, levels, open_beams, 0)
             self.ranging.step(self.t, levels, open_beams, clear)
         return self
 
@@ -102,7 +102,7 @@ def test_a_leak_moves_its_beam_to_the_range_of_half_what_the_others_predict():
         beam = Sampled(2, others=40, others_range=2).run(40, 5).run(2, 1, is_open=False)
         beam.others = others
         assert beam.until_step(20, is_open=False, clear=False) == 4
-        assert (beam.range, beam.leaking) == (to, 1)
+        assert (beam.range, beam.stray) == (to, 1)
 
 
 def stepped_back_by_a_reflection():
@@ -166,7 +166,7 @@ def test_a_weak_beam_stays_so_until_it_is_measured_again_or_leaves_the_range():
 
 def test_an_excluded_beam_is_no_witness():
     ranging = Ranging(layout(2, 2, (2, 2)), (2,) * 4)
-    assert ranging.leaking(0, [12, 64, 64, 1000], 0b0110, 0) == 0
+    assert ranging.stray_beams(0, [12, 64, 64, 1000], 0b0110, 0) == 0
     assert Ranging(layout(2, 2, (2, 2)), (0, 0, 0, 2)).needs_stray_guard is False
 
 

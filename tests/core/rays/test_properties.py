@@ -115,9 +115,9 @@ def test_the_search_finds_a_train_that_hides_its_whole_track(monkeypatch):
 
     def careless(self, t, inputs, present):
         step(self, t, inputs, 0)
-        for watcher in self._watchers if self.tracks else ():
+        for monitor in self._monitors if self.tracks else ():
             self.explained = self._spots.area
-            watcher.things.explain(self._cells.u_m < math.inf)
+            monitor.things.explain(self._cells.u_m < math.inf)
 
     monkeypatch.setattr(Trains, "step", careless)
     assert not all(is_found("scanned-double", seed) for seed in range(6))

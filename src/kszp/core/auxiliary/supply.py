@@ -6,7 +6,7 @@ from kszp.core import codes
 from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.faults import RELAY_FOLLOWS_S
 from kszp.core.scan import Inputs
-from kszp.core.state import Event, Reason
+from kszp.core.state import Event, Reason, relay_event
 from kszp.core.timers import NamedTimers
 from kszp.site.hardware import SUPPLIES
 
@@ -29,7 +29,7 @@ class Supply(Checkpointed):
             self._signals = not self.energised
             cause = "the charger or a feeder has failed" if failed else "a supply can't be read"
             reason = Reason("O15", cause, t) if self._signals else None
-            self._events.append(Event("relay", "KF", "signals" if reason else "at rest", reason))
+            self._events.append(relay_event("KF", reason))
 
     def faults(self, t: float, commanded: bool, real: bool | None) -> list[str]:
         """F6. A lost reply does not clear a relay that was last seen held."""

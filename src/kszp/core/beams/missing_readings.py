@@ -8,7 +8,9 @@ from kszp.core.beams.layout import Layout
 from kszp.core.scan import RECEIVERS, SWEEP_LINE, WHOLE_LINE, Scan, Trouble
 
 
-def blame(layout: Layout, channels: Iterable[Channel], scan: Scan) -> tuple[set[str], set[str]]:
+def missing_reading_codes(
+    layout: Layout, channels: Iterable[Channel], scan: Scan
+) -> tuple[set[str], set[str]]:
     """The codes for the beams that have had none for too long, and for those with none just now."""
     failed, slipped = set[str](), set[str]()
     for channel in channels:

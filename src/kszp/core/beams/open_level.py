@@ -17,8 +17,9 @@ Snapshot = tuple[float, ...]
 @dataclass(slots=True)
 class BeamLevel(Checkpointed):
     KEPT = kept(
-        "level anchor stepped_at overlap samples low_s weak_s leaking_samples undo undo_left_s "
-        "undo_samples calm was_calm"
+        "level anchor stepped_at overlap samples low_s weak_s undo undo_left_s "
+        "undo_samples calm was_calm",
+        leaking_samples="stray_samples",
     )
 
     level: float  # its steady open level
@@ -28,7 +29,7 @@ class BeamLevel(Checkpointed):
     samples: deque[float] = field(default_factory=lambda: deque(maxlen=SAMPLES))
     low_s: float = 0.0
     weak_s: float = 0.0
-    leaking_samples: int = 0
+    stray_samples: int = 0
     undo: tuple[int, Snapshot] | None = None  # its range and anchor before the last step back
     undo_left_s: float = 0.0
     undo_samples: int = 0
@@ -57,7 +58,7 @@ class BeamLevel(Checkpointed):
             self.was_calm = False
             self.samples.extend([self.level] * SAMPLES)
         self.samples.append(level)
-        self.leaking_samples = self.undo_samples = 0
+        self.stray_samples = self.undo_samples = 0
         if len(self.samples) == SAMPLES:
             ordered = sorted(self.samples)
             self.level = min(ordered[SAMPLES // 2], max(self.level, ordered[0]))

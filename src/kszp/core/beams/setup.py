@@ -13,6 +13,7 @@ AUTOMATIC_STEP_S = 1.0
 SETTLES_WITHIN_S = 4.0  # three steps reach any range
 OUT_OF_TIME = "finished: some beams were unknown or did not settle"
 CONFIRMED = "accepted: the technician confirms that the zone is clear"
+REFUSED_WHILE_ON = Phrase("refused: {}", "the detector is switched on")
 
 
 class Setup(Checkpointed):
@@ -46,9 +47,7 @@ class Setup(Checkpointed):
             return
         subject = Phrase("setup {}", wanted)
         if not switched_off:
-            self._events.append(
-                Event("command", subject, Phrase("refused: {}", "the detector is switched on"))
-            )
+            self._events.append(Event("command", subject, REFUSED_WHILE_ON))
             return
         if wanted == "A":
             self._mode.automate()

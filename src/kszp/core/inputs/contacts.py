@@ -1,5 +1,7 @@
 """F4, F5: what the contacts are taken to say, and the reset button."""
 
+from collections.abc import Sequence
+
 from kszp.core import codes
 from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.scan import Contact, Inputs
@@ -13,7 +15,28 @@ RESTRICTIVE = Inputs(notice=True, closed=True)
 _FIRST_SUPPLY = Inputs._fields.index("charger_failed")
 
 
-class Contacts(Checkpointed):
+class _ContactRow(Checkpointed):
+    def __init__(self) -> None:
+        self.faults: list[str] = []
+        self._doubtful: NamedTimers[int] = NamedTimers()
+        self._equal_halves: NamedTimers[int] = NamedTimers()
+
+    def _time_doubts(
+        self, t: float, last_t: float, read: Sequence[Contact]
+    ) -> tuple[list[int], list[int], list[int]]:
+        """Three lists of contacts: those that give no value in this scan, those that have given
+        none for too long, and those whose halves have been equal for long enough to be a fault.
+        """
+        doubtful = [k for k, value in enumerate(read) if value is not True and value is not False]
+        # A lost reply does not clear a contact whose halves were last seen equal.
+        equal = [k for k in doubtful if read[k] is not None or k in self._equal_halves]
+        held_up = exceeded(t, last_t, HOLD_S)  # then the last values are too old to keep
+        lost = self._doubtful.exceeded(doubtful, t, HOLD_S, last_t if held_up else t)
+        equal_for_long = self._equal_halves.exceeded(equal, t, HOLD_S)
+        return doubtful, lost, [k for k in equal_for_long if read[k] is not None]
+
+
+class Contacts(_ContactRow):
     KEPT = kept(
         "inputs faults reset unread",
         doubtful="_doubtful",
@@ -24,29 +47,19 @@ class Contacts(Checkpointed):
     )
 
     def __init__(self) -> None:
+        super().__init__()
         self.inputs = RESTRICTIVE
-        self.faults: list[str] = []
         self.reset = False  # true for the one scan in which a proper press ends
         self.unread: tuple[str, ...] = Inputs._fields
         """Those that prove nothing: not yet read, or doubtful for too long to keep their value."""
-        self._doubtful: NamedTimers[int] = NamedTimers()
-        self._equal_halves: NamedTimers[int] = NamedTimers()
         self._pressed_at = LONG_AGO  # so a button found pressed at start-up resets nothing
         self._was_released = self._settled = False
 
     def step(self, t: float, last_t: float, read: Inputs) -> None:
         if self._settled and read == self.inputs and not self.unread:
             return
-        doubtful = [k for k, value in enumerate(read) if value is not True and value is not False]
-        # A lost reply does not clear a contact whose halves were last seen equal.
-        equal = [k for k in doubtful if read[k] is not None or k in self._equal_halves]
-        held_up = exceeded(t, last_t, HOLD_S)  # then the last values are too old to keep
-        lost = self._doubtful.exceeded(doubtful, t, HOLD_S, last_t if held_up else t)
-        self.faults = [
-            codes.contact(k, both_closed=read[k] == "both_closed")
-            for k in self._equal_halves.exceeded(equal, t, HOLD_S)
-            if read[k] is not None
-        ]
+        doubtful, lost, equal = self._time_doubts(t, last_t, read)
+        self.faults = [codes.contact(k, both_closed=read[k] == "both_closed") for k in equal]
         names = Inputs._fields
         self.unread = tuple(names[k] for k in doubtful if k in lost or names[k] in self.unread)
         taken = read
@@ -68,30 +81,24 @@ class Contacts(Checkpointed):
         self.inputs, self._settled = taken, not doubtful and not self.reset
 
 
-class NumberedContacts(Checkpointed):
+class NumberedContacts(_ContactRow):
     """F4 for a row of like contacts. One that stays doubtful is false, if that `is_restrictive`."""
 
     KEPT = kept("values faults", doubtful="_doubtful", equal="_equal_halves", settled="_settled")
 
     def __init__(self, first_source: int, *, is_restrictive: bool) -> None:
+        super().__init__()
         self._first_source, self._is_restrictive = first_source, is_restrictive
         self.values: tuple[bool, ...] = ()
-        self.faults: list[str] = []
-        self._doubtful: NamedTimers[int] = NamedTimers()
-        self._equal_halves: NamedTimers[int] = NamedTimers()
         self._settled = True
 
     def step(self, t: float, last_t: float, read: tuple[Contact, ...]) -> None:
         if self._settled and read == self.values:
             return
-        doubtful = [k for k, value in enumerate(read) if value is not True and value is not False]
-        equal = [k for k in doubtful if read[k] is not None or k in self._equal_halves]
-        held_up = exceeded(t, last_t, HOLD_S)
-        lost = self._doubtful.exceeded(doubtful, t, HOLD_S, last_t if held_up else t)
+        doubtful, lost, equal = self._time_doubts(t, last_t, read)
         self.faults = [
             codes.equal_halves(self._first_source + k, both_closed=read[k] == "both_closed")
-            for k in self._equal_halves.exceeded(equal, t, HOLD_S)
-            if read[k] is not None
+            for k in equal
         ]
         held = [k for k in doubtful if not (self._is_restrictive and k in lost)]
         last = self.values + (False,) * len(read)

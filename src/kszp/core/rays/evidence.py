@@ -182,7 +182,7 @@ class RayEvidence(Sensors):
                 m.things.since[m.things.stands & (away_m <= within_m)].min() for m in seeing
             )
         else:
-            seeing = [w for m in self.monitors if (abs(m.wide_bodies() - place) <= 2.5).any()]
+            seeing = [m for m in self.monitors if (abs(m.wide_bodies() - place) <= 2.5).any()]
             since = self._covered_since(1 << spot)
         return Reason(
             "",

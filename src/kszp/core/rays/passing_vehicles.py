@@ -6,7 +6,7 @@ A gate is any line across the middle of a lane, outside the clearance, that is p
 from collections.abc import Callable
 
 from kszp.core.checkpointing import Checkpointed, kept
-from kszp.core.rays.trailers import LANE_M
+from kszp.core.rays.trailers import lane_count
 from kszp.core.timers import LONG_AGO, reached
 from kszp.site import geometry
 from kszp.site.bitsets import as_bits
@@ -55,7 +55,7 @@ class PassingVehicles(Checkpointed):
 
     def __init__(self, spots: RaySpots) -> None:
         width_m = spots.grid.crossing.road_width_m
-        lanes = max(1, round(width_m / LANE_M))
+        lanes = lane_count(spots.grid.crossing)
         middles_m = [((n + 0.5) / lanes - 0.5) * width_m for n in range(lanes)]
         self._ways = [_Way(spots, middle_m, side) for middle_m in middles_m for side in (-1, 1)]
         self._outside = spots.regions[0]

@@ -91,8 +91,8 @@ class StandingEchoes(Checkpointed):
         self._ray = np.zeros(cells.count, np.intp)  # of the cell's last echo
         self._mm = np.zeros(cells.count, np.int32)
 
-    def read(self, t: float, sight: Reach, at_start: bool) -> None:
-        mm, view = sight.mm, self._view
+    def read(self, t: float, reach: Reach, at_start: bool) -> None:
+        mm, view = reach.mm, self._view
         elapsed_s, self._scanned_at = min(t - self._scanned_at, _LONGEST_STEP_S), t
         rays = (view.is_in_zone(mm) & (mm != view.background_mm)).nonzero()[0]
         if len(rays):
@@ -102,9 +102,9 @@ class StandingEchoes(Checkpointed):
         self._scans[self._turn], self._turn = mm, (self._turn + 1) % SCANS_KEPT
         if len(rays):
             self._steady_mm[rays], self._steady_at[rays] = mm[rays], t
-            self._fill(t, rays, sight, at_start)
+            self._fill(t, rays, reach, at_start)
         if len(self._live):
-            self._miss(t, elapsed_s, sight)
+            self._miss(t, elapsed_s, reach)
 
     def standing(self, t: float, wait_s: float, unproved_since: Callable[..., Floats]) -> Numbers:
         """The cells that have stood. `unproved_since` takes places, and speaks for all sensors."""
@@ -139,8 +139,8 @@ class StandingEchoes(Checkpointed):
     def _are_settled(self, cells: Numbers) -> Flags:
         return self._edge_s[cells] >= SETTLES_IN_S - EPSILON_S
 
-    def _fill(self, t: float, rays: Rays, sight: Reach, at_start: bool) -> None:
-        mm = sight.mm[rays]
+    def _fill(self, t: float, rays: Rays, reach: Reach, at_start: bool) -> None:
+        mm = reach.mm[rays]
         places_m = self._view.places(rays, mm)
         around, is_full = self._cells.around(places_m), np.zeros(self._cells.count, bool)
         is_full[around] = True
@@ -158,8 +158,8 @@ class StandingEchoes(Checkpointed):
             return
         elapsed_s, self._measured_at = min(t - self._measured_at, MEASURED_EVERY_S), t
         # A dark flank loses most of its rays, and that must not look like an edge.
-        lost = (sight.mm == NO_ECHO) & (self._steady_at > t - _LOST_RAY_S)
-        is_full[around[_are_edges(rays, mm, np.where(lost, self._steady_mm, sight.went_mm))]] = (
+        lost = (reach.mm == NO_ECHO) & (self._steady_at > t - _LOST_RAY_S)
+        is_full[around[_are_edges(rays, mm, np.where(lost, self._steady_mm, reach.went_mm))]] = (
             False
         )
         edge_s = self._edge_s[full] + np.where(is_full[full], -elapsed_s / 2, elapsed_s)
@@ -177,17 +177,17 @@ class StandingEchoes(Checkpointed):
         sizes_m: Floats = abs(places_m[first + lengths - 1] - places_m[first]) + gaps_m
         return sizes_m.repeat(lengths)
 
-    def _miss(self, t: float, elapsed_s: float, sight: Reach) -> None:
+    def _miss(self, t: float, elapsed_s: float, reach: Reach) -> None:
         unseen = self._seen_at[self._live] < t
         cells = self._live[unseen]
         if not len(cells):
             return
         rays = self._ray[cells]
-        now_mm, missed_s = sight.mm[rays], self._missed_s[cells]
+        now_mm, missed_s = reach.mm[rays], self._missed_s[cells]
         # An echo from beyond counts most, and a background that has vanished least.
-        weights = np.where(now_mm == 0, np.where(sight.steady[rays], 0.1, 1), 0)
+        weights = np.where(now_mm == 0, np.where(reach.steady[rays], 0.1, 1), 0)
         weights[now_mm > self._mm[cells] + _PAST_MM] = 2
-        is_hidden = (weights == 0) & sight.bodies[rays]
+        is_hidden = (weights == 0) & reach.bodies[rays]
         edge_s, settled = self._edge_s[cells], self._are_settled(cells)
         # An edge that was seen to go, just as other traffic hid its place, was a vehicle's end.
         self._edge_s[cells] = np.maximum(edge_s - 2 * missed_s * (is_hidden & ~settled), 0)

@@ -9,9 +9,13 @@ LONGEST_M, WIDEST_M, LANE_M = 12.0, 2.8, 3.5
 _ONE_RUT_M = 0.5  # wheels in line with each other are in one lane, even on the road's middle
 
 
+def lane_count(crossing: Crossing) -> int:
+    return max(1, round(crossing.road_width_m / LANE_M))
+
+
 def wheels(crossing: Crossing, cells: Cells, standing: Numbers) -> list[tuple[int, int, int]]:
     """For each track that some of these cells straddle: its number, and the closest such pair."""
-    lanes = max(1, round(crossing.road_width_m / LANE_M))
+    lanes = lane_count(crossing)
     x_m, y_m = cells.x_m[standing], cells.y_m[standing]
     lane = np.clip(np.floor((y_m / crossing.road_width_m + 0.5) * lanes), 0, lanes - 1)
     found = []
