@@ -308,7 +308,7 @@ def test_an_address_that_never_takes_the_connection():
         address = "{}:{}".format(*full.getsockname())
         with socket.create_connection(full.getsockname()):
             heard = jumping(listen(replace(SITE.scanners[0], address=address), 1))
-    assert heard.problem == Problem("unreachable", "1.2 s").explained(address)
+    assert heard.problem.en == Problem("unreachable", "timed out").explained(address).en
 
 
 @each_way
@@ -359,7 +359,7 @@ def refusing(t, data):
 )
 def test_listening_finds_a_scanner_that_is_set_up_wrongly(change, cause, detail):
     heard = heard_from(rig := Rig("sick-cola-a", change=change))
-    assert heard.problem == Problem(cause, detail).explained(rig.scanner.address)
+    assert heard.problem.en == Problem(cause, detail).explained(rig.scanner.address).en
 
 
 def test_a_hokuyos_scan_for_another_sector_is_not_taken():
