@@ -1,4 +1,4 @@
-"""A1-A4 at their limits, with nothing else of the core."""
+"""The inputs from APPS at their time limits, with nothing else of the core (rules A1-A4)."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""L2 on a site with both beams and scanners."""
+"""A site with both beams and scanners (rule L2)."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""What one part of the core hands to the next."""
+"""Edge cases where one part of the core hands over to the next."""
 
 import pytest
 

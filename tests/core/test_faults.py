@@ -1,4 +1,4 @@
-"""Rules F1-F7."""
+"""Faults of sensors, links, contacts and relays, on a whole crossing (rules F1-F7)."""
 
 import pytest
 

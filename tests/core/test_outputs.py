@@ -1,4 +1,4 @@
-"""Rules O1-O14."""
+"""When each relay signals, and until when (rules O1-O14)."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""F8: when the proof test may run, and that it never lifts a signal."""
+"""When the proof test may run, and that it never lifts a signal (rule F8)."""
 
 import pytest
 

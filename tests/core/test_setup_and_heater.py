@@ -1,4 +1,4 @@
-"""B4 and O8, with nothing else of the core."""
+"""The technician's setup modes and the heater, each by itself (rules B4 and O8)."""
 
 from types import SimpleNamespace
 

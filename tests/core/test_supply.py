@@ -1,4 +1,4 @@
-"""O15, and rule F4 for the contacts that are numbered."""
+"""The power supply's relay (rule O15), and the contacts that are numbered (rule F4)."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""Rules V1-V4, V6 and V7."""
+"""When a vehicle is present or stationary, on a whole crossing (rules V1-V4 and V6-V8)."""
 
 import math
 

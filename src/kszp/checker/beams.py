@@ -1,10 +1,10 @@
-"""Since when a vehicle has certainly stood in the clearance, by the beams.
+"""Finds since when a vehicle has certainly stood in the clearance, by the beams.
 
 The checker follows no train. While one may be there, dark beams count only if what covers the
 clearance was there before, was seen to drive in, or fell on to part of a track and lay still.
 
-It looks twice a second. It reads every scan only while it has something to follow, because one
-scan may hold the gap between two vehicles. Channel A gives the verdict, and B is compared with it.
+It looks twice a second. It reads every scan only while it has something to follow, because one scan
+may hold the gap between two vehicles. Channel A gives the verdict, and B is compared with it.
 """
 
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ class Beams(Checkpointed):
         self.start_again(LONG_AGO)
 
     def start_again(self, t: float) -> None:
-        """Anything may have happened before this scan."""
+        """Forget everything, as nothing is known of the time before this scan."""
         self.a.forget()
         self.b.forget()
         self.dark = self.unknown = self.at_odds = self.leaking = 0
@@ -48,7 +48,7 @@ class Beams(Checkpointed):
         t = scan.t
         looks = t - self.looked_at >= LOOK_EVERY_S
         if not (self.is_covered or train_may_hide or self.is_troubled):
-            self.changed_at = t  # for all that it knows
+            self.changed_at = t  # it may have changed in a scan that was skipped
             if not looks:
                 return
         if ranges is not self.ranges:
@@ -77,6 +77,7 @@ class Beams(Checkpointed):
         self.limits = self.leaks.limits(self.by_range, leaking) if leaking else self.by_range
 
     def _compare(self, scan: Scan) -> None:
+        """Read channel B, and find the beams that are unread or on which the channels disagree."""
         a, b, used = self.a, self.b, self._geometry.used
         levels_b = scan.levels if scan.levels_b is None else scan.levels_b
         b.read(levels_b, self.limits)
@@ -88,6 +89,7 @@ class Beams(Checkpointed):
         self.is_troubled = bool(self.at_odds or (a.missed | b.missed) & used)
 
     def _change(self, t: float, dark: int) -> None:
+        """See whether the change in the dark beams is a vehicle driving in, or a load falling."""
         geometry, was_covered = self._geometry, self.is_covered
         self.is_covered = geometry.holds_an_obstacle(dark)
         if not (self.unknown or self.is_vehicle) and (
@@ -109,6 +111,7 @@ class Beams(Checkpointed):
             self.no_train_since = t
 
     def _time(self, t: float) -> None:
+        """Set `since` to the earliest time from which one obstacle's beams have all stayed dark."""
         # A cyclist can cover one place after another for that long, but keeps to none.
         has_stood = t - self.since >= KEEPS_ITS_PLACE_S
         self.is_vehicle |= has_stood and t - self.no_train_since >= BEFORE_A_TRAIN_S

@@ -1,4 +1,4 @@
-"""The checker's state as plain data, for checkpoints."""
+"""Turns the checker's state into plain data for a checkpoint, and back."""
 
 from typing import Any
 
@@ -6,10 +6,13 @@ NEVER, LONG_AGO = float("inf"), float("-inf")
 
 
 class Checkpointed:
-    """Its public attributes are its state. Those with an underscore follow from the site."""
+    """Its public attributes are its state, so their names are a file format and must not change.
+
+    Attributes with an underscore follow from the site, and are not stored.
+    """
 
     def snapshot(self) -> dict[str, Any]:
-        """It shares lists and arrays with the checker, so pack it before the next scan."""
+        """The result shares lists and arrays with the checker, so pack it before the next scan."""
         state = {name: value for name, value in vars(self).items() if not name.startswith("_")}
         return {name: _as_data(value) for name, value in state.items()}
 

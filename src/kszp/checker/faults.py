@@ -1,4 +1,4 @@
-"""What has been plainly out of order for longer than any rule allows (F1, F3, F4, F6)."""
+"""Finds what has been plainly out of order for longer than any rule allows (F1, F3, F4, F6)."""
 
 from collections.abc import Sequence
 
@@ -26,6 +26,7 @@ class Faults(Checkpointed):
         beams: Beams | None,
         scanners: Scanners | None,
     ) -> bool:
+        """Name each thing that is wrong in this scan, and say whether any has been so for long."""
         t, inputs = scan.t, scan.inputs
         found = ["APPS"] if no_apps else []
         if inputs != self._sound_inputs:

@@ -1,4 +1,7 @@
-"""The checker's own geometry. u is a place along the road, measured parallel to the tracks."""
+"""The checker's own geometry: where the clearance is, and which beams an obstacle there cuts.
+
+x runs along the road and y across it. u is a place along the road, measured parallel to the tracks.
+"""
 
 import math
 from functools import lru_cache
@@ -20,6 +23,8 @@ _STEP_M, _HEADINGS = 0.15, 12
 
 
 class Ground:
+    """The crossing's clearance, which runs from `start_m` to `end_m` in u."""
+
     def __init__(self, crossing: Crossing) -> None:
         self.crossing, angle = crossing, math.radians(crossing.angle_deg)
         self.stretch, self._slant = 1 / math.sin(angle), 1 / math.tan(angle)
@@ -40,7 +45,10 @@ class Ground:
 
 
 class BeamGeometry:
-    """Sets of beams are integers, by transmitter and then receiver."""
+    """Lays the smallest obstacle at thousands of places, and notes the beams that each cuts.
+
+    A set of beams is an integer with one bit for each, by transmitter and then receiver.
+    """
 
     def __init__(
         self,
@@ -77,7 +85,7 @@ class BeamGeometry:
         return sum(road for road, sets in self._entries if any(cut & s == s for s in sets))
 
     def _holds_an_obstacle(self, dark: int) -> bool:
-        """Whether some placement cuts none of the other beams."""
+        """Whether an obstacle could be in the clearance while cutting only these dark beams."""
         if not self._last_found & ~dark:
             return True
         possible = (1 << len(self._obstacles)) - 1

@@ -1,4 +1,4 @@
-"""From levels to dark beams, and the beams on which the two channels fail or disagree."""
+"""Turns levels into dark beams, and finds those on which the two channels fail or disagree."""
 
 from collections.abc import Sequence
 from itertools import compress
@@ -7,23 +7,25 @@ from operator import is_, le
 from kszp.checker.checkpointing import Checkpointed
 from kszp.checker.scan import Levels
 
-BLOCKED_UP_TO = (128, 32, 8, 2)  # B1, by range
-PLAINLY_OPEN = 512  # more than any leak past a vehicle
+BLOCKED_UP_TO = (128, 32, 8, 2)  # by range (B1)
+PLAINLY_OPEN = 512  # more than any stray signal past a vehicle
 CUT_TO_SHARE, LEAP = 1 / 3, 8
 
 
 class Channel(Checkpointed):
+    """One channel's sets of beams, each an integer with one bit for a beam."""
+
     def __init__(self, beams: int) -> None:
         self._bits, self._nones = [1 << n for n in range(beams)], [None] * beams
         self.forget()
 
     def forget(self) -> None:
         self.dim = 0
-        """By each beam's last reading."""
+        """The beams whose last reading was at or below their threshold."""
         self.dark = 0
-        """By either of its last two, because one may be a reflection (V7)."""
+        """Those for which either of the last two was, because one may be a reflection (V7)."""
         self.missed = self.unread = 0
-        """In the last scan, and in every scan since `unread` was set."""
+        """Those with no reading in the last scan, and with none since `unread` was set."""
 
     def read(self, levels: Levels, limits: Sequence[float]) -> None:
         try:
@@ -38,7 +40,7 @@ class Channel(Checkpointed):
 
 
 def at_odds(apart: int, were_at_odds: int, levels: Levels, levels_b: Levels) -> int:
-    """F3: of the beams that are dim on one channel only, those plainly open on the other."""
+    """Of the beams that are dim on one channel only, those plainly open on the other (F3)."""
     found = 0
     while apart:
         n = apart.bit_length() - 1
@@ -50,17 +52,17 @@ def at_odds(apart: int, were_at_odds: int, levels: Levels, levels_b: Levels) -> 
 
 
 class StrayGuard(Checkpointed):
-    """B3: when ice falls off, or a range is wrong, the leak past a vehicle may read as open.
+    """When ice falls off, the stray signal past a vehicle may grow until it reads as open (B3).
 
     So a beam that a standing vehicle has cut stays cut until its level leaps, or is back at a third
-    of what it was. That third allows for the worst fading among the other beams.
+    of what it was. That third is lowered by the worst fading among the other beams.
     """
 
     def __init__(self, beams: int) -> None:
         self.levels: Sequence[int] = [0] * beams
         self.lowest: Sequence[int] = self.levels  # since the clearance was covered
         self.before: tuple[Sequence[int], Sequence[int]] = self.levels, self.levels
-        """At two looks on an empty road, because one may hold a reflection."""
+        """The levels at two looks on an empty road, because one may hold a reflection."""
 
     def look(self, levels: Levels, is_empty: bool, is_covered: bool) -> None:
         if None in levels:
@@ -72,6 +74,7 @@ class StrayGuard(Checkpointed):
             self.before = self.before[1], self.levels
 
     def limits(self, by_range: Sequence[int], standing: int) -> list[float]:
+        """Each beam's blocked threshold: that of its range, but higher for `standing` beams."""
         rows = list(enumerate(zip(self.levels, map(min, *self.before), self.lowest, strict=True)))
         others = [
             now / before

@@ -1,4 +1,4 @@
-"""What the checker reads of a scan."""
+"""What the checker reads of a scan. These are protocols, so that it imports nothing of the core."""
 
 from collections.abc import Sequence
 from typing import Protocol

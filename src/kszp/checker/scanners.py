@@ -1,4 +1,4 @@
-"""Whether a vehicle has certainly stood in the clearance, by the scanners.
+"""Finds whether a vehicle has certainly stood in the clearance, by the scanners.
 
 Each ray is timed while its echo stays at one distance. The flank of a moving lorry does that too,
 but not for longer than the core allows. A track's echoes are not timed while its section may be
@@ -27,7 +27,7 @@ Trains = Sequence[tuple[float, float]]
 
 
 class ScannerRays(Checkpointed):
-    """One scanner's rays."""
+    """One scanner's rays, each with the time since which its echo has stayed at one distance."""
 
     def __init__(self, scanner: Scanner, background: Background, ground: Ground) -> None:
         own_deg = background.start_deg + background.step_deg * np.arange(len(background.mm))
@@ -41,7 +41,7 @@ class ScannerRays(Checkpointed):
         self.scanned_at = LONG_AGO
 
     def take(self, t: float, echoes: Echoes | None) -> bool:
-        """Whether it is a new scan from a sound scanner."""
+        """Update the timers, and say whether this was a new scan from a sound scanner."""
         if echoes is None or echoes.status == "error" or len(echoes.mm) != len(self.mm):
             return False
         if echoes.counter is not None and echoes.counter == self.counter:
@@ -70,6 +70,7 @@ class ScannerRays(Checkpointed):
         return self._ground.u_m(places), np.asarray(places.imag)
 
     def sees_one(self, t: float, wait_s: float, size_m: float, trains: Trains) -> bool:
+        """Whether echoes that have stayed for `wait_s` make a line of `size_m` in the clearance."""
         ground, places = self._ground, self._place + self._way * self.mm
         u_m = ground.u_m(places)
         for axis_m, since in trains:
@@ -98,7 +99,7 @@ class Scanners(Checkpointed):
         self.start_again(LONG_AGO)
 
     def start_again(self, t: float) -> None:
-        """Anything may have happened before this scan."""
+        """Restart every timer, as nothing is known of the time before this scan."""
         for fan in self.fans:
             fan.since[:] = fan.scanned_at = t
         self.visited_at = [t] * len(self._ground.crossing.tracks_m)

@@ -1,4 +1,4 @@
-"""What the railway says for certain, by contacts or by APPS, and where a train may be."""
+"""Reads what the railway says for certain, by contacts or by APPS, and where a train may be."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ class RailwayInputs(Checkpointed):
     def __init__(self, tracks: int) -> None:
         self.notice = False
         self.in_force = False
-        """There is no emergency opening."""
+        """T and PT are in force, because there is no emergency opening."""
         self.no_apps = False
         self.occupied = [True] * tracks
         """By track: its section may hold a train."""
@@ -25,7 +25,7 @@ class RailwayInputs(Checkpointed):
         self.announced_at = self.notice_read_at = self.opening_read_at = LONG_AGO
 
     def start_again(self, t: float) -> None:
-        """Anything may have happened before this scan."""
+        """Assume that a train may have come, as nothing is known of the time before this scan."""
         self.occupied_at = [t] * len(self.occupied)
         self.announced_at = self.notice_read_at = self.opening_read_at = t
 
@@ -62,7 +62,7 @@ class RailwayInputs(Checkpointed):
 
 
 def _said_by(telegrams: Sequence[Telegram]) -> tuple[Contact, Contact, Contact, Contact]:
-    """A1, A2: notice, closed, occupied and emergency opening, by the computers in charge."""
+    """Notice, closed, occupied and emergency opening, by the usable computers (A1, A2)."""
     good = {
         each.sender: each.flags
         for each in telegrams

@@ -1,4 +1,4 @@
-"""Which of T, PT and KI must be released, and the veto if the core keeps one of them energised."""
+"""Decides which of T, PT and KI must be released, and vetoes the core if it disagrees."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -11,8 +11,8 @@ from kszp.checker.scanners import Scanners
 from kszp.checker.signals import RailwayInputs
 from kszp.site.model import Background, Site
 
-UNDER_NOTICE_S, WITHOUT_NOTICE_S = 9.5, 19.0  # V2
-SCANNERS_LATE_S = 3.5  # L3, L5
+UNDER_NOTICE_S, WITHOUT_NOTICE_S = 9.5, 19.0  # until a vehicle is stationary (V2)
+SCANNERS_LATE_S = 3.5  # how much later the core may be with scanners (L3, L5)
 MARGIN_S, DISAGREES_S, NO_SCAN_S = 0.5, 1.0, 0.5001
 _FIRST_SCANNER = 0xC1  # in the fault codes
 
@@ -32,7 +32,7 @@ class Checker(Checkpointed):
     def __init__(
         self, site: Site, backgrounds: Sequence[Background], beams_suffice: bool, has_vetoed: bool
     ) -> None:
-        """Where the beams only help the scanners, and don't suffice, they give no verdict."""
+        """`beams_suffice` is false where the beams only help the scanners, and give no verdict."""
         self._site, self._beams_suffice = site, beams_suffice or not site.scanners
         self._beams_late_s = site.timing.motion_grace_s + MARGIN_S
         self._scanners_late_s = max(site.timing.motion_grace_s, SCANNERS_LATE_S) + MARGIN_S
@@ -41,7 +41,7 @@ class Checker(Checkpointed):
         self.scanners = Scanners(site, backgrounds) if site.scanners else None
         self.finds_vehicle = self.finds_fault = False
         self.has_vetoed = has_vetoed
-        """Until a reset. The core is then given no time to agree."""
+        """It stays true until a reset. Meanwhile a new disagreement is vetoed at once."""
         self.read_at, self.disagrees_since = LONG_AGO, NEVER
 
     def teach(self, backgrounds: Sequence[Background]) -> None:
@@ -51,7 +51,7 @@ class Checker(Checkpointed):
     def read(
         self, scan: Scan, ranges: Sequence[int], commanded: Sequence[bool], codes: Sequence[str]
     ) -> None:
-        """With the beams' ranges, the relays and the other faults as they were before this scan."""
+        """Take one scan. The ranges, relays and fault codes are those from before it."""
         t, signals, beams, scanners = scan.t, self.signals, self.beams, self.scanners
         if t - self.read_at > NO_SCAN_S:
             self._start_again(t)
@@ -70,7 +70,7 @@ class Checker(Checkpointed):
         self.finds_fault = self.faults.any_lasts(scan, commanded, signals.no_apps, beams, scanners)
 
     def vetoes(self, relays: Relays) -> list[str]:
-        """Those of the core's relays that are energised and must not be."""
+        """The names of the core's relays that are energised and must be released."""
         wrong = []
         if self.finds_vehicle:
             wrong += ["PT"] * relays.PT + ["T"] * (relays.T and self.signals.notice)
@@ -81,7 +81,7 @@ class Checker(Checkpointed):
         return wrong if self.has_vetoed else []
 
     def _start_again(self, t: float) -> None:
-        """At the start, and after a time with no scan."""
+        """Restart every timer: at start-up, and after a time with no scan."""
         for part in (self.signals, self.beams, self.scanners):
             if part:
                 part.start_again(t)

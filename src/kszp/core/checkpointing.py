@@ -1,7 +1,12 @@
-"""The core's state as plain data. Each part declares what it keeps from one scan to the next.
+"""How the core's state becomes plain data, so that a stored trace can be replayed from its middle.
 
-The declared names belong to the format, and the attributes behind them are free to change. Raise
-`STATE_FORMAT`, and add a migration to `kszp.archive`, when a name or its meaning changes.
+Each part of the core lists in `KEPT` what it keeps from one scan to the next. For example,
+`kept("since", occupied="_timer")` stores `self.since` as "since" and `self._timer` as "occupied". A
+part that holds other parts stores them in the same way, so the controller's snapshot is a tree.
+
+The stored names are a file format, while the attributes and classes behind them are free to change.
+When a stored name or its meaning changes, raise `STATE_FORMAT` and add a migration to
+`kszp.archive`.
 """
 
 from typing import Any, ClassVar
@@ -12,18 +17,18 @@ STATE_FORMAT = 4
 
 
 def kept(same_names: str = "", **attributes: str) -> dict[str, str]:
-    """Each name in the state, and the attribute that holds it."""
+    """Map each stored name to its attribute. `same_names` lists those that are spelt alike."""
     return {name: name for name in same_names.split()} | attributes
 
 
 class Checkpointed:
-    """Whatever it does not declare must follow from the site, or be made anew in every scan."""
+    """A part with state. What is not in `KEPT` must follow from the site or the current scan."""
 
     __slots__ = ()
     KEPT: ClassVar[dict[str, str]] = {}
 
     def snapshot(self) -> dict[str, Any]:
-        """It shares lists and arrays with the part, so pack it before the next scan."""
+        """The result shares lists and arrays with the part, so pack it before the next scan."""
         found = {}
         for name, attribute in self.KEPT.items():
             value = getattr(self, attribute)
@@ -35,7 +40,7 @@ class Checkpointed:
         return found
 
     def restore(self, state: dict[str, Any]) -> None:
-        """Raises ValueError if it has another shape, and is then of no further use."""
+        """Raises ValueError if the state has another shape. The part is then of no further use."""
         if not isinstance(state, dict) or state.keys() != self.KEPT.keys():
             raise ValueError(f"the state of {type(self).__name__} has other names")
         for name, attribute in self.KEPT.items():
@@ -54,7 +59,7 @@ class Checkpointed:
 
 
 def _is_fixed_array(value: Any) -> bool:
-    """One that starts empty may grow."""
+    """An array that starts empty may grow, and any other must keep its shape."""
     return isinstance(value, np.ndarray) and value.size > 0
 
 

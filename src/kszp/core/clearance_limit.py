@@ -1,9 +1,9 @@
-"""V8: a clearance that is never proved empty, while nothing is seen to pass through it.
+"""Finds a vehicle that keeps moving in the clearance but never leaves it (rule V8).
 
-A car that shuffles far enough uncovers each spot in turn, so no spot's timer runs out. What tells
-it from a jam is that vehicles come and go. One *passes* when it covers a spot beyond an open gate,
-and then leaves it. Whatever is in the clearance can't do that without leaving the clearance, and a
-queue that stands behind it does not.
+A car that shuffles back and forth uncovers each spot in turn, so no spot's timer runs out. This
+timer runs instead, while any part of the clearance is covered. A traffic jam covers the clearance
+too, but in a jam vehicles come out at the far side, and each one that does restarts the timer. The
+shuffling car can't do that without leaving the clearance, and a queue behind it stands still.
 """
 
 from kszp.core.checkpointing import Checkpointed, kept
@@ -21,7 +21,7 @@ class ClearanceLimit(Checkpointed):
         """When the time began to run, while this rule alone gives the verdict."""
 
     def step(self, t: float, occupied: bool, stands: bool) -> bool:
-        """Whether the limit has run out. `stands`: a spot's own timer has, in the clearance."""
+        """Whether the limit has run out. `stands`: rule V2 has found a vehicle there already."""
         if not occupied and self._occupied.since is None:
             return False
         if self._evidence.sees_one_pass(t, occupied):

@@ -1,4 +1,8 @@
-"""How each fault code is spelt. `kszp.display.fault_codes` says what they mean."""
+"""How each fault code is spelt. `kszp.display.fault_codes` says what they mean.
+
+H and L codes are faults, which release relay KI. P codes are warnings. The *source* in a code is
+the number of a device, as `scan.py` lists them.
+"""
 
 from kszp.core.scan import (
     AUXILIARY_MODULE,

@@ -1,6 +1,8 @@
-"""L2: the evidence of a site that has both beams and scanners.
+"""Joins the evidence of a site that has both beams and scanners (rule L2).
 
-Its spots are the beams' and then the scanners'. An open beam proves the scanners' points along it.
+The spots are numbered with the beams' first, and the scanners' after them. An open beam proves
+empty the scanners' points that lie along it.
+
 If the beams alone cover the zone, each kind can also prove a whole *region* empty: the zone outside
 the clearance, or one track's share of it. That lifts the other kind's doubt there, but never what
 the other kind sees. A ray may pass under a trailer that blocks a beam, and a beam over a load.
@@ -62,7 +64,7 @@ class CombinedEvidence(Evidence):
         self.covered, self.hidden = self._joined(beams.covered, rays.covered), 0
         if beams.hidden or rays.hidden:
             watched = self._joined(beams.covered, rays.covered & ~rays.hidden) & ~beams.hidden
-            self.hidden = self.covered & ~watched  # what beams only hide, they don't prove empty
+            self.hidden = self.covered & ~watched  # a spot hidden from beams is still covered
         self._lately.update(self.covered, t)
 
     def fleeting(self, t: float) -> int:
@@ -95,7 +97,8 @@ class CombinedEvidence(Evidence):
         return self._rays.describe(spot - self._shift)
 
     def _joined(self, of_beams: int, of_rays: int) -> int:
-        if not self._beams_suffice:  # some of their spots are then one beam, or none
+        """One set of spots from each kind's, less the doubts that the other kind lifts."""
+        if not self._beams_suffice:  # then they only help the rays, and give no verdict
             return of_rays << self._shift
         beams_stand = of_beams & ~self._beams.unproved(of_beams)
         rays_stand = 0

@@ -1,4 +1,4 @@
-"""The core's one entry: a scan in, a state out."""
+"""The way into the core: it builds the parts, and takes each scan through them in order."""
 
 from types import MappingProxyType
 
@@ -36,6 +36,8 @@ _STARTING = MappingProxyType(
 
 
 class Controller(Checkpointed):
+    """The rules alone. Use `kszp.controller.Controller`, which adds the checker's veto."""
+
     KEPT = kept(
         events="_events",
         service="_service",
@@ -109,10 +111,11 @@ class Controller(Checkpointed):
         return Memory(ranges, self._latched, self._journal.switch_offs, False, backgrounds)
 
     def latch(self, code: str) -> None:
-        """A fault found outside the core. It shows from the next scan until a reset (F5)."""
+        """Raise a fault that was found outside the core, from the next scan until a reset (F5)."""
         self._latched |= {code}
 
     def insight(self) -> Insight:
+        """The inner workings after the last scan, for the terminal to show."""
         beams, rays, heater = self._beams, self._rays, self._heater
         t, present = self._last.t if self._last else 0.0, self._vehicles.present
         setup = beams.setup if beams else None
@@ -135,6 +138,7 @@ class Controller(Checkpointed):
         )
 
     def step(self, scan: Scan) -> State:
+        """Take one scan, and say what the relays must do. Time must not run backwards."""
         t, last, evidence, vehicles = scan.t, self._last, self._evidence, self._vehicles
         last_t = last.t if last else t
         if not t >= last_t:
@@ -181,6 +185,7 @@ class Controller(Checkpointed):
         return self._proof_test.applied(state) if self._proof_test.relay else state
 
     def _obey(self, scan: Scan, inputs: Inputs, reset: bool) -> None:
+        """Carry out the technician's commands, and end those whose time is over."""
         command = scan.command
         if command and command.restart:
             self._events.append(Event("command", "restart", "accepted"))
@@ -191,20 +196,21 @@ class Controller(Checkpointed):
         if not self._beams and command and command.range not in (None, "R"):
             subject = Phrase("setup {}", command.range)
             self._events.append(Event("command", subject, Phrase("refused: {}", "no beams")))
-        if self._rays and scan.background:  # L8
+        if self._rays and scan.background:  # teaching is accepted only while switched off (L8)
             if inputs.switched_off:
                 self._rays.teach(scan.background)
             what = CONFIRMED if inputs.switched_off else REFUSED_WHILE_ON
             self._events.append(Event("command", "teach", what))
 
     def _must_wait(self, scan: Scan) -> bool:
-        """V6."""
+        """Whether to keep every relay released a little longer at start-up (V6)."""
         if reached(scan.t, self._started_at, STARTING_UP_TO_S):
             return False
         no_link = bool(scan.apps) and self._apps.phase.state == "starting"
         return no_link or any(sensors.is_settling() for sensors in self._sensors)
 
     def _maintain(self, scan: Scan, last_t: float, in_service: bool) -> Health:
+        """Let the sensors adapt, now that the verdicts are known, and collect their health."""
         vehicles, train = self._vehicles, bool(self._evidence.trains)
         present = bool(vehicles.present or vehicles.things)
         self._clear = in_service and not present and not train
@@ -217,7 +223,7 @@ class Controller(Checkpointed):
         return health
 
     def _faults(self, scan: Scan, last_t: float, health: Health, reset: bool) -> tuple[str, ...]:
-        """F5. A latched fault whose cause is still there outlives the reset."""
+        """The H and L codes. A reset clears a latched one only if its cause has gone (F5)."""
         self._links.step(scan, last_t, health)
         told = self._last
         if told and self._proof_test.relay:

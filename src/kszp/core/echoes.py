@@ -1,4 +1,4 @@
-"""One scanner's scan."""
+"""What one laser scanner measured in one turn: the distance along each of its rays."""
 
 from dataclasses import dataclass
 from typing import Literal

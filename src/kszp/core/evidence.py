@@ -1,8 +1,8 @@
 """The boundary between the sensors and the verdicts.
 
-A *spot* is a place where the smallest obstacle could be, and a set of spots is an integer with one
-bit for each. Sensors say which spots are not proved empty, since when, whether something is *seen*
-there or the spot is only unknown, and which tracks have a train. Vehicles, timers and relays work
+Sensors say which spots are *covered* (not proved empty), since when, whether something is *seen*
+there or the spot is only unknown, and which tracks have a train. A covered spot is *hidden* when a
+train accounts for it: it then starts no verdict, and lifts none. Vehicles, timers and relays work
 on that alone. A new kind of sensor is a folder with a class that implements `Sensors`.
 """
 
@@ -15,9 +15,9 @@ from kszp.core.inputs.sections import Sections
 from kszp.core.scan import Inputs, Scan
 from kszp.core.state import Reason
 
-READING_GOOD_S = 0.5  # F1
-LIFT_AFTER_S = 0.5  # V7
-BLOCKED_FOR_LONG_S = 30.0  # O6
+READING_GOOD_S = 0.5  # a reading that is older proves nothing (F1)
+LIFT_AFTER_S = 0.5  # a spot must be proved empty for this long to lift a verdict (V7)
+BLOCKED_FOR_LONG_S = 30.0  # then the sensors need cleaning (O6)
 
 
 class Evidence(Checkpointed, ABC):
@@ -30,19 +30,19 @@ class Evidence(Checkpointed, ABC):
     hidden: int
     """The spots that a train explains (V5)."""
     trains: tuple[int, ...]
-    """The tracks that have one."""
+    """The tracks that have a train."""
     unwatched: tuple[int, ...] = ()
-    """The tracks that have none, and yet are hidden."""
+    """The tracks that have no train, but that another track's train hides."""
     changed_at: float
     """When something was last seen to move (V3)."""
 
     @abstractmethod
     def follow_trains(self, t: float, sections: Sections, present: int, lasting: int) -> None:
-        """Renews `trains` and `hidden`. The spots are those of `Vehicles`, in the scan before."""
+        """Update `trains` and `hidden`. The two sets of spots are from `Vehicles`, one scan ago."""
 
     @abstractmethod
     def fleeting(self, t: float) -> int:
-        """O2: the covered spots where it may yet prove to be a passer-by, or a lost reading."""
+        """The covered spots that may yet prove to be a passer-by or a lost reading (O2)."""
 
     @abstractmethod
     def lately_covered(self) -> int:
@@ -58,14 +58,17 @@ class Evidence(Checkpointed, ABC):
 
     @abstractmethod
     def sees_one_pass(self, t: float, occupied: bool) -> bool:
-        """V8: a vehicle has just gone on beyond the clearance. Asked while that is `occupied`."""
+        """Whether a vehicle has just driven on beyond the clearance (V8).
+
+        It is asked in each scan while the clearance is `occupied`, and once more afterwards.
+        """
 
     @abstractmethod
     def describe(self, spot: int) -> Reason:
-        """Where this spot is, since when it is covered, and by which sensors' word."""
+        """The facts for a reason: where this spot is, since when, and which sensors cover it."""
 
     def things(self, t: float, wait_s: float) -> int:
-        """L3: spots where something that covers none has stood for this long, and still does."""
+        """The spots where a *thing* stands: something too small or dark to cover one (L3)."""
         return 0
 
     def is_clear(self) -> bool:
@@ -74,15 +77,15 @@ class Evidence(Checkpointed, ABC):
 
 
 class Health(NamedTuple):
-    """Of one kind of sensor. A reason's rule and time are filled in by the relay that gives it."""
+    """How one kind of sensor is doing. The relay that gives a reason fills in its rule and time."""
 
     latching: Collection[str] = ()  # the codes that need a reset
     failed: Collection[str] = ()  # the codes that clear by themselves
     slipped: Collection[str] = ()  # too brief to raise a code, but enough to keep it up
     warnings: tuple[str, ...] = ()  # the P codes
-    blocked: Reason | None = None  # O6
-    pre_failure: Reason | None = None  # O7
-    weak: Reason | None = None  # O8
+    blocked: Reason | None = None  # for relay KDzL (O6)
+    pre_failure: Reason | None = None  # for relays PO and KDzL (O7)
+    weak: Reason | None = None  # for the heater (O8)
 
     def joined(self, other: "Health") -> "Health":
         if self is HEALTHY:
@@ -111,7 +114,7 @@ class Verdicts(NamedTuple):
 
 
 class Sensors(Evidence):
-    """One kind of sensor. In each scan: `read`, then the verdicts, then `maintain`."""
+    """One kind of sensor. Each scan calls `read`, then finds the verdicts, then `maintain`."""
 
     regions: tuple[int, ...]
     """Its spots outside the clearance, then those of each track's share of it."""
@@ -120,12 +123,16 @@ class Sensors(Evidence):
     def read(
         self, scan: Scan, last_t: float, inputs: Inputs, distrusted: Collection[int], clear: bool
     ) -> None:
-        """`distrusted` are devices, by their numbers in the fault codes."""
+        """Take the scan's readings, and update `covered`.
+
+        `distrusted` are the devices to ignore, by their numbers in the fault codes. `clear` says
+        that the scan before found no vehicle and no train.
+        """
 
     @abstractmethod
     def is_settling(self) -> bool:
-        """V6: at start-up, more scans may yet prove the crossing clear."""
+        """Whether, at start-up, more scans may yet prove the crossing clear (V6)."""
 
     @abstractmethod
     def maintain(self, scan: Scan, last_t: float, verdicts: Verdicts) -> Health:
-        """Whatever adapts slowly, and how the sensors are doing."""
+        """Update whatever adapts slowly, such as the ranges, and report the sensors' health."""

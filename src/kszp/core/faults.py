@@ -1,4 +1,8 @@
-"""F1, F5, F6: link faults, which clear by themselves, and the relays' read-back."""
+"""Finds devices and lines that do not answer, and relays that do not follow their command.
+
+A link fault clears by itself after a second of good replies. A sensor's own error and a stuck relay
+are latched by the controller, and need a reset. Rules F1, F5 and F6.
+"""
 
 from collections.abc import Collection
 
@@ -36,7 +40,7 @@ class Links(Checkpointed):
         return self._bad_at
 
     def distrusted(self, scan: Scan) -> list[int]:
-        """The devices that report an error, or that can't be asked."""
+        """The devices to ignore: they report an error, or have not answered for too long."""
         if not scan.troubles and not self._any_trouble:
             return []
         self._any_trouble = bool(scan.troubles)
@@ -50,6 +54,7 @@ class Links(Checkpointed):
         return [found.source for found in errors + self._lasting]
 
     def step(self, scan: Scan, last_t: float, sensors: Health) -> None:
+        """Raise the codes of lasting troubles. Even a brief trouble keeps a raised code up."""
         if exceeded(scan.t, last_t, READING_GOOD_S):
             self._bad_at[codes.HELD_UP] = scan.t
         if not (self._lasting or sensors.failed or self._bad_at):
@@ -69,7 +74,7 @@ class Links(Checkpointed):
 
 
 class ReadBack(Checkpointed):
-    """F6: which relays do not follow their command."""
+    """Compares each relay's real position with the command that it was given (F6)."""
 
     KEPT = kept(
         wrong="_wrong",
@@ -86,6 +91,7 @@ class ReadBack(Checkpointed):
         self._flasher_edge_at = self._flasher_read_at = LONG_AGO
 
     def faults(self, t: float, commanded: Relays, real: tuple[bool | None, ...]) -> list[str]:
+        """The codes of stuck relays. In `real`, None is a relay that could not be read."""
         if not real or (real == commanded == self._followed and not commanded.M):
             self._flasher = None
             return []

@@ -1,4 +1,7 @@
-"""V5: the journal's word on tracks that a train hides, and on those that it hides for long."""
+"""Logs the tracks that can't be watched because a train hides them (rule V5).
+
+It also finds those that have been hidden for longer than the site allows. No relay depends on it.
+"""
 
 from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.state import Event, track_event

@@ -1,4 +1,7 @@
-"""What the core can show of its workings, for the terminal. No verdict depends on any of it."""
+"""What the terminal may see of the core's inner workings: levels, timers and echoes.
+
+`Controller.insight` fills these in on request. No verdict depends on any of it.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,17 +12,17 @@ from kszp.site.model import Background
 
 class ChannelInsight(NamedTuple):
     levels: Sequence[int]  # the last that were read
-    known: int
+    known: int  # the beams that have a good reading
     open: int
 
 
 class ScannerInsight(NamedTuple):
-    echoes: Echoes | None  # the last scan, rounded. An echo equal to its background is that
+    echoes: Echoes | None  # the last scan, rounded: an echo near its background equals it
     age_s: float | None
     is_trusted: bool  # its rays prove something just now
     background: Background
     background_share: float  # of its steady background, how much the last scan met
-    turned_deg: float  # anticlockwise from above, since it was taught. 0 unless that is plain
+    turned_deg: float  # anticlockwise from above, since it was taught. 0 if no turn is evident
 
 
 class Insight(NamedTuple):

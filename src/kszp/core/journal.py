@@ -1,4 +1,7 @@
-"""The events that two successive states imply, and O14's count of switch-offs."""
+"""Compares each state with the one before, and makes an event of each change.
+
+It also counts how often the detector has been switched off (rule O14).
+"""
 
 from collections.abc import Sequence
 

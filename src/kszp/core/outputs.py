@@ -1,4 +1,8 @@
-"""O1-O13: which relays signal, and why."""
+"""Decides which relays signal, and gives each one its reason (rules O1-O13).
+
+Most relays simply follow the verdicts, as the table in `Outputs.step` shows. The alarm (T) and the
+speed limit (SSP) are latched: they hold until the whole zone is clear or the notice ends.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -16,7 +20,7 @@ from kszp.site import geometry
 from kszp.site.model import Site
 
 WARN_AFTER_S = 1.0
-BRIEF_BREAK_S = 1.0  # O2: in the notice
+BRIEF_BREAK_S = 1.0  # a shorter break in the notice does not restart the alarm time (O2)
 _BEFORE_THE_START_S = 0.5  # so much of a break is taken to have passed by the first scan
 _LATE = {
     "clearance": "in the clearance after the alarm time",
@@ -41,7 +45,7 @@ class Outputs(Checkpointed):
         self._timed_spots = self._clearance if self._scope == "clearance" else -1
         self._alarm_time_s = geometry.alarm_time_s(site)
         self.notice, self._warning = Timer(), Timer()
-        self.notice.since = LONG_AGO  # V6: a notice found at start-up is old
+        self.notice.since = LONG_AGO  # a notice found at start-up counts as old (V6)
         self._no_notice = Timer()
         self._no_notice.since = LONG_AGO
         self._alarm: Reason | None = None
@@ -63,7 +67,7 @@ class Outputs(Checkpointed):
         if inputs.notice or self._alarm or self._slow:
             self._latch(t, inputs)
         self._warning.update(bool(inputs.notice and (present or stationary)), t)
-        opened = inputs.emergency_open  # O9
+        opened = inputs.emergency_open  # this puts T, PT and SSP at rest (O9)
         alarm = self._alarm and not opened
         signalling = {
             "T": alarm,
@@ -95,7 +99,7 @@ class Outputs(Checkpointed):
         return self._vehicles.stationary | self._vehicles.things
 
     def _latch(self, t: float, inputs: Inputs) -> None:
-        """O2, O3. Emergency opening hides these two verdicts and starts none, but lifts neither."""
+        """Start or end T and SSP (O2, O3). Emergency opening starts neither, and ends neither."""
         vehicles = self._vehicles
         if (self._alarm or self._slow) and (
             not inputs.notice or (not vehicles.things and self._evidence.is_clear())
@@ -112,6 +116,7 @@ class Outputs(Checkpointed):
             self._slow = self._stationary("O3")
 
     def _stationary(self, rule: str) -> Reason:
+        """The reason for a stationary vehicle, preferring one in the clearance."""
         vehicles, inside = self._vehicles, self._standing() & self._clearance
         if not inside:
             return vehicles.reason(rule, "stationary outside the clearance", self._standing())
@@ -123,6 +128,7 @@ class Outputs(Checkpointed):
     def _reason(
         self, relay: str, t: float, health: Health, faults: tuple[str, ...], others: list[str]
     ) -> Reason:
+        """Why this relay begins to signal. `others` are all the relays that signal now."""
         vehicles, rule = self._vehicles, RULES[relay]
         match relay:
             case "T" | "PT" | "KzP" if self._alarm and "T" in others:

@@ -1,4 +1,4 @@
-"""F8: the proof test moves each wired relay from rest to its signalling position, and back.
+"""Tests the relays: moves each wired one from rest to its signalling position, and back (F8).
 
 It runs only while the verdict has every relay at rest, so it can add a signal and never lift one.
 It latches nothing itself: rule F6 finds a relay that does not follow, and that fails the test.
@@ -52,7 +52,7 @@ class ProofTest(Checkpointed):
             self._enter("before", scan.t)
 
     def applied(self, verdict: State) -> State:
-        """What the relays are told."""
+        """The state to send to the relays: the verdict, with the relay under test moved."""
         name, state = self.relay, verdict._replace(proof_relay=self.relay)
         if not name or self._phase != "moved":
             return state
@@ -112,6 +112,7 @@ class ProofTest(Checkpointed):
 
 
 def _hindrance(verdict: State) -> str:
+    """Why the test may not run now, or nothing if it may."""
     if not verdict.inputs.switched_off:
         return "the detector is switched on"
     if verdict.inputs.notice or verdict.inputs.closed:

@@ -1,4 +1,4 @@
-"""All that the core is ever told."""
+"""All that the core is ever told: a scan in each polling cycle, and its memory at start-up."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -24,7 +24,7 @@ SCANNER_LINE, FIRST_SCANNER = 5, 0xC1  # every scanner's link counts as this lin
 
 
 class Inputs(NamedTuple):
-    """In the order of the contact module's channels."""
+    """The railway's and the cabinet's contacts, in the order of the contact module's channels."""
 
     notice: Contact = False
     closed: Contact = False
@@ -59,7 +59,7 @@ Refusal = Literal[
 class AppsChannel(NamedTuple):
     """The last telegram that was accepted from one channel, however long ago."""
 
-    sender: int  # 0: none. Such a row only counts refusals
+    sender: int  # 0 is no channel: that row only counts refused telegrams
     flags: int | None = None
     age_s: float | None = None  # since it came
     round_trip_s: float | None = None  # from sending the number that it echoes until it came
@@ -68,6 +68,8 @@ class AppsChannel(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Command:
+    """What the technician asks for. It acts once, in the scan that carries it."""
+
     range: Literal[0, 1, 2, 3, "A", "R"] | None = None
     heater: Literal["on", "off", "auto"] | None = None
     restart: bool = False  # as after a power cut. Only scenarios and traces can ask for it
@@ -75,24 +77,26 @@ class Command:
 
 
 class Scan(NamedTuple):
+    """All that was read in one polling cycle."""
+
     t: float  # seconds on a monotonic clock
     levels: Levels = ()
     levels_b: Levels | None = None  # None: the same as `levels`
     inputs: Inputs = Inputs()
     temperature_c: float = 20.0
     command: Command | None = None
-    quiet: Levels = ()  # the quiet slot, by receiver
+    quiet: Levels = ()  # what each receiver hears while no transmitter should emit (F7)
     quiet_b: Levels = ()
     troubles: tuple[Trouble, ...] = ()
     readback: tuple[bool | None, ...] = ()  # the relays' real states, in the order of `Relays`
-    partial: bool = False  # no level may just mean not asked yet, and `troubles` tells the rest
+    partial: bool = False  # receivers are read in turn, so a missing level is no fault in itself
     apps: tuple[AppsChannel, ...] = ()  # if there are any, they give the first four inputs
     echoes: tuple[Echoes | None, ...] = ()  # in the site's order. None where there is no new scan
     background: tuple[Background, ...] = ()  # just taught. Like a command, it acts once
     sections: tuple[Contact, ...] = ()  # by track, where each has its own: true is occupied
     surge_protectors: tuple[Contact, ...] = ()  # where each has its own: true is failed
     readback_kf: bool | None = None
-    coil_readbacks: tuple[str, ...] = ()  # the relays whose read-back is no real contact
+    coil_readbacks: tuple[str, ...] = ()  # relays read back from the coil, and not from a contact
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,4 +1,8 @@
-"""All that the core ever says."""
+"""All that the core ever says: after each scan, the relays, their reasons and the events.
+
+A relay *signals* when it is not in its resting position. The English words in a `Reason` and an
+`Event` are stored codes, and not text for people: see `phrase.py`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -44,6 +48,8 @@ class Reason:
 
 @dataclass(frozen=True, slots=True)
 class Event:
+    """One entry for the journal."""
+
     kind: Literal["relay", "input", "fault", "mode", "command", "train", "range", "apps"]
     subject: str
     what: str
@@ -57,6 +63,8 @@ class AppsState(NamedTuple):
 
 
 class State(NamedTuple):
+    """The result of one scan. Sets of beams and of spots have one bit for each."""
+
     t: float
     mode: str  # starting, in_service, setup or fault
     relays: Relays
@@ -71,8 +79,8 @@ class State(NamedTuple):
     trains: tuple[int, ...]  # indices of the tracks that have one
     events: tuple[Event, ...] = ()  # what happened in this scan
     apps: AppsState | None = None
-    unwatched: tuple[int, ...] = ()  # the tracks with no train of their own that one hides (V5)
-    hidden_for_long: tuple[int, ...] = ()  # by their own train or another, past the site's limit
+    unwatched: tuple[int, ...] = ()  # the tracks that another track's train hides (V5)
+    hidden_for_long: tuple[int, ...] = ()  # the tracks hidden for longer than the site's limit
     sections: tuple[bool, ...] = ()  # the tracks' own, as taken under rule F4
     surge_protectors: tuple[bool, ...] = ()
     KF: bool = True  # energised (O15). It is no part of `Relays`, whose shape programs rely on

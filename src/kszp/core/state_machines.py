@@ -1,4 +1,4 @@
-"""Every mode with real states, and every transition between them.
+"""The core's three state machines: in service or not, the ranges' mode, and the APPS link.
 
 The tables say which moves exist. When to make them is decided by the module that owns the machine.
 A move that is not listed raises an error, which stops the controller and so releases the relays.
@@ -33,7 +33,7 @@ class StateMachine(Checkpointed):
 
 
 class Service(StateMachine):
-    """V6, O13. While starting, every relay stays released."""
+    """Starting, in service or faulty. While starting, every relay stays released (V6, O13)."""
 
     TABLE: ClassVar[Table] = [
         ("start", ["starting"], "in_service"),
@@ -47,7 +47,7 @@ class Service(StateMachine):
 
 
 class RangeMode(StateMachine):
-    """B2, B4. `forced` and `automatic` are the setup modes."""
+    """Who sets the beams' ranges. `forced` and `automatic` are the setup modes (B2, B4)."""
 
     TABLE: ClassVar[Table] = [
         ("force", ["standard", "forced", "automatic"], "forced"),
@@ -61,7 +61,7 @@ class RangeMode(StateMachine):
 
 
 class LinkPhase(StateMachine):
-    """A3. During a `changeover` the last inputs from APPS are kept."""
+    """The link to APPS. During a `changeover` its last inputs are kept (A3)."""
 
     TABLE: ClassVar[Table] = [
         ("find", ["starting", "changeover", "down"], "up"),

@@ -1,4 +1,7 @@
-"""Since when something has held: for one condition, for each bit of a set, or for each name."""
+"""Timers that say for how long something has been true without a break.
+
+They read no clock: each call is given the scan's time `t`, in seconds.
+"""
 
 from collections.abc import Collection, Hashable
 from typing import Generic, TypeVar
@@ -11,15 +14,17 @@ Name = TypeVar("Name", bound=Hashable)
 
 
 def reached(t: float, since: float, duration_s: float) -> bool:
+    """Whether at least this long has passed."""
     return t - since >= duration_s - EPSILON_S
 
 
 def exceeded(t: float, since: float, duration_s: float) -> bool:
+    """Whether more than this long has passed."""
     return t - since > duration_s + EPSILON_S
 
 
 class Timer(Checkpointed):
-    """One condition. `since` is None while it does not hold."""
+    """Times one condition. `since` is None while it does not hold."""
 
     KEPT = kept("since")
 
@@ -37,7 +42,7 @@ class Timer(Checkpointed):
 
 
 class BitTimers(Checkpointed):
-    """Each bit of a set. Bits that were set at the same time are kept together, oldest first."""
+    """Times each bit of a set. Bits that were set together are one group, the oldest first."""
 
     KEPT = kept("bits", groups="_groups")
 
@@ -56,6 +61,7 @@ class BitTimers(Checkpointed):
         self.bits = bits
 
     def reached(self, t: float, duration_s: float) -> int:
+        """The bits that have been set for at least this long."""
         found, latest = 0, t - duration_s + EPSILON_S
         for since, group in self._groups:
             if since > latest:
@@ -70,11 +76,12 @@ class BitTimers(Checkpointed):
         return tuple(self._groups)
 
     def all_set_since(self, bits: int) -> float:
+        """When the newest of these bits was set."""
         return max((since for since, group in self._groups if group & bits), default=LONG_AGO)
 
 
 class NamedTimers(Checkpointed, Generic[Name]):
-    """Each of a changing collection of names."""
+    """Times each member of a collection that changes, such as the devices that do not answer."""
 
     KEPT = kept(since="_since")
 

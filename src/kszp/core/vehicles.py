@@ -1,4 +1,10 @@
-"""V1-V4, V6-V8: where a vehicle may be, and where one has stood for too long."""
+"""Turns evidence into verdicts: where a vehicle may be, and where one has stood for too long.
+
+A vehicle is *present* on each covered spot that no train hides. It is *stationary* once one spot
+has been covered for 9.5 s under notice, or 19 s without. While something is seen to move, the
+site's allowance for movement is added, so that a long, slow lorry is not taken for a stalled one.
+The verdict stays until the spot has been proved empty for half a second. Rules V1-V4 and V6-V8.
+"""
 
 from dataclasses import replace
 
@@ -12,6 +18,8 @@ from kszp.site.model import Timing
 
 
 class Vehicles(Checkpointed):
+    """Each public number is a set of spots."""
+
     KEPT = kept("present lasting stationary things", lingering="clearance_limit")
 
     def __init__(self, timing: Timing, evidence: Evidence) -> None:
@@ -19,16 +27,16 @@ class Vehicles(Checkpointed):
         self.clearance_limit = ClearanceLimit(timing.clearance_limit_s, evidence)
         self.present = 0
         self.lasting = 0
-        """O2: those of the present spots that are not fleeting."""
+        """The present spots that count for the alarm time: no passer-by or lost reading (O2)."""
         self.stationary = 0
         self.things = 0
-        """L3: those that are stationary. They count neither for the alarm time nor for relay B."""
+        """Where small things stand. They count neither for the alarm time nor for relay B (L3)."""
 
     def step(self, t: float, notice: bool) -> None:
         evidence = self._evidence
         covered, timed_out = evidence.covered, 0
         if evidence.hidden:
-            covered &= ~evidence.hidden | self.lasting  # a train lifts nothing
+            covered &= ~evidence.hidden | self.lasting  # a train does not hide what was there
         if self.stationary:
             self.stationary &= evidence.lately_covered()
         wait_s = STATIONARY_UNDER_NOTICE_S if notice else STATIONARY_S
@@ -47,13 +55,14 @@ class Vehicles(Checkpointed):
             self.stationary |= inside
 
     def reason(self, rule: str, cause: str, spots: int) -> Reason:
-        """Name a witness among these spots: the middle one, and one that is seen if any is."""
+        """A reason that points to the middle one of these spots, preferring those that are seen."""
         seen = spots ^ self._evidence.unproved(spots)
         example = self._evidence.describe(_middle_member(seen or spots))
         return replace(example, rule=rule, cause=cause, seen=bool(seen))
 
 
 def _middle_member(bits: int) -> int:
+    """The number of the middle set bit, found by bisection because there may be thousands."""
     low, high, above = 0, bits.bit_length() - 1, bits.bit_count() // 2
     while low < high:
         middle = (low + high + 1) // 2

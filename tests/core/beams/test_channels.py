@@ -1,4 +1,4 @@
-"""F1-F7 and V7 at their limits, on a few beams."""
+"""Open, blocked and unknown beams at the limits of rules F1-F7 and V7, on a few beams."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""V8 and O6 on made-up beams, where each step of their reasoning can be reached."""
+"""Passing vehicles (rule V8) and beams that stay blocked (rule O6), on made-up beams."""
 
 from types import SimpleNamespace
 

@@ -1,4 +1,4 @@
-"""B1-B5 sample by sample, on a few beams, with nothing else of the core."""
+"""Steps between ranges, sample by sample, with nothing else of the core (rules B1-B5)."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""Rules B1-B5."""
+"""The beams' ranges in changing weather, on a whole crossing (rules B1-B5)."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""B3's guards, each by itself, on three transmitters and three receivers."""
+"""Each stray-signal guard by itself, on three transmitters and three receivers (rule B3)."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""V5 with beams: what is a train, and what a train may hide."""
+"""What beams take for a train, and what a train may hide (rule V5)."""
 
 import math
 

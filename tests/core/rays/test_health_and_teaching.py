@@ -1,4 +1,4 @@
-"""L6 and L8: a scanner that can't be believed, and teaching."""
+"""A scanner that can't be believed, and teaching its background (rules L6 and L8)."""
 
 from dataclasses import replace
 from itertools import combinations, count

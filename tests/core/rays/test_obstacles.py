@@ -1,4 +1,4 @@
-"""L1-L5: vehicles, people and weather, as scanners see them."""
+"""Vehicles, people and weather, as scanners see them (rules L1-L5)."""
 
 from dataclasses import replace
 

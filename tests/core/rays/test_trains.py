@@ -1,4 +1,4 @@
-"""L7: trains, and all that must not pass for one."""
+"""Trains as scanners see them, and all that must not pass for one (rule L7)."""
 
 import math
 

@@ -1,4 +1,7 @@
-"""O8: the sensors' heating, which the technician can force for half an hour."""
+"""Heats the sensors while a beam is weak in frost (rule O8).
+
+The technician can force the heating on or off for half an hour.
+"""
 
 from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.scan import COMMAND_LASTS_S, Command

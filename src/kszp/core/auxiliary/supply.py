@@ -1,4 +1,4 @@
-"""O15: relay KF, which is energised while the charger and both feeders are proved healthy."""
+"""Keeps relay KF energised while the charger and both feeders are proved healthy (rule O15)."""
 
 from collections.abc import Collection
 
@@ -16,7 +16,7 @@ class Supply(Checkpointed):
 
     def __init__(self, events: list[Event]) -> None:
         self._events = events
-        self.energised = False  # V6: not before the contacts have been read
+        self.energised = False  # not before the contacts have been read (V6)
         self._signals = False
         self._wrong: NamedTimers[bool] = NamedTimers()
 
@@ -32,7 +32,7 @@ class Supply(Checkpointed):
             self._events.append(relay_event("KF", reason))
 
     def faults(self, t: float, commanded: bool, real: bool | None) -> list[str]:
-        """F6. A lost reply does not clear a relay that was last seen held."""
+        """The code for a stuck KF. A lost reply does not clear one that was last seen held (F6)."""
         if real is None:
             wrong = [True] if not commanded and True in self._wrong else []
         else:

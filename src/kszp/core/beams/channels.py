@@ -1,4 +1,10 @@
-"""B1, V7, F1-F3, F7: from two channels' levels to beams that are open, blocked or unknown."""
+"""Turns the two channels' levels into beams that are open, blocked or unknown.
+
+Each channel is judged by itself, and a beam is open only if both say so (B1). A reflection can open
+a blocked beam for an instant, so it stays dark until two sweeps running have found it open (V7).
+This file also finds readings that are too old (F1, F2), channels that disagree (F3), and a signal
+at a time when no transmitter should emit (F7).
+"""
 
 from collections.abc import Sequence
 from itertools import compress
@@ -34,7 +40,7 @@ class Channel(Checkpointed):
         self._unread = BitTimers()
 
     def take(self, t: float, last_t: float, levels: Levels, late: bool) -> None:
-        """F1. `late`: every reading has grown too old since the last scan."""
+        """Store the new levels, and forget old ones (F1). `late`: all are too old by now."""
         used, missed = self._layout.used, 0
         if None in levels:
             missed = used & sum(compress(self._layout.bits, [new is None for new in levels]))
@@ -54,7 +60,11 @@ class Channel(Checkpointed):
         self.open &= ~beams
 
     def judge(self, bright: int, ranging: Ranging, stray: int, new_sweep: bool) -> None:
-        """B1, V7. `bright` are the beams at or above their open threshold."""
+        """Decide which beams are open. Between its two thresholds a beam stays as it was (B1).
+
+        `bright` are the beams at or above their open threshold, and `stray` are those that the
+        stray-signal guards hold blocked whatever they read.
+        """
         fresh, stays_open = self.known & ~self.missed, self.open & ~stray
         if faded := stays_open & ~bright:
             stays_open &= ~ranging.dim(self.levels, faded)
@@ -63,6 +73,8 @@ class Channel(Checkpointed):
 
 
 class Beams(Checkpointed):
+    """Both channels together. Its sets of beams are what the rest of this package works on."""
+
     KEPT = kept(
         "channels unknown dark lately_dark newly_blocked changed_at faults are_read_in_turn",
         dark_spells="dark_timers",
@@ -80,10 +92,10 @@ class Beams(Checkpointed):
         self.lately_dark = layout.used
         """Not proved open for long enough to lift a verdict."""
         self.newly_blocked = 0
-        """For the first time since they were last proved open."""
+        """Blocked in this scan, for the first time since they were last proved open."""
         self._was_blocked = layout.used
         self.dark_timers = BitTimers()
-        self.dark_timers.update(self.dark, LONG_AGO)  # V6
+        self.dark_timers.update(self.dark, LONG_AGO)  # what is dark at start-up counts as old (V6)
         self.changed_at = LONG_AGO
         self.faults: list[str] = []
         self.are_read_in_turn = False  # so this scan's readings are not all of one moment
@@ -144,7 +156,7 @@ class Beams(Checkpointed):
             self._opening.update(self.lately_dark ^ dark, t)
 
     def _note_change(self, t: float, last_t: float, dark: int, unknown: int) -> None:
-        """A beam that is only now confirmed open has been so since the reading before."""
+        """Update the timers. A beam only now confirmed open has been so since the last reading."""
         if moved := (dark ^ self.dark) & ~(unknown | self.unknown):
             self.changed_at = t if moved & dark else last_t
         self.dark_timers.update(dark, t)
@@ -152,7 +164,7 @@ class Beams(Checkpointed):
         self._opening.update(self.lately_dark ^ dark, last_t)
 
     def _jammed(self, quiet: Levels) -> int:
-        """F7: the beams that a signal in the quiet slot could be passing for."""
+        """The beams whose receiver hears enough in the quiet slot to pass for them (F7)."""
         jammed = 0
         for receiver, level in zip(self._layout.receivers, quiet, strict=False):
             if level and level > self._ranging.lowest_threshold:
@@ -164,6 +176,7 @@ class Beams(Checkpointed):
         return jammed
 
     def _compare_channels(self, t: float) -> None:
+        """Raise a fault for a beam that stays open on one channel and blocked on the other (F3)."""
         a, b = self.channels
         apart = 0
         for n in members((a.open ^ b.open) & a.known & b.known):

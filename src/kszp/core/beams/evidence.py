@@ -1,6 +1,6 @@
-"""The beams as evidence.
+"""Holds the beams' parts together, and presents them to the rest of the core as `Sensors`.
 
-A spot is *covered* while all of its beams are dark. So it has been covered for some time exactly if
+A spot is covered while all of its beams are dark. So it has been covered for some time exactly if
 each of its beams has been dark for that time, and the beams' timers serve all the spots.
 """
 

@@ -1,4 +1,7 @@
-"""Which bit is which beam."""
+"""Numbers the beams: which bit is which beam, and which beams belong to each sensor.
+
+Beams are numbered by transmitter, and then by receiver. One sensor's beams are its *fan*.
+"""
 
 from collections.abc import Iterable
 
@@ -31,4 +34,5 @@ class Layout:
         return beams
 
     def named(self, beams: int) -> tuple[tuple[int, int], ...]:
+        """The transmitter's and the receiver's address of each of these beams."""
         return tuple(self.beams[n] for n in members(beams))

@@ -1,4 +1,4 @@
-"""O6: beams that stay blocked with nothing on the crossing to explain it."""
+"""Finds beams that stay blocked with nothing on the crossing, and so need cleaning (rule O6)."""
 
 from kszp.core.beams.channels import Beams
 from kszp.core.checkpointing import Checkpointed, kept

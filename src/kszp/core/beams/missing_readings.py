@@ -1,4 +1,4 @@
-"""F1: whose fault it is that a beam has no reading."""
+"""Works out which sensor or line is at fault when beams have no reading (rule F1)."""
 
 from collections.abc import Iterable
 
@@ -11,7 +11,7 @@ from kszp.core.scan import RECEIVERS, SWEEP_LINE, WHOLE_LINE, Scan, Trouble
 def missing_reading_codes(
     layout: Layout, channels: Iterable[Channel], scan: Scan
 ) -> tuple[set[str], set[str]]:
-    """The codes for the beams that have had none for too long, and for those with none just now."""
+    """Two sets of codes: for beams unread for too long, and for those unread in this scan."""
     failed, slipped = set[str](), set[str]()
     for channel in channels:
         if channel.stale:
@@ -22,6 +22,7 @@ def missing_reading_codes(
 
 
 def _codes(layout: Layout, own_line: int, unread: int, scan: Scan) -> set[str]:
+    """Blame a dead line first, then sensors that lost all their beams, then other receivers."""
     for line in (own_line, SWEEP_LINE):
         if Trouble(line, WHOLE_LINE, "silent") in scan.troubles:
             return {codes.LINE_DEAD[line]}

@@ -1,4 +1,4 @@
-"""One beam's steady open level, and what its ranging remembers."""
+"""Measures one beam's level while it is open, and holds what `ranging.py` remembers of it."""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from kszp.core.beams.ranges import NEXT_BELOW, PREVIOUS_FROM, WEAK_BELOW
 from kszp.core.checkpointing import Checkpointed, kept
 
 SAMPLE_EVERY_S, SAMPLES = 0.5, 8  # a level is believed once it has lasted about 4 s
-CALM = 0.125
+CALM = 0.125  # the half-width of the calm band, as a share of the level
 _NO_BAND = (1.0, 0.0)
 
 Snapshot = tuple[float, ...]
@@ -23,13 +23,13 @@ class BeamLevel(Checkpointed):
     )
 
     level: float  # its steady open level
-    anchor: Snapshot  # from when that was last known to be right
+    anchor: Snapshot  # every beam's level, when this one's was last known to be right
     stepped_at: float
-    overlap: int | None  # the last step was between this range and the next
+    overlap: int | None  # the last step was between this range and the next, in either direction
     samples: deque[float] = field(default_factory=lambda: deque(maxlen=SAMPLES))
-    low_s: float = 0.0
+    low_s: float = 0.0  # for how long the level has called for the next range
     weak_s: float = 0.0
-    stray_samples: int = 0
+    stray_samples: int = 0  # in a row, while the open beams showed it to be blocked
     undo: tuple[int, Snapshot] | None = None  # its range and anchor before the last step back
     undo_left_s: float = 0.0
     undo_samples: int = 0
@@ -37,14 +37,14 @@ class BeamLevel(Checkpointed):
     was_calm: bool = False
 
     def calm_band(self, now: int) -> tuple[float, float]:
-        """The levels that would tell nothing new, which spares most samples any work."""
+        """The band of levels that would change nothing. A sample in it is skipped, for speed."""
         low, high = self.level * (1 - CALM), self.level * (1 + CALM)
         settled = len(self.samples) == SAMPLES and not self.undo
         safe = max(NEXT_BELOW[now], WEAK_BELOW) <= low < high < PREVIOUS_FROM[now]
         return (low, high) if settled and safe else _NO_BAND
 
     def unsettle(self) -> None:
-        """The next sample is looked at, whatever it is."""
+        """Make sure that the next sample is not skipped."""
         self.calm = _NO_BAND
 
     def start_again(self, level: float, anchor: Snapshot) -> None:
@@ -54,7 +54,7 @@ class BeamLevel(Checkpointed):
 
     def measure(self, level: int, elapsed_s: float) -> None:
         """The steady level falls with the median, but rises only when every sample has."""
-        if self.was_calm:  # every sample that was passed over said this
+        if self.was_calm:  # the skipped samples all read about this level
             self.was_calm = False
             self.samples.extend([self.level] * SAMPLES)
         self.samples.append(level)

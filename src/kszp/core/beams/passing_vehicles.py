@@ -1,4 +1,8 @@
-"""V8: a vehicle has passed once it has covered a spot beyond an open gate, and its beams open."""
+"""Notices each vehicle that drives on beyond the clearance, for `clearance_limit.py` (rule V8).
+
+The *gate* is the beams between the clearance and the rest of the road. A vehicle has passed when it
+covers a spot beyond an open gate, and then all its beams open.
+"""
 
 from collections.abc import Callable
 
@@ -21,7 +25,7 @@ class _Side(Checkpointed):
         blocked = beams.dark & self._beyond
         if not blocked and not self.watched:
             return False
-        # These are a queue or snow, or prove nothing.
+        # Beams that have long been dark are a queue or snow, and unknown ones prove nothing.
         idle = beams.dark_timers.reached(t, geometry.STATIONARY_S) | beams.unknown
         if self.watched & idle:
             self.watched = 0

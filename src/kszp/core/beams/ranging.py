@@ -1,4 +1,8 @@
-"""B1-B5: each beam's range, and which beams are weak."""
+"""Keeps each beam in the range that its open level calls for, and finds weak beams (B1-B5).
+
+A step *on*, to a more sensitive range, could hide a vehicle. So it is slow, and only an open beam
+takes it. A step *back* can only make a beam read blocked, so it is taken within seconds.
+"""
 
 import math
 from collections.abc import Sequence
@@ -63,7 +67,10 @@ class Ranging(Checkpointed):
         self.set_all(self.ranges)
 
     def restart(self, t: float, *, standard: bool = True, guarded: bool = True) -> None:
-        """Forget all levels; this counts as a step. Only `standard` ranges move by themselves."""
+        """Forget all levels, and start the wait for the next step again.
+
+        Only `standard` ranges move by themselves. `guarded` turns the stray-signal guards on.
+        """
         self._standard, self._guarded = standard, guarded
         # An excluded beam counts as infinitely bright, so it never seems to have grown.
         used = self._layout.used
@@ -79,7 +86,7 @@ class Ranging(Checkpointed):
         self._snowfall = Snowfall(self._layout, self._beams)
 
     def resume(self, t: float) -> None:
-        """Setup has ended. Levels that were learnt in it still hold, and show what is a leak."""
+        """End setup. The levels that were learnt in it still hold, so the guards can use them."""
         if not self._guarded:
             self.restart(t)
         elif not self._standard:
@@ -95,18 +102,18 @@ class Ranging(Checkpointed):
 
     @property
     def needs_stray_guard(self) -> bool:
-        """In range 0 no leak reaches the threshold, and setup A is at the technician's word."""
+        """Not in range 0, whose threshold is above any stray signal, nor during setup A."""
         return self._guarded and bool(self._sensitive)
 
     def is_due(self, t: float) -> bool:
         return reached(t, self._sampled_at, SAMPLE_EVERY_S)
 
     def bright(self, levels: Sequence[int]) -> int:
-        """B1: the beams whose level says open."""
+        """The beams whose level is at or above their open threshold."""
         return sum(compress(self._layout.bits, map(ge, levels, self._open_from)))
 
     def dim(self, levels: Sequence[int], among: int) -> int:
-        """B1: those of these beams whose level says blocked."""
+        """Those of these beams whose level is at or below their blocked threshold."""
         dim = 0
         while among:
             n = among.bit_length() - 1
@@ -115,13 +122,13 @@ class Ranging(Checkpointed):
         return dim
 
     def stray_beams(self, t: float, levels: Sequence[int], open_beams: int, standing: int) -> int:
-        """B3. Only to be asked while `needs_stray_guard`."""
+        """The beams to hold blocked whatever they read (B3). Ask only if `needs_stray_guard`."""
         shown = self._neighbour_guard.find(
             levels, self._sensitive, self.blocked_up_to, open_beams, standing
         )
         dark = self._layout.used ^ open_beams
         crept = self._creep_guard.find(t, levels, self.blocked_up_to, dark)
-        if not self._standard:  # a forced range may be so sensitive that a leak reads as open
+        if not self._standard:  # in a forced range, even a usual stray signal may read as open
             shown |= sum(
                 1 << n for n in self._sensitive if levels[n] < STRAY_SHARE * self._beams[n].level
             )
@@ -165,7 +172,7 @@ class Ranging(Checkpointed):
             self.set_all(ranges)
 
     def step_all(self, levels: Sequence[int], known: int) -> None:
-        """B4, mode A: one step for every beam, blocked or not."""
+        """Setup mode A: one step for every beam, blocked or not (B4)."""
         ranges = list(self.ranges)
         for n in members(known):
             if levels[n] < NEXT_BELOW[ranges[n]]:
@@ -175,7 +182,7 @@ class Ranging(Checkpointed):
         self.set_all(ranges)
 
     def _follow(self, beam: BeamLevel, now: int, t: float, elapsed_s: float) -> int:
-        """B2, and B3 for an open beam."""
+        """The range for an open beam, which is in range `now` (B2)."""
         if len(beam.samples) < SAMPLES:
             low = beam.samples[-1] < NEXT_BELOW[now]
             beam.low_s = beam.low_s + elapsed_s if low else 0.0
@@ -196,7 +203,7 @@ class Ranging(Checkpointed):
         return now + 1
 
     def _follow_neighbours(self, beam: BeamLevel, now: int, expected: float) -> int:
-        """B3 for a blocked beam, so that its leak reads as blocked after a restart too."""
+        """The range for a beam that is held blocked, so that a restart finds it blocked (B3)."""
         beam.unsettle()
         beam.stray_samples += 1
         if beam.stray_samples < SAMPLES:
@@ -208,7 +215,7 @@ class Ranging(Checkpointed):
 
     @staticmethod
     def _step_to(beam: BeamLevel, now: int, level: int, t: float) -> int:
-        """B3: at once to the range that an uncovered beam's level calls for."""
+        """Go at once to the range that suits a beam uncovered after snow (B3)."""
         while level < NEXT_BELOW[now]:
             now += 1
         beam.start_again(level, beam.anchor)
@@ -226,7 +233,7 @@ class Ranging(Checkpointed):
         return wanted
 
     def _undo_step(self, n: int, beam: BeamLevel, now: int, levels: Sequence[int]) -> int:
-        """B3: a long reflection raised the level, and now it is exactly what it was before.
+        """Undo a step back that a long reflection caused, once the beam reads as before (B3).
 
         The zone is proved clear and the beams beside it have not grown, so this hides no vehicle.
         """
@@ -242,7 +249,7 @@ class Ranging(Checkpointed):
         return before
 
     def _judge_strength(self, n: int, beam: BeamLevel, now: int, elapsed_s: float) -> None:
-        """B5."""
+        """Mark the beam as weak, and after 300 s of that as in pre-failure (B5)."""
         bit = 1 << n
         if now == LAST_RANGE and beam.level < WEAK_BELOW:
             beam.weak_s += elapsed_s if self.weak & bit else 0.0

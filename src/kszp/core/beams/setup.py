@@ -1,4 +1,9 @@
-"""B4: the ranges that the technician can force, or have found, for half an hour."""
+"""The setup modes, in which the technician sets the ranges for up to half an hour (rule B4).
+
+Modes 0 to 3 force that range on every beam. Mode A lets each beam find its range quickly, blocked
+or not. Either could tune a standing vehicle away, so the detector must be switched off, and the
+command counts as the technician's confirmation that the zone is clear.
+"""
 
 from kszp.core.beams.channels import Beams
 from kszp.core.beams.ranging import Ranging
@@ -59,7 +64,7 @@ class Setup(Checkpointed):
         self._events.append(Event("command", subject, CONFIRMED))
 
     def step(self, t: float, beams: Beams, used: int) -> None:
-        """The word that the zone is clear is good only until the ranges have settled."""
+        """Run mode A. It stops once the ranges settle, as a vehicle may come after that."""
         if self._mode.state != "automatic" or self.finished:
             return
         if reached(t, self._stepped_at, AUTOMATIC_STEP_S):

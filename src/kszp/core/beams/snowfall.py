@@ -1,8 +1,9 @@
-"""B3: a beam that is uncovered after snow fell, and is now too weak for its range to call it open.
+"""Finds beams that are open again, but that snow has made too weak for their range (B3).
 
-A blocked beam's range stands still, while those around it follow the snow down. It is taken to
-be open again on two proofs, and a leak past a vehicle gives neither. Its own level has leapt,
-though its sensors' other beams have not. And it now reads about what those beams predict for it.
+A blocked beam's range stands still, while those around it follow the snow down. When the vehicle
+leaves, the beam would stay blocked for good. It is taken to be open on two proofs, and a stray
+signal past a vehicle gives neither. Its own level has leapt, though its sensors' other beams have
+not. And it now reads about what those beams predict for it.
 """
 
 from collections.abc import Sequence
@@ -28,7 +29,7 @@ class Snowfall(Checkpointed):
         self._proved: dict[int, int] = {}  # for how many samples running
 
     def uncovered(self, levels: Sequence[int], open_beams: int) -> list[int]:
-        """Takes one sample."""
+        """Take one sample, and give the beams that have now been proved open in three running."""
         lowest, proved = {}, {}
         for n in members(self._layout.used & ~open_beams):
             then = self._lowest.get(n, levels)

@@ -1,4 +1,10 @@
-"""A1-A4: from the APPS channels' flags to four inputs, and the link's faults."""
+"""Turns the flags in APPS's telegrams into four inputs, and finds the link's faults (A1-A4).
+
+APPS has one or two computers, each with two channels. A computer is *usable* while both channels
+send fresh telegrams that say active (ST) and healthy (WRK). Where usable channels differ, the
+restrictive value wins. With no usable computer the last inputs are kept for a short changeover, and
+then all become restrictive. An input's flag is 0 when it holds: IP = 0 means that there is notice.
+"""
 
 from collections.abc import Sequence
 
@@ -19,7 +25,7 @@ OLDEST_S = 0.9  # so that nothing is 1 s old by the time that the next scan repl
 CHANGEOVER_S = 0.55  # half a second, and some jitter
 AT_ODDS_S = 1.0
 _INPUTS = PV | IP | PP | AO
-_RESTRICTIVE = PP | AO  # F4: closed, notice, the section free, no emergency opening
+_RESTRICTIVE = PP | AO  # closed, notice, the section free, no emergency opening (F4)
 
 
 class AppsInputs(Checkpointed):
@@ -51,6 +57,7 @@ class AppsInputs(Checkpointed):
         return list(self._bad_at)
 
     def step(self, t: float, channels: tuple[AppsChannel, ...], wired: Inputs) -> Inputs:
+        """The wired inputs, with notice, closed, occupied and emergency opening taken from APPS."""
         if self._started_at is None:
             self._started_at = t
         overdue = reached(t, self._started_at, OLDEST_S)
@@ -88,6 +95,7 @@ class AppsInputs(Checkpointed):
         )
 
     def _follow(self, t: float, usable: list[AppsChannel], overdue: bool) -> None:
+        """Take the usable channels' flags, and move the link between its phases."""
         phase, before = self.phase, self.phase.state
         self._lost.update(not usable, t)
         if usable:
@@ -108,6 +116,7 @@ class AppsInputs(Checkpointed):
             self._events.append(Event("apps", "APPS link", phase.state))
 
     def _disagreements(self, t: float, computers: list[list[AppsChannel]]) -> list[str]:
+        """The codes for channels or computers whose inputs have differed for too long (A2)."""
         said = {pair[0].sender: {(c.flags or 0) & _INPUTS for c in pair} for pair in computers}
         self._at_odds.update(len(set().union(*said.values())) > 1, t)
         if self._at_odds.since is None:
@@ -122,7 +131,7 @@ class AppsInputs(Checkpointed):
     def _remark(
         self, t: float, good: list[AppsChannel], usable: list[AppsChannel], wired: Inputs
     ) -> None:
-        """What is shown and logged, and changes no verdict."""
+        """Log the oddities that are no fault and change no verdict (A4)."""
         found: list[str] = [
             Phrase("APPS channel {} is not healthy", c.sender) for c in good if not _has(c, WRK)
         ]
@@ -141,7 +150,7 @@ def _has(channel: AppsChannel, flags: int) -> bool:
 
 
 def _proved_age_s(channel: AppsChannel) -> float:
-    """Its flags were made after we sent the number that they echo."""
+    """The most that its flags can have aged: they were made after we sent the number they echo."""
     return (channel.age_s or 0.0) + (channel.round_trip_s or 0.0)
 
 

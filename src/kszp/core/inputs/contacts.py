@@ -1,4 +1,9 @@
-"""F4, F5: what the contacts are taken to say, and the reset button."""
+"""Decides what each wired contact is taken to say, and times the reset button (rules F4, F5).
+
+A contact has two halves, of which exactly one should be closed. It is *doubtful* when it can't be
+read, or when its halves are equal. It then keeps its value for half a second, and after that takes
+the restrictive one. Equal halves for that long are also a fault.
+"""
 
 from collections.abc import Sequence
 
@@ -37,6 +42,8 @@ class _ContactRow(Checkpointed):
 
 
 class Contacts(_ContactRow):
+    """The contacts that `Inputs` names."""
+
     KEPT = kept(
         "inputs faults reset unread",
         doubtful="_doubtful",
@@ -51,7 +58,7 @@ class Contacts(_ContactRow):
         self.inputs = RESTRICTIVE
         self.reset = False  # true for the one scan in which a proper press ends
         self.unread: tuple[str, ...] = Inputs._fields
-        """Those that prove nothing: not yet read, or doubtful for too long to keep their value."""
+        """Inputs that prove nothing: not yet read, or doubtful for too long to keep their value."""
         self._pressed_at = LONG_AGO  # so a button found pressed at start-up resets nothing
         self._was_released = self._settled = False
 
@@ -82,7 +89,10 @@ class Contacts(_ContactRow):
 
 
 class NumberedContacts(_ContactRow):
-    """F4 for a row of like contacts. One that stays doubtful is false, if that `is_restrictive`."""
+    """A row of like contacts, such as one section for each track.
+
+    If `is_restrictive`, one that stays doubtful becomes false. Otherwise it keeps its last value.
+    """
 
     KEPT = kept("values faults", doubtful="_doubtful", equal="_equal_halves", settled="_settled")
 

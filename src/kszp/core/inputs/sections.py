@@ -1,6 +1,8 @@
-"""V5: what the track sections say of each track.
+"""Says which tracks may have a train, by their track sections (rule V5).
 
-Where the tracks have no sections of their own, each goes by the crossing's common one.
+A section reads occupied while a train's wheels *shunt* (short-circuit) its rails. That contact can
+be lost for some seconds, so a track counts as occupied for a while after it reads free. Where the
+tracks have no sections of their own, each goes by the crossing's common one.
 """
 
 from collections.abc import Sequence
@@ -8,7 +10,7 @@ from collections.abc import Sequence
 from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.timers import EPSILON_S, LONG_AGO
 
-# Each with two scans to spare.
+# A train may lose its shunt for 5 s, and its section may be 1 s late. Each has two scans to spare.
 SHUNT_LOST_S, SECTION_LATE_S = 5.2, 1.2
 
 

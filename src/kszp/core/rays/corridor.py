@@ -1,4 +1,4 @@
-"""L7 on one track: whether a train has come in along it, and how far.
+"""Follows a train along one track: whether it has come in, and how far (rule L7).
 
 Only the echoes in the track's *corridor* count, and only *bodies* of a train's size. A ray that has
 crossed the track's middle shows no train on it, however near the next track's train may be. A train
@@ -74,7 +74,7 @@ class Corridor(Checkpointed):
         self._held, self._held_before, self._held_since = 0, -1, LONG_AGO
 
     def begin_to_watch(self, t: float) -> None:
-        """What is there already has not been seen to move."""
+        """Start afresh, so that what is there already does not count as having moved."""
         self._held, self._held_before, self._held_since = 0, -1, t
 
     def step(self, t: float, echoes: Seen, may_begin: bool) -> None:
@@ -114,7 +114,7 @@ class Corridor(Checkpointed):
         return min(south, self.noses[0]), min(north, self.noses[1])
 
     def _follow(self, t: float, bodies: list[Body]) -> None:
-        """One that has dropped out of sight is waited for, where it was."""
+        """Follow bodies in from beyond the road. One that drops out of sight is waited for."""
         before = [each for each in self._followed if not reached(t, each[1], GONE_AFTER_S)]
         found = [
             body
@@ -126,6 +126,7 @@ class Corridor(Checkpointed):
         self._followed = *((body, t) for body in found), *unseen
 
     def _nose(self, t: float, side: int, bodies: list[Body]) -> tuple[float, float]:
+        """How far bodies have come from one side without a jump, and when that was seen."""
         was, found = self.noses[side], NO_NOSE
         for low, high in bodies:
             is_linked = low < -self._edge_m - OFF_ROAD_M or low <= max(was, found) + JUMP_M
@@ -139,7 +140,7 @@ class Corridor(Checkpointed):
     def _bodies(
         self, u_m: Floats, y_m: Floats, widths_m: Floats, these: np.ndarray
     ) -> tuple[list[Body], int]:
-        """Among these echoes, in order; and the stretches that hold their echoes."""
+        """The bodies among these echoes in order of y, and the stretches of track they are on."""
         if not len(these) or widths_m[these].sum() < SOLID_M:
             return [], 0
         these = these[y_m[these].argsort(kind="stable")]

@@ -1,4 +1,4 @@
-"""The scanners as evidence.
+"""Joins all the scanners, and presents them to the rest of the core as `Sensors`.
 
 A point of the grid is *dark* while no sensor proves it empty, and a spot is covered while all its
 points are dark (L2). As with beams, the points' timers serve all the spots.
@@ -38,9 +38,9 @@ from kszp.site.coverage.ray_spots import RaySpots
 from kszp.site.geometry import MOVES_ON_WITHIN_S
 from kszp.site.model import Background, Site
 
-SEEN_WITHIN_M = 1.75  # of a spot's middle, an echo may belong to what covers it
+SEEN_WITHIN_M = 1.75  # an echo this near a spot's middle may belong to what covers the spot
 TRAIN_SIDE_M = 0.75  # beyond the points that a train explains, its own echoes may lie
-COMPARED_OVER_S = 2.0  # V3: a shadow's edge that shifts by three points in this time is moving
+COMPARED_OVER_S = 2.0  # a shadow's edge that shifts by three points in this time is moving (V3)
 
 
 class RayEvidence(Sensors):
@@ -79,6 +79,7 @@ class RayEvidence(Sensors):
         self.teach(backgrounds)
 
     def teach(self, backgrounds: Sequence[Background]) -> None:
+        """Take new backgrounds, and forget all that was seen against the old ones."""
         site, grid = self._site, self._spots.grid
         self.backgrounds = tuple(backgrounds)
         self.monitors = [
@@ -102,7 +103,7 @@ class RayEvidence(Sensors):
         dark = self._spots.area & ~proved
         if dark != self._dark:
             if newly := dark & ~self._dark:
-                since = min(t, last_t + READING_GOOD_S)  # V6: time with no scan proves nothing
+                since = min(t, last_t + READING_GOOD_S)  # time with no scan proves nothing (V6)
                 self._dark_since[as_flags(newly, len(self._dark_since))] = since
             self._dark, self.covered = dark, self._within(dark)
         self._notice_motion(t)
@@ -149,7 +150,7 @@ class RayEvidence(Sensors):
         return not self._lately.bits and not self.has_things()
 
     def has_things(self) -> bool:
-        """Whether one that counts is in the zone, even if it moves."""
+        """Whether a thing that is large enough to count is in the zone, even if it moves."""
         return self._site.small_things.enabled and any(
             m.things.any_in_sight() for m in self.monitors
         )
@@ -158,7 +159,7 @@ class RayEvidence(Sensors):
         return spots and self._unseen(spots, 0)
 
     def _unseen(self, spots: int, ignored: int) -> int:
-        """Those with no wide body near them, other than on the ignored points."""
+        """Those of these spots with no wide body near them, except on the `ignored` points."""
         grid, hit = self._spots.grid, np.zeros(self._spots.grid.size, bool)
         for monitor in self.monitors:
             places_m = monitor.wide_bodies()
@@ -220,7 +221,7 @@ class RayEvidence(Sensors):
         )
 
     def _notice_motion(self, t: float) -> None:
-        """It is dated from the earlier picture, so that noise after a stop can't make it later."""
+        """Date a movement from the earlier picture, so that noise after a stop adds no time."""
         then, was_dark = self._earlier
         if changed := self._dark ^ was_dark:
             row = self._spots.grid.columns
@@ -232,13 +233,13 @@ class RayEvidence(Sensors):
             self._earlier = t, self._dark
 
     def _unproved_since(self, places_m: NDArray[np.complex128]) -> Floats:
-        """Infinity for a place that is proved empty."""
+        """Since when each place has been dark. Infinity for one that is proved empty."""
         points = self._spots.grid.nearest(places_m.real, places_m.imag)
         is_dark = as_flags(self._dark, len(self._dark_since))[points]
         return np.where(is_dark, self._dark_since[points], np.inf)
 
     def _covered_since(self, spots: int) -> float:
-        """Of the one among them that has been covered longest. Infinity if none is."""
+        """Since when the oldest of these spots has been covered. Infinity if none is."""
         if not spots & self.covered:
             return np.inf
         times = np.unique(self._dark_since[as_flags(self._dark, len(self._dark_since))]).tolist()

@@ -1,4 +1,9 @@
-"""L6: whether a scanner's scans may be believed, and the fault if they may not."""
+"""Decides whether a scanner's scans may be believed, and names the fault if not (rule L6).
+
+A scanner that is blind or has been knocked round still sends scans, and they could prove an
+occupied road empty. So each scan is compared with the *steady* background: the rays that always had
+an echo when it was taught.
+"""
 
 import numpy as np
 
@@ -36,21 +41,20 @@ class ScannerHealth(Checkpointed):
         self.turned_deg = 0.0
         self.share = 0.0  # of the steady background, how much the last scan met
         self._counters: tuple[int, ...] = ()
-        self._scans_past = np.zeros(
-            view.rays, np.int8
-        )  # running, with no echo up to the background
+        # For each ray: in how many scans running it has had no echo up to its background.
+        self._scans_past = np.zeros(view.rays, np.int8)
         self._looked_at, self._looked_share = LONG_AGO, 1.0
 
     @property
     def is_believed(self) -> bool:
-        """The first doubt is enough to prove nothing. A fault needs more."""
+        """The first doubt stops its rays proving anything, though a fault needs more."""
         return self.refusal != "error" and self.blind.since is None and self.turned.since is None
 
     def is_silent(self, t: float) -> bool:
         return self.scanned_at is not None and exceeded(t, self.scanned_at, READING_GOOD_S)
 
     def fault(self, t: float, link_trouble: str | None) -> str | None:
-        """A key of `codes.SCANNER`."""
+        """What is wrong, as a key of `codes.SCANNER`, or None."""
         if self.is_silent(t) or self.refusal == "error":
             return link_trouble or self.refusal or "silent"
         if self.turned.reached(t, LOST_FOR_S):
@@ -76,7 +80,7 @@ class ScannerHealth(Checkpointed):
         return not self.refusal
 
     def compare(self, t: float, mm: Millimetres, steady: Flags) -> None:
-        """With the background, on the rays where that is `steady`."""
+        """Compare a scan with the steady background, to see if the scanner is blind or turned."""
         now, usual = mm[steady], self._view.background_mm[steady]
         met = np.count_nonzero(now == usual)
         self.share = int(met) / max(len(usual), 1)
@@ -105,7 +109,7 @@ class ScannerHealth(Checkpointed):
                 self.turned.update(abs(self.turned_deg) >= TURNED_FROM_DEG, t)
 
     def _look_for_a_turn(self, mm: Millimetres, steady: Flags) -> None:
-        """The background is tried at every turn. While traffic hides it, the last answer stands."""
+        """Try the background at every angle. While traffic hides it, the last answer stands."""
         view, rays = self._view, np.flatnonzero(steady)
         probes = rays[:: -(-len(rays) // _PROBES)]
         padded = np.full(3 * view.rays, -1000, np.int32)

@@ -1,6 +1,7 @@
-"""V8: a vehicle has passed once it has covered a spot beyond an open gate, and has left it.
+"""Notices each vehicle that drives on beyond the clearance, for `clearance_limit.py` (rule V8).
 
-A gate is any line across the middle of a lane, outside the clearance, that is proved empty.
+A *gate* is any line across the middle of a lane, outside the clearance, that is proved empty. A
+vehicle has passed when it covers a spot beyond a gate, and then leaves that spot.
 """
 
 from collections.abc import Callable

@@ -1,7 +1,9 @@
-"""L1, L5: how far each of a scanner's rays proves the road empty.
+"""Works out how far each of a scanner's rays proves the road empty (rules L1 and L5).
 
 A ray must get there in two scans running (V7). A snowflake, a clump of the sun's false echoes or a
 lost ray is too narrow to be a vehicle, and so leaves the ray's earlier proof standing for a moment.
+A lone echo that was not there in the scan before is a *stray*, and any other echo that is not the
+background is on a *body*.
 """
 
 import numpy as np
@@ -55,6 +57,7 @@ class Reach(Checkpointed):
 
     @property
     def is_swamped(self) -> bool:
+        """Whether there are so many stray echoes that the scanner proves nothing."""
         return self.stray_share > MOST_STRAY_SHARE
 
     def read(self, t: float, mm: Millimetres) -> None:
@@ -70,7 +73,7 @@ class Reach(Checkpointed):
         self.proved = 0 if self.is_swamped else view.proved(self._reach_mm)
 
     def adapt(self, elapsed_s: float, is_clear: bool) -> None:
-        """L8: a parked car that was taught as background may leave.
+        """Let a part of the background go for good, as when a parked car leaves (L8).
 
         Its rays then count as having no background, but only after a minute in which other sensors
         have proved the crossing clear, and once each has shown by an echo that it still works.
@@ -93,7 +96,7 @@ class Reach(Checkpointed):
         return self._no_echo_mm
 
     def _classify(self, mm: Millimetres, odd: Rays) -> Flags:
-        """Of the rays that missed their background: sets `bodies`, and gives the narrow ones."""
+        """Sort the `odd` rays, which missed their background: set `bodies`, give the narrow."""
         view, strays = self._view, 0
         narrow, self.bodies = np.zeros(view.rays, bool), np.zeros(view.rays, bool)
         if len(odd):
@@ -112,7 +115,7 @@ class Reach(Checkpointed):
 
 
 def are_mixed(mm: Millimetres) -> Flags:
-    """A ray that grazes an edge may report a distance between that and what is behind it."""
+    """The rays that grazed an edge, and so report a distance between it and what is behind it."""
     steps_mm, found = mm[1:] - mm[:-1], np.zeros(len(mm), bool)
     rises, falls = steps_mm > ONE_BODY_MM, steps_mm < -ONE_BODY_MM
     found[1:-1] = rises[:-1] & rises[1:] & (mm[:-2] > 0) | falls[:-1] & falls[1:] & (mm[2:] > 0)

@@ -1,4 +1,4 @@
-"""One scanner, as the core knows it."""
+"""Takes one scanner's scans through each stage: rounding, health, reach and standing echoes."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,8 @@ BLOCKED_FROM_SHARE = 0.1  # of its rays
 
 
 class ScannerMonitor(Checkpointed):
+    """All that the core knows of one scanner."""
+
     KEPT = kept(
         "things out lost_at",
         condition="health",
@@ -66,7 +68,7 @@ class ScannerMonitor(Checkpointed):
                 reach.adapt(MAINTAIN_EVERY_S, is_clear)
 
     def is_blocked(self, t: float) -> bool:
-        """O6."""
+        """Whether snow or something on its window has blocked it for long enough to report (O6)."""
         return self._blocked.reached(t, BLOCKED_FOR_LONG_S)
 
     def bodies(self) -> tuple[NDArray[np.complex128], Floats]:

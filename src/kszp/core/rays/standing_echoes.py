@@ -1,4 +1,4 @@
-"""L3: one scanner's echoes that stay in one place.
+"""Finds one scanner's echoes that stay in one place: a person, a load or a dark car (rule L3).
 
 The zone is divided into overlapping cells, 0.5 m square, so that a person who sways stays in some
 of them. A cell's timer starts with an echo, and ends when the ray that made the echo gets past it.
@@ -7,7 +7,7 @@ While something nearer hides the cell, the timer runs on.
 The flank of a crawling lorry keeps a cell full too, and other traffic may hide the gap behind it.
 But the lorry's ends hurry through the cell, and a thing that stands keeps its *edge* there: an echo
 beside which the next rays go on. So a cell counts once it has *settled*, by showing an edge for a
-second. A cell with no edge must be full without a break, for the grace of rule V3 as well.
+second. A cell with no edge must be full without a break, and for 3 s longer (as in rule V3).
 """
 
 from collections.abc import Callable
@@ -32,7 +32,7 @@ SETTLES_IN_S, NO_EDGE_WAIT_S, HIDDEN_WAIT_S = 1.0, 3.0, 2.5
 SEEN_WITHIN_S = 0.5
 MEASURED_EVERY_S = 0.2  # edges and sizes, which cost the most
 MISSED_FOR_S, SETTLED_MISSED_FOR_S, MOST_MISSED_S = 0.25, 1.0, 2.5
-VEHICLE_FROM_M = 0.9  # V6: at start-up, this much has stood for long. A person gets the usual time
+VEHICLE_FROM_M = 0.9  # at start-up this counts as old (V6), while a person gets the usual time
 _ONE_THING_M, _PAST_MM, _LONGEST_STEP_S, _LOST_RAY_S = 0.6, 160, 0.2, 1.5
 _NEVER = np.inf
 
@@ -84,7 +84,7 @@ class StandingEchoes(Checkpointed):
         self._scanned_at = self._measured_at = LONG_AGO
         self.since = np.full(cells.count, _NEVER)
         self._live: Numbers = np.zeros(0, np.intp)  # the cells whose timer runs
-        self.stands = np.zeros(cells.count, bool)  # V2: it stays so until the cell is left
+        self.stands = np.zeros(cells.count, bool)  # it stays so until the cell is left (V2)
         self.is_large = np.zeros(cells.count, bool)  # not under the site's smallest size
         self._seen_at, self._full_since = np.zeros((2, cells.count))
         self._edge_s, self._missed_s, self._usually_missed_s = np.zeros((3, cells.count))
@@ -107,7 +107,10 @@ class StandingEchoes(Checkpointed):
             self._miss(t, elapsed_s, reach)
 
     def standing(self, t: float, wait_s: float, unproved_since: Callable[..., Floats]) -> Numbers:
-        """The cells that have stood. `unproved_since` takes places, and speaks for all sensors."""
+        """The cells in which something has stood for `wait_s`.
+
+        `unproved_since` says since when no sensor at all has proved each of some places empty.
+        """
         live, due_at = self._live, t - wait_s + EPSILON_S
         if not len(live):
             return live
@@ -128,7 +131,7 @@ class StandingEchoes(Checkpointed):
         return bool((self._seen_at[live] >= self._scanned_at - SEEN_WITHIN_S).any())
 
     def explain(self, by_trains: Flags) -> None:
-        """These cells hold a train. A train lifts nothing."""
+        """Stop the timers of the cells that hold a train, unless something stood there first."""
         self._empty(by_trains[self._live] & ~self.stands[self._live])
 
     def give_up(self, unproved_since: Callable[..., Floats]) -> None:
@@ -140,6 +143,7 @@ class StandingEchoes(Checkpointed):
         return self._edge_s[cells] >= SETTLES_IN_S - EPSILON_S
 
     def _fill(self, t: float, rays: Rays, reach: Reach, at_start: bool) -> None:
+        """Start or continue the timers of the cells that hold these rays' echoes."""
         mm = reach.mm[rays]
         places_m = self._view.places(rays, mm)
         around, is_full = self._cells.around(places_m), np.zeros(self._cells.count, bool)
@@ -178,6 +182,7 @@ class StandingEchoes(Checkpointed):
         return sizes_m.repeat(lengths)
 
     def _miss(self, t: float, elapsed_s: float, reach: Reach) -> None:
+        """Count against each cell that had no echo, and empty those that were missed too long."""
         unseen = self._seen_at[self._live] < t
         cells = self._live[unseen]
         if not len(cells):
@@ -192,7 +197,7 @@ class StandingEchoes(Checkpointed):
         # An edge that was seen to go, just as other traffic hid its place, was a vehicle's end.
         self._edge_s[cells] = np.maximum(edge_s - 2 * missed_s * (is_hidden & ~settled), 0)
         self._missed_s[cells] = missed_s = (missed_s + elapsed_s * weights) * ~is_hidden
-        # A dark thing is often missed, and gets longer.
+        # A dark thing is often missed, so it is given more time.
         least_s = np.where(settled, SETTLED_MISSED_FOR_S, MISSED_FOR_S)
         may_s = np.minimum(least_s + 8 * self._usually_missed_s[cells], MOST_MISSED_S)
         unseen[unseen] = missed_s >= may_s - EPSILON_S
@@ -208,7 +213,7 @@ class StandingEchoes(Checkpointed):
 
 
 def _are_edges(rays: Rays, mm: Millimetres, went_mm: Millimetres) -> Flags:
-    """Echoes beside which three rays go on, further than a flank that is seen aslant would let."""
+    """The echoes beside which three rays go on, further than a slanting flank would allow."""
     padded = np.zeros(len(went_mm) + 6, np.int32)
     padded[3:-3] = went_mm
     three = np.minimum(np.minimum(padded[:-2], padded[1:-1]), padded[2:])

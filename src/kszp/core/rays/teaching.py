@@ -1,4 +1,7 @@
-"""L8: learning the background from some seconds of an empty crossing."""
+"""Learns the scanners' background from some seconds of an empty crossing (rule L8).
+
+It refuses if anything stands or moves in the zone, as that would be learnt and then never seen.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -113,6 +116,7 @@ def _background(first: Echoes, mm: Millimetres) -> Background:
 def _refusals(
     grid: Grid, scanner: Scanner, background: Background, mm: Millimetres
 ) -> Iterator[Remark]:
+    """Why this background can't be used: something was in the zone, or most rays gave errors."""
     usual = np.array(background.mm, np.int32)
     way = directions(scanner, background.start_deg, background.step_deg, len(usual))
 

@@ -1,4 +1,4 @@
-"""x"""
+"""Turns the cells in which echoes have stood into spots, for the verdicts (rules L3 and L4)."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ def thing_spots(
     standing: frozenset[int],
     large: frozenset[int],
 ) -> int:
-    """The spots for these cells. Wheels count whatever their size (L4)."""
+    """The spots for the `standing` cells that are `large`, and for wheels of any size."""
     grid = spots.grid
     counted = set(large if small_things_count else ())
     inside = np.zeros(grid.size, bool)

@@ -1,4 +1,4 @@
-"""L4: echoes that stay on both sides of a track may be the wheels of a high trailer."""
+"""Finds echoes that stand on both sides of a track, as the wheels of a high trailer do (L4)."""
 
 import numpy as np
 

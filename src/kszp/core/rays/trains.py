@@ -1,7 +1,8 @@
-"""L7: which tracks have a train, and what the trains explain.
+"""Says which tracks have a train, and what each train hides from the scanners (rule L7).
 
-A train explains its own place, up to its nose, and the part of its own track that lies behind that
-for every scanner. Nothing else is hidden, so a train that halts short of the road hides none of it.
+A train *explains* its own place, up to its nose, and the part of its own track that lies behind
+that for every scanner. Nothing else is hidden, so a train that halts short of the road hides none
+of it.
 """
 
 from collections.abc import Sequence
@@ -24,7 +25,7 @@ from kszp.site.coverage.ray_grid import Flags
 from kszp.site.coverage.ray_spots import RaySpots
 
 NARROWEST_M = 1.4  # to each side: no obstacle can stand nearer to a passing train's axis
-AHEAD_M, _STEP_M = 1.0, 0.5  # of its nose
+AHEAD_M, _STEP_M = 1.0, 0.5  # a train explains this far ahead of its nose, in whole steps
 
 Reaches = tuple[tuple[int, float, float], ...]
 """For each train that has a nose: its track, and how far it explains from each side of the road."""
@@ -109,6 +110,7 @@ class Trains(Checkpointed):
         return np.where(enters <= leaves, [y_m.min(axis=0), -y_m.max(axis=0)], np.inf)
 
     def _held(self, trains: Reaches, u_m: Floats, y_m: Floats, half_m: float) -> Flags:
+        """Which of these places are within `half_m` of a train's axis, and behind its nose."""
         found = np.zeros(len(u_m), bool)
         for n, south_m, north_m in trains:
             in_corridor = abs(u_m - self._each[n].axis_m) <= half_m

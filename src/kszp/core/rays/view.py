@@ -1,4 +1,7 @@
-"""All that follows from one scanner's place and background. Nothing here changes."""
+"""One scanner's fixed geometry: where its rays go, and which points of the grid they can prove.
+
+It all follows from the scanner's place and background, and never changes.
+"""
 
 import math
 
@@ -29,7 +32,7 @@ class View:
         self.range_mm = round(1000 * scanner.range_m) + SHORT_OF_ECHO_MM
         unsteady_mm = np.where(mm > 0, np.minimum(mm, self.range_mm), self.range_mm)
         self.no_echo_mm: Millimetres = np.where(self.is_steady, 0, unsteady_mm).astype(np.int32)
-        """L1: how far a ray with no echo is sure to have gone."""
+        """How far a ray with no echo is sure to have gone. Nowhere, if it should have one (L1)."""
         way = directions(scanner, background.start_deg, background.step_deg, self.rays)
         self._way_m = (way[0] + 1j * way[1]) / 1000
         self._place_m = complex(scanner.x_m, scanner.y_m)
@@ -73,11 +76,12 @@ class View:
 
 
 def stretch(start: float, per_step: Floats, low: float, high: float) -> Floats:
-    """Two rows: from which step to which each line lies between these bounds. None is below 0."""
+    """Where each line lies between these bounds, as two rows: its first step (from 0) and last."""
     per_step = np.where(np.abs(per_step) < 1e-12, 1e-12, per_step)
     first, last = np.sort([(low - start) / per_step, (high - start) / per_step], axis=0)
     return np.array([np.maximum(first, 0), last])
 
 
 def both_stretches(one: Floats, other: Floats) -> Floats:
+    """The part that two stretches share."""
     return np.array([np.maximum(one[0], other[0]), np.minimum(one[1], other[1])])

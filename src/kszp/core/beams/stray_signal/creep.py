@@ -1,4 +1,4 @@
-"""B3: a leak that grows where no open beam can show it, as under a long vehicle.
+"""Holds a beam blocked while its level only creeps up, as under a long vehicle in a thaw (B3).
 
 A vehicle cuts a beam with a jump, and uncovers it with one. A thaw lifts a level by degrees, and
 lifts the sensor's other beams with it. So a beam that was cut with a jump stays blocked while it
@@ -16,7 +16,7 @@ from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.timers import LONG_AGO, reached
 from kszp.site.bitsets import members
 
-JUMP = 3.0  # from one reading to the next
+JUMP = 3.0  # a level that grows this many times from its highest has been uncovered
 
 
 class CreepGuard(Checkpointed):
@@ -24,7 +24,7 @@ class CreepGuard(Checkpointed):
 
     def __init__(self, layout: Layout, beams: Sequence[BeamLevel]) -> None:
         self._layout, self._beams = layout, beams
-        self._cut: dict[int, tuple[int, int]] = {}  # each one's first leak, and its highest since
+        self._cut: dict[int, tuple[int, int]] = {}  # by beam: its level when cut, highest since
         self._earlier: tuple[Sequence[int], ...] = ()  # the levels at the last two samples
         self._sampled_at = LONG_AGO
 
@@ -59,5 +59,6 @@ class CreepGuard(Checkpointed):
         return level >= GROWN * self._beams[beam].anchor[beam]
 
     def _is_one_of_many(self, bit: int, risen: int) -> bool:
+        """Whether most of the other beams of its transmitter, or of its receiver, have risen."""
         others = (fan ^ bit for fan in self._layout.by_source.values() if fan & bit)
         return any(2 * (each & risen).bit_count() > each.bit_count() for each in others)

@@ -1,7 +1,7 @@
-"""B3: by how much a beam's signal has grown, as the beams beside it show.
+"""Estimates how much a beam's signal has grown, from the other beams of its two sensors (B3).
 
 Ice and dirt sit on sensors, and rain fills the air. So a beam's growth is its transmitter's times
-its receiver's. A vehicle only ever lowers a level, so a sensor's best beam speaks for that sensor.
+its receiver's. A vehicle only ever lowers a level, so a sensor's growth is that of its best beam.
 
 A sensor whose beams are all dark shows nothing, and is taken to have grown as most of the others
 did. Behind a standing vehicle, one other sensor is enough for that. Behind a passing one it takes
@@ -13,7 +13,7 @@ from operator import truediv
 from statistics import median_high, median_low
 
 GROWN = 1.5  # growth from here up is more than noise
-STRAY_SHARE = 0.2  # less than this much of a beam's expected level is a leak
+STRAY_SHARE = 0.2  # less than this much of a beam's expected level is a stray signal
 
 
 class _Side:
@@ -33,6 +33,8 @@ class _Side:
 
 
 class Growth:
+    """From every beam's level `then` and `now`. By default all the beams count as open."""
+
     def __init__(
         self, then: Sequence[float], now: Sequence[int], receivers: int, open_beams: int = -1
     ) -> None:
@@ -44,5 +46,6 @@ class Growth:
         self._receivers = _Side(ratios, columns, open_beams)
 
     def of(self, beam: int, standing: bool = False) -> float:
+        """A sensor's best beam includes the best growth at its far end, which is divided out."""
         tx, rx = divmod(beam, self._width)
         return self._transmitters.of(tx, standing) * self._receivers.of(rx, standing) / self._most

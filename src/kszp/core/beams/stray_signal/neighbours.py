@@ -1,4 +1,4 @@
-"""B3: the guard against a leak past a vehicle that grows until it reads as open."""
+"""Holds a beam blocked while it reads far less than the open beams beside it predict (B3)."""
 
 from collections.abc import Sequence
 from operator import truediv
@@ -8,7 +8,8 @@ from kszp.core.beams.stray_signal.growth import GROWN, STRAY_SHARE, Growth
 from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.scan import MAX_LEVEL
 
-# Behind a standing vehicle there is time for ice to fall off a sensor that no beam speaks for.
+# This is stricter, because behind a standing vehicle there is time for ice to fall off a sensor
+# that has no open beam to show it.
 STANDING_STRAY_SHARE = 0.45
 
 
@@ -19,7 +20,7 @@ class NeighbourGuard(Checkpointed):
         self._beams, self._receivers = beams, receivers
         self._peaks: Sequence[int] | None = None
         self.expected: dict[int, float] = {}
-        """What each leaking beam would read if it were open."""
+        """What each beam that is held blocked would read if it were open."""
 
     def forget_growth(self) -> None:
         self._peaks = None
@@ -34,7 +35,8 @@ class NeighbourGuard(Checkpointed):
     ) -> int:
         """The beams that would pass for open only because the signal has grown.
 
-        `standing` are those that a vehicle may have been cutting for long.
+        `sensitive` lists the beams in ranges 1 to 3. `standing` are those that a vehicle may have
+        been cutting for long, which must reach a larger share of what is expected.
         """
         self.expected = {}
         by_anchor: dict[int, list[int]] = {}
@@ -46,7 +48,7 @@ class NeighbourGuard(Checkpointed):
             anchor = self._beams[beams[0]].anchor
             most = max(map(truediv, levels, anchor))
             if most >= GROWN:
-                # While growth lasts, a beam that a vehicle has just cut still bears witness to it.
+                # While growth lasts, a beam that a vehicle has just cut still counts, at its peak.
                 peaks = peaks or list(map(max, self._peaks or levels, levels))
             elif not standing:
                 continue

@@ -1,8 +1,8 @@
-"""B3: a thaw that may be everywhere, though few beams show it.
+"""Doubts every beam after a thaw that may be everywhere, though few beams show it (B3).
 
-Traffic can hide nearly all the beams while the ice falls. Afterwards a leak may read just what the
-open beam did. So when more beams have risen than were seen to stay level, and the risen ones are
-not simply all those of a sensor or two, every beam is in doubt until it has risen as well.
+Traffic can hide nearly all the beams while the ice falls. Afterwards a stray signal may read just
+what the open beam did. So when more beams have risen than were seen to stay level, and the risen
+ones are not simply all those of a sensor or two, every beam is in doubt until it has risen as well.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from kszp.core.checkpointing import Checkpointed, kept
 from kszp.core.scan import MAX_LEVEL
 from kszp.site.bitsets import members
 
-RISEN = 3.0  # for two readings running
+RISEN = 3.0  # a beam has risen when it reads this many times its old level, twice running
 
 
 class ThawGuard(Checkpointed):
@@ -30,7 +30,7 @@ class ThawGuard(Checkpointed):
     def __init__(self, layout: Layout, beams: Sequence[BeamLevel]) -> None:
         self._layout, self._beams = layout, beams
         self._last_levels: Sequence[int] = [0] * len(beams)
-        self._unsettled = 0  # the beams that have not been open at a steady level since it began
+        self._unsettled = 0  # the beams not yet seen open at a steady level since the thaw began
         self._risen = self._stayed = 0
         self._growth = 0.0
 
@@ -58,6 +58,7 @@ class ThawGuard(Checkpointed):
         return doubted
 
     def _is_by_sensors(self) -> bool:
+        """Whether the risen beams are exactly those of some sensors, which alone have cleared."""
         whole = 0
         for fan in self._layout.by_source.values():
             if not fan & ~self._risen:

@@ -1,14 +1,17 @@
-"""V5: something that may be a train, from its first beam until it has been proved to be one.
+"""Follows something that may be a train, from its first beam until it is proved to be one (V5).
 
-Its *stage* is how far a nose can have come along the track, through beams that are dark. An open
-beam holds it back. A beam that was dark already, or is dead, lets it by and proves nothing.
-It must keep coming, at about the speed that it has shown, until it is through them all.
+A train's nose meets the beams across its track in a known order. The *stage* is how far along that
+order a nose can have come, through beams that are dark. An open beam holds it back. A beam that was
+dark already, or is dead, lets it by and proves nothing. It must keep coming, at about the speed
+that it has shown, until it is *through* them all.
 
-A fallen load and a few passers-by can get that far together. What they can't give is one of these:
+A fallen load and a few passers-by can get that far together. So one of two more proofs is needed:
 
-    gaps    every spot that it covered has been uncovered, or many beams have opened three times
-    order   more than a passer-by came in, in a train's order, and then more came. If anyone may
-            be on the tracks, that must have stayed, or what came first must have gone
+    gaps    Every spot that it covered has been uncovered again, or many beams have opened three
+            times, as they do between bogies. Nothing can be lying there.
+    order   Something larger than a passer-by came in, and then more beams went dark in a train's
+            order. If people may be on the tracks, those beams must also stay dark for a while,
+            or the first ones must have opened.
 """
 
 import math
@@ -45,22 +48,28 @@ class TrackReading(NamedTuple):
 
     @property
     def new(self) -> int:
+        """The track's beams that have just been blocked, and not by another track's train."""
         return self.beams.newly_blocked & self.touched & ~self.foreign
 
     @property
     def dead(self) -> int:
+        """The beams that have been unknown for more than a moment."""
         unknown = self.beams.unknown
         return unknown and unknown & self.beams.dark_timers.reached(self.t, MOVES_ON_WITHIN_S)
 
     def is_slight(self, beams: int) -> bool:
-        """Beside another train, so few beams are left that half of them must count for much."""
+        """Whether one passer-by could cut these beams.
+
+        Beside another track's train few beams are left to judge by, so half of those is never
+        slight.
+        """
         beams, left = beams & ~self.foreign, self.touched & ~self.foreign
         is_few = not self.foreign or 2 * beams.bit_count() < left.bit_count()
         return is_few and self.passer_by.can_cut(beams)
 
 
 class TrainArrival(Checkpointed):
-    """On one track, from one side of the road."""
+    """A possible train on one track, coming from one side of the road."""
 
     KEPT = kept(
         "stage grew_at",
@@ -91,10 +100,12 @@ class TrainArrival(Checkpointed):
         self.grew_at = LONG_AGO
         """When it became more than a passer-by, or else when it last took a beam."""
         self._own = 0  # the dark beams that were blocked in their turn
+        # Along the track: where it began, how far its nose must be, and that when first large.
         self._from_m = self._least_m = self._first_m = 0.0
         self._first = self._ahead = 0  # what was blocked and what open, when it was first large
         self._left = 0  # of the first, those that have not opened since
-        self._idle = self._in_turn = 0  # not open to its nose; and ever its own on the way through
+        self._idle = 0  # the beams that were dark already, and so can show nothing
+        self._in_turn = 0  # the beams that it has blocked in their turn, on its way through
         self._opened, self._gaps = 0, (0, 0, 0)  # since it was through, or large
         self._blocked = self._was_dark = 0  # in the scan before
 
@@ -113,7 +124,7 @@ class TrainArrival(Checkpointed):
 
     @property
     def speed_m_s(self) -> float:
-        """Once it is proved. It errs on the high side."""
+        """Its speed, known once it is proved. This errs on the high side."""
         took_s = self._moved_at - self._first_at
         return (self._stages[-1].until_m - self._first_m) / took_s if took_s > 0 else math.inf
 
@@ -128,7 +139,7 @@ class TrainArrival(Checkpointed):
         self.stage = None
 
     def step(self, now: TrackReading) -> bool:
-        """Whether it is proved."""
+        """Take one scan, and say whether it is now proved. It ends if it has gone or is overdue."""
         assert self.stage is not None
         t, beams, is_through = now.t, now.beams, self.is_through
         if not is_through:
@@ -162,6 +173,7 @@ class TrainArrival(Checkpointed):
         return False
 
     def _advance(self, now: TrackReading, was: int) -> bool:
+        """Move the stage back past beams that have opened, and on through dark ones."""
         self.stage = was
         while self._stages[self.stage].across & ~now.beams.lately_dark:
             self.stage -= 1
@@ -190,6 +202,7 @@ class TrainArrival(Checkpointed):
         return stage
 
     def _due_at(self, now: TrackReading, is_through: bool) -> float:
+        """The time by which it must have reached the next beam, or have been proved."""
         assert self.stage is not None
         latest_s = self._began_at + STATIONARY_UNDER_NOTICE_S - EPSILON_S
         if is_through:
@@ -202,8 +215,10 @@ class TrainArrival(Checkpointed):
         return self._moved_at + min(wait_s, STATIONARY_UNDER_NOTICE_S - EPSILON_S)
 
     def _note_gaps(self, now: TrackReading) -> None:
-        """A fast train's gaps last for one reading. So does a reflection, but that opens one beam,
-        or all of them, and not the same few again and again.
+        """Record the beams that have opened once, twice and three times.
+
+        A fast train's gaps last for one reading. So does a reflection, but that opens one beam, or
+        all of them, and not the same few again and again.
         """
         beams, blocked = now.beams, now.beams.blocked & now.touched
         gap = self._was_dark & ~beams.dark
@@ -242,6 +257,6 @@ class TrainArrival(Checkpointed):
             if now.is_deserted or not self._left or (is_still_there and has_stayed):
                 return True
         at_the_nose = self._stages[-1].across
-        if at_the_nose & now.foreign or not came & at_the_nose:  # then they can't speak for it
+        if at_the_nose & now.foreign or not came & at_the_nose:  # then they prove nothing of it
             at_the_nose = at_the_nose & ~now.foreign | came
         return not at_the_nose & ~now.beams.dark_timers.reached(now.t, STAYS_S)

@@ -1,8 +1,7 @@
-"""V5: which tracks have a train, and which spots a train hides.
+"""Follows one train, from its arrival until it has gone (rule V5).
 
-Taking something for a train is the one way to hide a vehicle. So a train is proved as it arrives,
-and in every scan afterwards its beams must be those that parts of a train can cut. While a vehicle
-is known to be in the clearance, there is no train and nothing is hidden.
+A train is proved as it arrives. After that it must keep *renewing* the proof, by cutting beams as a
+locomotive, a bogie or a pair of wheels would. Dark beams that no such part explains are not hidden.
 
 Tracks with no post between them have the same beams. They make one *group*, with one train.
 """
@@ -19,7 +18,8 @@ from kszp.site.geometry import MOVES_ON_WITHIN_S, STATIONARY_S
 from kszp.site.model import Site
 from kszp.site.track_beams import track_beams
 
-NEXT_PART_WITHIN_M, NEXT_PART_S = 15.0, (1.0, 25.0)  # the least and the most that it is waited for
+# A train's next part is waited for until the train would have gone 15 m, within these times.
+NEXT_PART_WITHIN_M, NEXT_PART_S = 15.0, (1.0, 25.0)
 LONG_GAP_S = 2.5
 _SURE_BY, _MOST_MISFIT = 6, 40  # beams that one track's train would leave unexplained
 _MOST_IN_A_SCAN = 3  # since a reflection may open every beam
@@ -32,7 +32,7 @@ class TrackGroup(Checkpointed):
         arrivals="_arrivals",
         renewed_at="_renewed_at",
         waits_s="_waits_s",
-        strays="_strays",
+        strays="_unexplained",
         misfits="_misfits",
         blocked="_blocked",
     )
@@ -51,16 +51,16 @@ class TrackGroup(Checkpointed):
             self.touched |= coverage.tracks[n].touched_beams
             self.spots |= coverage.tracks[n].spots
         self.track: int | None = None
-        """The one that has a proved train, as far as the beams can tell."""
+        """The track that has a proved train, as far as the beams can tell."""
         self.beams = 0
-        """Those that are put down to a train, proved or not."""
+        """The beams that are put down to a train, proved or not."""
         self.is_shunted = False
-        """A section says so too. Until then they hide nothing, and only hold back the alarm."""
-        self._dark_before = 0  # since before it came
+        """A section reads occupied. Until then those beams only hold back the alarm time."""
+        self._dark_before = 0  # the beams that have been dark since before the train came
         self.idle = 0
-        """Those of them that are unknown, or were dark for so long that they are no obstacle."""
+        """The beams that were unknown as it came, or dark for so long that they are no obstacle."""
         self._renewed_at, self._waits_s = LONG_AGO, 0.0
-        self._strays = BitTimers()
+        self._unexplained = BitTimers()
         self._misfits, self._blocked = [0] * len(tracks), 0
 
     def step(self, now: TrackReading, sections: Sections) -> None:
@@ -69,9 +69,9 @@ class TrackGroup(Checkpointed):
         if not self.beams:
             if not (sections.may_begin and new):
                 return
-            self._strays.update(0, t)
+            self._unexplained.update(0, t)
             for since, group in beams.dark_timers.groups():
-                self._strays.update(self._strays.bits | group & dark, since)
+                self._unexplained.update(self._unexplained.bits | group & dark, since)
             self._dark_before, self._misfits = beams.dark & ~new, [0] * len(self.tracks)
             self.idle = beams.unknown | beams.dark_timers.reached(t, STATIONARY_S)
         self._dark_before &= beams.dark
@@ -81,13 +81,13 @@ class TrackGroup(Checkpointed):
         if self.track is not None:
             explained = self._renew(now, sections)
         # A reading may be held for a while, and then does not fit those beside it.
-        self._strays.update(dark & ~explained, t)
+        self._unexplained.update(dark & ~explained, t)
         is_on = self.track is not None or any(a.stage is not None for a in self._arrivals)
         self.is_shunted = any(sections.occupied[n] for n in self.tracks)
-        self.beams = self.touched & ~self._strays.exceeded(t, READING_GOOD_S) if is_on else 0
+        self.beams = self.touched & ~self._unexplained.exceeded(t, READING_GOOD_S) if is_on else 0
 
     def has_one(self) -> bool:
-        """A train, or something large that is coming in like one."""
+        """Whether it has a train, or something large that is coming in like one."""
         return bool(self.beams) and (
             self.track is not None or any(a.is_large for a in self._arrivals)
         )
@@ -98,6 +98,7 @@ class TrackGroup(Checkpointed):
             arrival.end()
 
     def _arrive(self, now: TrackReading, sections: Sections) -> int:
+        """Follow whatever may be a train coming in. Gives the dark beams that it explains."""
         t, explained, dark = now.t, 0, now.beams.dark & self.touched
         may_begin = sections.may_begin and now.new
         if may_begin:  # and what has been there for a while is not hidden by what comes now
@@ -123,7 +124,11 @@ class TrackGroup(Checkpointed):
         return explained
 
     def _renew(self, now: TrackReading, sections: Sections) -> int:
-        """By a part that no passer-by or snow can pass for. A slighter one may have halted."""
+        """Keep the train or end it. Gives the dark beams that it explains.
+
+        Only a part that is too large for a passer-by or snow renews it. A smaller one, such as the
+        wheels of a halted train, only keeps it from ending while it stays.
+        """
         occupied, beams = [n for n in self.tracks if sections.occupied[n]], now.beams
         explained, dark, is_held = 0, beams.dark & self.touched, False
         # After a long gap the train is a slow one, and no part of it takes many beams at once.
@@ -156,8 +161,10 @@ class TrackGroup(Checkpointed):
         return bool(spots and spots & self._coverage.spots_using(beams))
 
     def _compare_tracks(self, blocked: int) -> None:
-        """Once a train is proved, only beams that open count. A load on the other track would fit
-        a train there too, but it does not move on.
+        """Count the beams that a train on each track would leave unexplained: its *misfit*.
+
+        Once a train is proved, only beams that open count. A load on the other track would fit a
+        train there too, but it does not move on.
         """
         if len(self.tracks) == 1 or blocked == self._blocked:
             return
@@ -174,6 +181,8 @@ class TrackGroup(Checkpointed):
         self._misfits = [min(each - min(misfits), lead) for each in misfits]
 
     def _likeliest(self, among: list[int], sure_by: float) -> int:
+        """The track with the least misfit. The present one stays unless it is `sure_by` worse."""
+
         def misfit(n: int) -> float:
             return self._misfits[n - self.tracks[0]] - (n == self.track) * (sure_by + 0.5)
 

@@ -1,11 +1,4 @@
-"""V5: which tracks have a train, and which spots a train hides.
-
-Taking something for a train is the one way to hide a vehicle. So a train is proved as it arrives,
-and in every scan afterwards its beams must be those that parts of a train can cut. While a vehicle
-is known to be in the clearance, there is no train and nothing is hidden.
-
-Tracks with no post between them have the same beams. They make one *group*, with one train.
-"""
+"""Says which tracks have a train, which spots the trains hide, and which tracks go unwatched."""
 
 from functools import lru_cache
 from itertools import pairwise
@@ -82,8 +75,10 @@ class Trains(Checkpointed):
             self.tracks = tracks
 
     def _hidden(self, beams: int, own: int, idle: int) -> tuple[int, int]:
-        """What trains help to cover on their own tracks, and what they cover elsewhere with no
-        help but from idle beams. And the spots that are hidden for those alone.
+        """The spots that these beams of trains hide, and among them those that are only *blinded*.
+
+        On a train's `own` track, that is every spot that it helps to cover. Elsewhere it must cover
+        the spot by itself, or else together with `idle` beams, and then the spot is blinded.
         """
         within, using = self._coverage.spots_within, self._coverage.spots_using(beams)
         plainly = using & (own | within(beams))
@@ -95,6 +90,7 @@ class Trains(Checkpointed):
 
 
 def _grouped(coverage: Coverage) -> list[list[int]]:
+    """The tracks, with neighbours in one group unless each has a beam that the other lacks."""
     groups: list[list[int]] = []
     for n, track in enumerate(coverage.tracks):
         last = coverage.tracks[n - 1]

@@ -1,9 +1,11 @@
-"""V5, O2: a vehicle that was seen to enter the clearance is there until that is proved empty.
+"""Remembers that a vehicle has entered the clearance, until that is proved empty (V5, O2).
 
 A vehicle can reach the tracks only along the road, through beams that no train cuts. So it is
 noticed there, whatever is going on between the rails. It has *driven in* when it moves in the last
-of those beams, the gate. Something that came unseen counts once it is plainly large, or has stayed.
-Only those two raise the alarm by the alarm time, because two cyclists can pass for a small car.
+of those beams, the *gate*. From then on no train can hide it.
+
+Something that came unseen counts once it is plainly large, or has stayed. Only those two raise the
+alarm by the alarm time, because two cyclists can pass for a small car.
 """
 
 from kszp.core.beams.channels import Beams
@@ -15,8 +17,8 @@ from kszp.site.geometry import MOVES_ON_WITHIN_S
 from kszp.site.road_beams import PasserBy, RoadBeams, Side
 
 GATE_TO_CLEARANCE_S = 3.0  # where the gate is some way out
-GAP_S = 0.3  # between two readings: in more, a vehicle may never be seen at its full size
-DRIVES_THROUGH_S = 1.4  # all the beams on its side, and can still stop on the tracks
+GAP_S = 0.3  # in a longer gap between readings, a vehicle may never be seen at its full size
+DRIVES_THROUGH_S = 1.4  # in this time it can pass all its side's beams, and still stop on a track
 RIDES_OVER_S, WALKS_OVER_S = 3.0, 20.0
 PASSES_IN_S = 3.0  # the smallest vehicle's own length, at a walking pace
 
@@ -34,7 +36,7 @@ class _Way(Checkpointed):
 
     def __init__(self, side: Side, coverage: Coverage) -> None:
         self._side, self._spots = side, coverage.spots_using(side.beams)
-        self.has_vehicle, self._dark = True, side.beams  # V6
+        self.has_vehicle, self._dark = True, side.beams  # assumed at start-up (V6)
         self.gate_cut_at = self._drove_in_at = self._moved_at = LONG_AGO
         self._read_at: float | None = None
 
@@ -60,7 +62,7 @@ class _Way(Checkpointed):
         return slipped_in or not reached(t, self._drove_in_at, GATE_TO_CLEARANCE_S)
 
     def _may_have_slipped_in(self, t: float, beams: Beams) -> bool:
-        """Since the last reading. What was moving here then may have been a vehicle's nose."""
+        """Whether a vehicle could have got past unseen, during a gap in the readings."""
         side, read_at, self._read_at = self._side, self._read_at, t
         was_moving = read_at is not None and not reached(read_at, self._moved_at, GAP_S * 2)
         if beams.newly_blocked & side.beams:
@@ -79,21 +81,23 @@ class VehicleEntry(Checkpointed):
     def __init__(self, coverage: Coverage, road: RoadBeams) -> None:
         self._ways = [_Way(side, coverage) for side in road.sides]
         self._clearance, self._road = coverage.in_clearance, road
-        self.inside = True  # V6
+        self.inside = True  # assumed at start-up (V6)
         """A vehicle may have entered the clearance, so no train may hide it."""
         self.is_plain = True
-        """And it is no passer-by."""
+        """What has entered is plainly a vehicle, and no passer-by."""
         self._empty = Timer()
 
     @property
     def beside(self) -> bool:
+        """Whether a vehicle is in the beams of the road, on either side of the tracks."""
         return self._ways[0].has_vehicle or self._ways[1].has_vehicle
 
     def passer_by(self, t: float) -> PasserBy:
-        """A pedestrian may be on the tracks at any time, but a cyclist only after the gate."""
+        """The largest that may be on the tracks. A cyclist must have cut the gate lately."""
         return self._road.pedestrian if self._is_quiet(t, RIDES_OVER_S) else self._road.cyclist
 
     def is_deserted(self, t: float) -> bool:
+        """Whether nobody has come through a gate for as long as it takes to walk over."""
         return self._is_quiet(t, WALKS_OVER_S)
 
     def _is_quiet(self, t: float, duration_s: float) -> bool:
@@ -111,7 +115,7 @@ class VehicleEntry(Checkpointed):
                 self.inside = self.is_plain = False
 
     def check_size(self, t: float, beams: Beams, of_trains: int) -> None:
-        """Someone who has been waiting in the beams is no part of what comes now."""
+        """Note a vehicle by its size. Beams where someone has been waiting do not count."""
         waiting = beams.dark_timers.reached(t, PASSES_IN_S)
         if self._road.plain_vehicles.any_within(beams.blocked & ~of_trains & ~waiting):
             self.inside, self.is_plain, self._empty.since = True, True, None
