@@ -12,10 +12,12 @@ import pytest
 
 from kszp.api import load_site
 from kszp.cli.main import main
+from kszp.files.errors import InputError
 from kszp.planning.design.scanners.set_cover import SetCover
-from kszp.planning.scanner_models import MODELS, known_model
+from kszp.planning.scanner_models import MODELS, known_model, model_named
 from tests.helpers import corners
 from tests.planning.layouts import analysis, is_hit
+from tests.planning.russian import not_russian
 from tests.planning.test_ray_proof import placements
 
 
@@ -154,3 +156,10 @@ def test_the_search_finds_as_few_columns_as_trying_them_all(seed):
     assert table[:, chosen].any(axis=1).all()
     fewer = itertools.combinations(range(16), len(chosen) - 1)
     assert not any(table[:, columns].any(axis=1).all() for columns in fewer)
+
+
+def test_an_unknown_model_is_refused_in_both_languages():
+    with pytest.raises(InputError) as refused:
+        model_named("LMS999")
+    assert "LMS111 (18 m)" in refused.value.text.en
+    assert "LMS111 (18 м)" in (russian := refused.value.text.to("ru")) and not not_russian(russian)

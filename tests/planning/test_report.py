@@ -12,6 +12,7 @@ from kszp.cli.main import main
 from kszp.planning.analysis.beam_redundancy import NO_PLACE, guard_map, losses
 from kszp.planning.warnings.beams import BeamReview
 from tests.helpers import SMALLEST, Crossing, Page, corners, cut, proved, site_text
+from tests.planning.russian import not_russian
 
 
 def report(tmp_path, text, *options):
@@ -34,12 +35,14 @@ def test_the_page_has_the_arithmetic_and_keeps_a_name_as_text(tmp_path):
         assert part in page.text
 
 
-def test_a_blind_site_in_russian(tmp_path):
+def test_a_blind_site_in_russian(tmp_path, capsys):
     status, page = report(
         tmp_path, site_text().replace("5.55", "7.6").replace("3.4", "7"), "--lang", "ru"
     )
     assert status == 1 and "НЕ доказано" in page.text and "= 16,2 с" in page.text
     assert re.search(r"x = +-?\d,\d\d м, y = +-?\d,\d\d м, курс", page.text)
+    said = capsys.readouterr().out.partition("\n")[2]  # after the site's own name
+    assert "Покрытие" in said and not_russian(said) == []
 
 
 def test_a_layout_with_no_posts_between_the_tracks_is_warned_of(tmp_path, capsys):

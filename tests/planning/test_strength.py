@@ -12,12 +12,15 @@ from kszp.planning.warnings import scanners
 from kszp.site.model import SmallThings
 from tests.helpers import SMALLEST, corners
 from tests.planning.layouts import analysis, backgrounds, cast, double, fence, is_hit, skew
+from tests.planning.russian import not_russian
 
 FENCES = fence(8.0), fence(-8.0)
 
 
 def warnings(site):
-    return [warning.en for warning in scanners.warnings(analysis(site))]
+    found = scanners.warnings(analysis(site))
+    assert not_russian(" ".join(warning.to("ru") for warning in found)) == []
+    return [warning.en for warning in found]
 
 
 def taught(site, *outlines):

@@ -24,6 +24,7 @@ from kszp_sim.devices.cabinet import Devices
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World, taught
 from tests.helpers import Page, proved, site_text
+from tests.planning.russian import not_russian
 from tests.upkeep.technician import failures, follow
 
 
@@ -66,6 +67,7 @@ def test_one_command_rehearses_a_site_and_opens_nothing_of_the_real_one(
     assert "КзП без тока; ПТ под током; Т под током; ССП без тока" in said and "ПОЕЗД" not in said
     assert [check["step"] for check in found["checks"]].count("inputs") == 9
     assert "Репетиция на имитаторе. Все проверки пройдены" in said
+    assert not_russian(said.replace(found["record"], "")) == []
     assert {each.name for each in tmp_path.iterdir()} == {site, found["record"]}
     page = Page(tmp_path / found["record"]).text
     assert found["record"].startswith("rehearsal-мой-") and "не является актом приёмки" in page

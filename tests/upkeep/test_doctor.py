@@ -17,6 +17,7 @@ from kszp_sim.devices.wires import Wires
 from kszp_sim.script.model import DeviceFault, Script
 from kszp_sim.world import World
 from tests.helpers import SAMPLES, proved
+from tests.planning.russian import not_russian
 from tests.wired import jumping
 
 SITE = proved("single-track")[0]
@@ -85,9 +86,11 @@ def test_a_healthy_cabinet_has_nothing_to_fix_and_is_only_read(name):
     ],
 )
 def test_each_fault_gives_one_finding(fault, found, words):
-    findings, _ = examine(fault)
+    findings, surveys = examine(fault)
     assert kinds(findings) == [found]
     assert words in findings[0].text.en
+    report = for_people(Examination(SITE, False, surveys, [], findings))
+    assert not_russian("\n".join(row.to("ru") for row in report), "modules", "sweep", "reset") == []
 
 
 def test_a_transmitter_that_is_stuck_on_and_a_wrong_full_scale():

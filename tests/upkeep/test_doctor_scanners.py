@@ -22,6 +22,7 @@ from kszp_sim.devices.wires import Wires
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.script.model import Script
 from kszp_sim.world import World, taught
+from tests.planning.russian import not_russian
 
 SITE = taught(load_site("scanned-double"))
 SITE = replace(SITE, scanners=tuple(replace(each, rate_hz=5.0) for each in SITE.scanners))
@@ -44,6 +45,7 @@ def hear(seconds=2, **sections):
 
 def found(heard, site=SITE):
     findings = diagnose_scanners(site, survey_scanners(site, heard))
+    assert not_russian(" ".join(each.text.to("ru") for each in findings), "model") == []
     return {(each.device, each.kind): each.text.en for each in findings}
 
 

@@ -10,7 +10,7 @@ from kszp.reports.page import Content, paragraph, section, table
 _SIZES = tr(
     "The gap between two rays of the best scanner for each point, on an empty crossing. A thing "
     "that is wider can't slip between them. To return a full echo it must also be wider by the "
-    "width of the laser's own beam. Nothing wholly above or below the scanners' planes is seen."
+    "width of the ray itself. Nothing wholly above or below the scanners' planes is seen."
 )
 _BACKGROUND = tr(
     "The background is what a ray meets on an empty crossing. A body that returns no ray at all is "

@@ -18,8 +18,8 @@ from kszp.upkeep.doctor.findings import Finding, about_device, device_name, sens
 from kszp.upkeep.doctor.line_survey import DeviceSurvey, LineSurvey
 from kszp.upkeep.doctor.sensor_findings import CHANNELS, sensor_findings
 
-_IN_USE = tr("{0}. Stop the controller first.")
-_NO_PORT = tr("{0}. Check the port's name.")
+_IN_USE = tr("{}. Stop the controller first.")
+_NO_PORT = tr("{}. Check the port's name.")
 _NOISE = tr(
     "Bytes come unasked, so nothing was sent. It is noise or another master: check the shield, the "
     "bias resistors and the termination."
@@ -74,7 +74,7 @@ def _line_findings(site: Site, survey: LineSurvey, swept: bool) -> Iterator[Find
 
     if survey.error:
         advice = _IN_USE if isinstance(survey.error, PortInUseError) else _NO_PORT
-        yield finding("port", advice.format(survey.error.text, survey.port))
+        yield finding("port", advice.format(survey.error.text))
         return
     if survey.busy:
         yield finding("noise", _NOISE)

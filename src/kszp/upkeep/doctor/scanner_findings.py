@@ -6,6 +6,7 @@ from kszp.core.echoes import ERROR, Status
 from kszp.core.rays.rounding import fits
 from kszp.field.scanners.problems import FLAWS
 from kszp.messages.text import Text, joined, tr, verbatim
+from kszp.site.background import why_untaught
 from kszp.site.model import Background, Site
 from kszp.upkeep.doctor.findings import Finding
 from kszp.upkeep.doctor.scanner_survey import ScannerSurvey
@@ -51,9 +52,8 @@ def diagnose_scanners(site: Site, surveys: Sequence[ScannerSurvey]) -> list[Find
             wrong.append(("doubled", _SAME_DEVICE.format(serials[serial])))
         found += [Finding("scanners", kind, name, text) for kind, text in wrong]
     if site.scanners and not site.backgrounds:
-        found.append(
-            Finding("scanners", "untaught", None, _UNTAUGHT.format(site.untaught, site.path))
-        )
+        advice = _UNTAUGHT.format(why_untaught(site), site.path)
+        found.append(Finding("scanners", "untaught", None, advice))
     return found
 
 
