@@ -64,7 +64,7 @@ class Controls:
         return {"bodies": bodies} | staff | ({"line": line_scene(railway)} if railway else {})
 
     def obey(self, control: object) -> None:
-        """Raises InputError."""
+        """Carries out one request from the page. Raises InputError."""
         table = Table(control, control if isinstance(control, dict) else (), tr("the control"))
         action, world, t = table.choice("do", _KEYS), self._world, self._world.t
         table = table.only(("do", *_KEYS[action]))

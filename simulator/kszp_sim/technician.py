@@ -23,7 +23,7 @@ from kszp_sim.script.spans import Change
 REACTS_IN_S, HOLDS_S = 0.5, 1.2
 WALKING_M_S, DRIVING_M_S = 4 / 3.6, 20 / 3.6
 BOX_M = 0.4
-STAYS_S, LEAVES_IN_S = 900.0, 3.0  # after the last task: with no word of the end, and with it
+STAYS_S, LEAVES_IN_S = 900.0, 3.0  # the run goes on so long after a task, and after "finish"
 _FAR_M = 1000
 TASKS = {
     "switch": ("input", "on"),
@@ -50,7 +50,7 @@ class Technician:
         self._hands_free_s = 0.0
 
     def do(self, table: Table) -> None:
-        """Raises InputError."""
+        """Carries out one task. Raises InputError."""
         task, world, ground = table.choice("task", TASKS), self._world, self._ground
         table = table.only(("task", *TASKS[task]))
         match task:
@@ -102,7 +102,7 @@ class Technician:
         self._world.send(Vehicle(*span, "car", direction, DRIVING_M_S, place, obeys_signals=False))
 
     def _put_back(self) -> None:
-        """All but the switch-off. A fault that the scenario has planted stays."""
+        """Undoes all tasks but the switch-off. A fault that the scenario has planted stays."""
         self._world.brought = []
         self._world.move_off()
         if self._gives_notice:

@@ -38,7 +38,7 @@ def taught(site: Site) -> Site:
 
 
 def save_taught(site: Site, site_file: Path) -> None:
-    """Puts those backgrounds beside this file of the site. An earlier one is kept, unless ours."""
+    """Saves the simulated backgrounds beside a site file. A real one gets a numbered name."""
     if site.scanners:
         placed = replace(site, path=str(site_file), taught="")
         if with_background(placed).taught == TAUGHT:
@@ -69,7 +69,7 @@ class World:
 
     @cached_property
     def radio(self) -> Radio:
-        """Only for a site with beams."""
+        """The beams' model. Only a site with beams has one."""
         return Radio(self.site, self.seed)
 
     @cached_property
@@ -92,7 +92,7 @@ class World:
             self.weather = self._weather.at(now)
 
     def inputs(self) -> dict[str, bool]:
-        """The script's, with the track section as the trains occupy it, or the line's."""
+        """The contacts' inputs: the script's, with what the trains and the line do to them."""
         scripted = self._inputs.at(self.t)
         if scripted is not self._scripted[0]:
             self._scripted = scripted, {name: bool(scripted[name]) for name in CONTACTS}
@@ -103,7 +103,7 @@ class World:
         return inputs
 
     def sections(self) -> tuple[bool, ...]:
-        """By track, whether a section of its own would read occupied."""
+        """For each track, whether its own section reads occupied."""
         scripted, tracks = self._inputs.at(self.t), len(self.site.crossing.tracks_m)
         common = scripted["track_occupied"]
         if self.railway:
@@ -122,7 +122,7 @@ class World:
 
     @property
     def vehicles(self) -> int:
-        """How many of its own have driven over the crossing and away."""
+        """How many vehicles have driven over the crossing and away, not counting a file's."""
         return sum(lane.gone for lane in self._lanes)
 
     def _on_road(self) -> list[Body]:

@@ -20,7 +20,7 @@ _NO_ANSWER = ("dead_line", "unplugged", "noise", "silent", "restart")
 
 
 class Devices:
-    """Times never go back. `t` is the world's time, in seconds."""
+    """All of a site's devices. `t` is the world's time in seconds, and must never go back."""
 
     def __init__(self, world: World) -> None:
         self.world, self.faults = world, ActiveFaults(world.script.faults)
@@ -30,7 +30,7 @@ class Devices:
         self.scanners = [ScannerDevice(world, n, self.faults) for n in range(len(world.optics))]
         self._t = -1.0
         self.network: Network | None = None
-        """To the simulated APPS, if the site has one. Its key is made here, and is never kept."""
+        """The link to the simulated APPS, if the site has one. Its key is made anew each run."""
         if apps := world.site.apps:
             computers = Computers(apps, secrets.token_bytes(32))
 

@@ -34,7 +34,7 @@ class FaultyLine:
     def carry(
         self, t: float, request: ModbusPDU, silence_s: float = math.inf
     ) -> tuple[int, list[Piece]]:
-        """The length of the good reply, and what is heard of it. `silence_s` went before."""
+        """Gives the good reply's length and what is heard of it, after `silence_s` of quiet."""
         self.devices.advance(t)
         number = self.devices.number(self.line, request.dev_id)
 

@@ -25,7 +25,7 @@ class SimulatedModule:
 
     @property
     def watchdog_s(self) -> float:
-        """0 while it is off."""
+        """The watchdog's timeout, or 0 while it is off."""
         return 0.0
 
     @property
@@ -35,7 +35,7 @@ class SimulatedModule:
     def discrete_inputs(
         self, contacts: Sequence[bool], terminals: dict[int, bool]
     ) -> dict[int, bool]:
-        """From its relays' real contacts, and from what is on its input channels."""
+        """Its discrete inputs, given its relays' real contacts and its input channels."""
         raise NotImplementedError
 
     def outputs(self, t: float) -> list[bool]:
@@ -100,7 +100,7 @@ class OwnContacts(SimulatedModule):
 
 
 class ByProfile(SimulatedModule):
-    """Its watchdog runs only while every setting is as the profile says."""
+    """Follows a user's profile. Its watchdog runs only while every setting is as that says."""
 
     def __init__(self, module: Module) -> None:
         self._profile = profile = module.profile

@@ -17,7 +17,7 @@ class Sensors:
         self._transmitters = {tx.address: n for n, tx in enumerate(site.transmitters)}
         self._receivers = {FIRST_RECEIVER + rx.address: n for n, rx in enumerate(site.receivers)}
         self.numbers = {profile.transmitter_base + n: n for n in self._transmitters}
-        """By Modbus id."""
+        """Each sensor's number, by its Modbus id."""
         self.numbers |= {profile.receiver_base + n - FIRST_RECEIVER: n for n in self._receivers}
         self._slots = [profile.quiet, *range(profile.first_level, profile.first_level + 15)]
         own = [profile.sweep, profile.identity, profile.error, profile.temperature]
@@ -61,7 +61,7 @@ class Sensors:
         return found
 
     def _measured(self) -> list[list[list[int]]]:
-        """Worked out when a sweep is first read, since many sweeps never are."""
+        """The sweep's levels. They are worked out when first read, as many sweeps never are."""
         if self._heard is None:
             levels = self._world.sweep().transpose(0, 2, 1)
             for fault in self._faults.now:

@@ -52,7 +52,7 @@ class Wire:
         self._plug_in()
 
     def watch(self) -> None:
-        """Once the world's time runs."""
+        """Starts looking for faults of the port itself. Call it once the world's time runs."""
         faults = self._cable.devices.world.script.faults
         if any(fault.kind in ("noise", "unplugged", "stalled_port") for fault in faults):
             self._watch = self._loop.call_later(0, self._look)
@@ -84,7 +84,7 @@ class Wire:
             os.close(end)
 
     def _stall(self, fault: DeviceFault) -> None:
-        """Whoever has the port open can write, and hears no more. Its name leads to a good one."""
+        """A port that is already open goes silent, but opening its name again gives a good one."""
         assert self._ends
         self._stalls[fault], self._ends = self._ends, None
         self._loop.add_reader(
@@ -94,7 +94,7 @@ class Wire:
         self._plug_in()
 
     def _look(self) -> None:
-        """For the faults that need no request."""
+        """Applies the faults that act with no request: noise, and a stalled or unplugged port."""
         self._cable.devices.advance(self._clock())
         if self._cable.has("unplugged"):
             self._unplug()

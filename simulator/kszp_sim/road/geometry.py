@@ -21,7 +21,7 @@ class Body(NamedTuple):
     heading_rad: float
     length_m: float
     width_m: float
-    leak: float  # the share of a beam that gets past it
+    leak: float  # the stray signal: the share of a beam that gets past it
     moving: bool
     tag: str | None = None  # which vehicle, load or person it is, or TRAIN
     look: str = "plain"  # to a scanner: one of `script.LOOKS`, or "person"
@@ -36,7 +36,7 @@ class Body(NamedTuple):
         )
 
     def grown(self, by_m: float) -> "Body":
-        """On every side. It shrinks no further than to a point."""
+        """A copy that is larger by so much on every side. It shrinks to a point at the most."""
         length_m, width_m = (max(size_m + 2 * by_m, 0.0) for size_m in self[3:5])
         return self._replace(length_m=length_m, width_m=width_m)
 
@@ -76,7 +76,7 @@ class CrossingGeometry:
         """How far along a track, from the road's axis, the sensors watch."""
         seen_m = [abs(each.y_m) + SIGHT * each.range_m for each in site.scanners]
         self.sight_m = max(posts_m + seen_m) / math.sin(self.track_heading_rad)
-        """And how far they can see a train."""
+        """How far along a track, from the road's axis, the sensors can see a train."""
         tracks, reach_m = (
             site.crossing.tracks_m,
             RAIL_CLEARANCE_M / math.sin(self.track_heading_rad),
@@ -101,7 +101,7 @@ class CrossingGeometry:
         return low_m < self.clearance_m[1] and high_m > self.clearance_m[0]
 
     def is_guarded(self, body: Body) -> bool:
-        """Rule V1: wholly on the road or deck, and within the zone or reaching the clearance."""
+        """Whether it is all on the road or deck, and in the zone or the clearance (rule V1)."""
         corners, (start_m, end_m) = body.corners(), self.clearance_m
         off_road = [corner for corner in corners if abs(corner.imag) > self.half_road_m]
         for a, b in zip(corners, corners[1:] + corners[:1], strict=True):

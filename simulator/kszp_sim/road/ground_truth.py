@@ -9,7 +9,7 @@ from kszp_sim.road.geometry import TRAIN, Body, CrossingGeometry
 
 SMALLEST_M = 3.2, 1.42
 STANDS_AFTER_S = {True: 9.5, False: 19.0}  # with notice, and without
-# A vehicle darkens a spot's beams a little before it is on the spot, and from a little way off.
+# A vehicle darkens a place's beams a little before it is there, and from a little way off.
 EARLY_S, NEAR_M = 1.5, 1.2
 LARGE = ("load", "vehicle")
 SWAYS_M = 0.5  # a person who has gone no further is standing
@@ -17,7 +17,7 @@ SCANS_A_SECOND = 10
 
 
 def sort_of(body: Body) -> str:
-    """Rule V1 promises the sorts in LARGE. Scanners find the others by rules L3 and L4."""
+    """Names an obstacle. Any sensor finds the sorts in LARGE, but only scanners the others."""
     if body.look != "plain":
         return {"person": "person", "high": "high trailer"}.get(body.look, "dark vehicle")
     if body.length_m < SMALLEST_M[0] or body.width_m < SMALLEST_M[1]:
@@ -26,7 +26,7 @@ def sort_of(body: Body) -> str:
 
 
 class GroundTruth:
-    """Is shown every scan's bodies."""
+    """Remembers the bodies of the last scans. Call `see` once for each scan."""
 
     def __init__(self, site: Site, alarm_time_s: float) -> None:
         self._ground, self._alarm_time_s = CrossingGeometry(site), alarm_time_s
@@ -43,7 +43,7 @@ class GroundTruth:
         self._notice_scans = self._notice_scans + 1 if notice else 0
 
     def calls_for_a_verdict(self) -> bool:
-        """A vehicle has kept to one spot, lingers on the tracks, or is there too late. Or a
+        """A vehicle has kept to one place, lingers on the tracks, or is there too late. Or a
         person stands where scanners watch.
         """
         ground, notice = self._ground, bool(self._notice_scans)

@@ -1,4 +1,4 @@
-"""A person who walks or cycles along the road, and may stand for a while. And birds and clods."""
+"""Pedestrians, cyclists, the technician with a test box, and birds and clods of snow."""
 
 import cmath
 import math
@@ -40,7 +40,7 @@ class Walker:
 
 
 class Stroll(NamedTuple):
-    """A person who walks through these places, x + iy, and leaves. At speed 0, who stands."""
+    """The technician, who walks through these places, x + iy, or at speed 0 stands at the first."""
 
     at_s: float
     route: tuple[complex, ...]
@@ -62,7 +62,7 @@ class Stroll(NamedTuple):
 
 
 class PlacedBox(NamedTuple):
-    """A square one, set down by hand."""
+    """A square test box that the technician has set down."""
 
     place: complex
     size_m: float

@@ -17,7 +17,7 @@ STOP_SHORT_M, AT_REST_WITHIN_M = 1.0, 0.001
 STANDING_GAP_M = 2.0
 HEADWAY_S = 1.0
 BRAKING, HARD_BRAKING = 2.5, 4.5  # m/s²
-MOST_WAITING = 3  # random arrivals beyond this many off the stage turn back
+MOST_WAITING = 3  # a random arrival is dropped when so many wait to enter the lane
 LEAK = (0.02, 0.06)
 
 
@@ -58,7 +58,7 @@ class Lane:
         return found
 
     def stalled(self) -> Body | None:
-        """The first that has come to rest at its place."""
+        """The first vehicle that has come to rest at the place where it is to stall."""
         for n, car in enumerate(self._cars):
             if car.stall_m - car.nose_m < AT_REST_WITHIN_M:
                 return self.bodies()[n]

@@ -45,7 +45,7 @@ def train_bodies(
 
 
 class ScriptedTrain:
-    """One that keeps to its script, whatever the signals say."""
+    """A train that keeps to its script, whatever the signals say."""
 
     def __init__(self, ground: CrossingGeometry, plan: Train) -> None:
         self._ground, self.plan = ground, plan
@@ -71,7 +71,7 @@ class ScriptedTrain:
             )
 
     def is_within(self, reach_m: float, t: float) -> bool:
-        """Of the road's axis."""
+        """Whether any part of it is this near to the road's axis."""
         return -reach_m <= self._nose_m(t) <= self._length_m + reach_m
 
     def _nose_m(self, t: float) -> float:

@@ -96,7 +96,7 @@ def read_fault(table: Table, span: tuple[float, float], site: Site) -> DeviceFau
 
 
 def _of_scanner(table: Table, span: tuple[float, float], site: Site) -> DeviceFault:
-    """It is named, or given by its place in the site file, from 1."""
+    """A scanner's fault. The scanner is named, or numbered from 1 as in the site file."""
     if not site.scanners:
         raise table.error("", _NO_SCANNERS.format(site.path))
     kind = table.choice("kind", SCANNER_KINDS)

@@ -30,7 +30,7 @@ def bundled() -> list["Scenario"]:
 
 
 class Scenario:
-    """Read by its path or its bundled name. The rest is read by `script`, against a site."""
+    """A scenario file, by its path or bundled name. `script` reads its sections against a site."""
 
     def __init__(self, name: str, data: dict[str, Any] | None = None) -> None:
         """With `data`, there is no file, and the name is only for messages."""

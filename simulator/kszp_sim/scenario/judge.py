@@ -45,7 +45,7 @@ class Judge:
         self._last, self._next_edge_s = (relays, faults), min(edges_s, default=t)
 
     def close(self, outcome: Outcome, wanted: ExpectedOutcome, has_ended: bool) -> None:
-        """A run that was cut short can fail only by a collision."""
+        """Judges the trains' outcome. A run that was cut short can fail only by a collision."""
         if has_ended or (outcome.collision and not wanted.collision):
             wrong = outcome.differences(wanted if has_ended else ExpectedOutcome())
             self.failed += wrong

@@ -53,7 +53,7 @@ def notes(script: Script) -> Iterator[Text]:
 
 @contextmanager
 def _of_kind(kind: str, path: Path) -> Iterator[Path]:
-    """A file that can't be read may be of another kind."""
+    """If the file can't be read and is of another kind, the error says that instead."""
     try:
         yield path
     except InputError as error:

@@ -11,13 +11,15 @@ Each = TypeVar("Each", bound=Span)
 
 
 class ActiveSpans(Generic[Each]):
+    """`now` lists the spans that hold at the time of the last `advance`."""
+
     def __init__(self, faults: Sequence[Each]) -> None:
         self._coming = sorted(faults, key=lambda fault: fault.at_s, reverse=True)
         self._next_change_s = -math.inf
         self.now: list[Each] = []
 
     def advance(self, t: float) -> Sequence[Each]:
-        """Gives those that have begun since the last call, even if they have ended too."""
+        """Moves on to `t`. Gives the spans that have begun since, even those that have ended."""
         if t < self._next_change_s:
             return ()
         begun = []
@@ -29,16 +31,16 @@ class ActiveSpans(Generic[Each]):
         return begun
 
     def add(self, fault: Each) -> None:
-        """One that begins now."""
+        """Adds a span that begins now."""
         self._coming.append(fault)
         self._next_change_s = -math.inf
 
 
 class ActiveFaults(ActiveSpans[DeviceFault]):
-    """Of the detector's devices."""
+    """The faults that the detector's devices and lines have now."""
 
     def find(self, kind: str, line: int, device: int | None = None) -> DeviceFault | None:
-        """One that names no device is the whole line's."""
+        """A fault of this kind on this device. One that names no device hits its whole line."""
         for fault in self.now:
             if fault.kind == kind and fault.device in (None, device) and _is_on(fault, line):
                 return fault

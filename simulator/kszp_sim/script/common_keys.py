@@ -1,4 +1,4 @@
-"""What the entries of scenarios and line files have in common."""
+"""Reads the keys that the entries of scenarios and line files have in common."""
 
 import math
 from pathlib import Path

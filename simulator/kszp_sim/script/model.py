@@ -27,7 +27,7 @@ STOCK = {
     "skirted": (22.0, ((11.0, 21.0, 3.5),)),
     "two-axle": (9.0, ((2.0, 1.0, 2.6), (7.0, 1.0, 2.6))),
 }
-# To a scanner. Dark returns one ray in four, black none, and high shows only its wheels.
+# How a body looks to a scanner: dark returns one ray in four, black none, high only its wheels.
 LOOKS = ("plain", "dark", "black", "high")
 # Each contact, and its input while its relay is energised.
 CONTACTS = {
@@ -174,6 +174,8 @@ class AppsEvent(Span):
 
 @dataclass(frozen=True)
 class TimedCommand:
+    """A command to the controller, such as an operator gives from the terminal."""
+
     at_s: float
     command: Mapping[str, Any]
 

@@ -49,7 +49,7 @@ class Rails:
 
 @dataclass(frozen=True)
 class CrossingTiming:
-    """The crossing's."""
+    """The delays and distances of the crossing's own signalling."""
 
     equipment_s: float = setting(4, 0, 60)
     margin_s: float = setting(10, 0, 120)
@@ -84,7 +84,7 @@ KINDS = {"passenger": tr("passenger"), "freight": tr("freight")}
 
 @dataclass(frozen=True)
 class CircuitPlan:
-    """It is fed at `from_m`."""
+    """A track circuit as the line file gives it. It is fed at `from_m`."""
 
     name: str
     from_m: float
@@ -106,7 +106,7 @@ class Signal:
     name: str
     at_m: float
     section: tuple[int, ...]  # its circuits, in the order of travel. An entry signal has none
-    overlap: int = 1  # so many of them
+    overlap: int = 1  # how many of its first circuits also hold the signal behind it at red
     is_lit: bool = True  # in the wrong direction there are only the codes
 
 
@@ -149,7 +149,7 @@ class Line:
     drivers: Drivers
     stock: Mapping[str, Stock]
     tracks: tuple[TrackPlan, ...] = ()
-    faults: tuple[LineFault, ...] = ()  # that it was built with
+    faults: tuple[LineFault, ...] = ()  # those that the line file itself gives
 
 
 @dataclass(frozen=True)
@@ -169,7 +169,7 @@ class Service:
 
 @dataclass(frozen=True)
 class DispatchOrder:
-    """The dispatcher's, or a technician's."""
+    """An order to the line, from the dispatcher or a technician."""
 
     at_s: float
     do: str
@@ -192,7 +192,7 @@ class ExpectedOutcome:
 
 @dataclass(frozen=True)
 class RailwayScript:
-    """A scenario's railway."""
+    """A scenario's line, with its trains, faults and orders, and the outcome that it expects."""
 
     line: Line
     services: tuple[Service, ...] = ()

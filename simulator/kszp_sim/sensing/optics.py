@@ -132,7 +132,7 @@ class Optics:
             self._view = _view(self._scanner, self._scenery, sector, turned_deg)
 
     def scan(self, bodies: Sequence[Body], weather: Mapping[str, float]) -> Millimetres:
-        """By ray: the distance, NO_ECHO or ERROR."""
+        """For each ray: the distance, NO_ECHO or ERROR."""
         rng, storm = self._random, max(weather["rain"], weather["snow"])
         if not self._still or self._still[0] != (bodies, storm):
             boxes = boxes_of(bodies, self._scanner.height_m)

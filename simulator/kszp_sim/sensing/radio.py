@@ -79,7 +79,7 @@ class Radio:
         return levels.reshape(2, *self._shape)
 
     def sweeps(self, moments: Sequence[Moment]) -> Floats:
-        """The same as one by one, and much quicker."""
+        """Gives what `sweep` would give for each moment in turn, but much more quickly."""
         if len(moments) == 1:
             return self.sweep(*moments[0])[None]
         rng, count = self._random, len(self._clear)
@@ -109,7 +109,7 @@ class Radio:
         return np.where(~is_cut & (luck < GLINT_CHANCE), glint, share)
 
     def _measured(self, level: Floats, spread: Floats | float, noise: Floats) -> Floats:
-        """On both channels. It takes the place of `noise`."""
+        """The noisy levels on both channels. It overwrites `noise` with them."""
         noise *= spread * level + FLOOR_NOISE
         noise += level * self._channel_gain
         return np.minimum(np.maximum(noise, 0.0, out=noise), float(FULL_SCALE), out=noise)
@@ -141,5 +141,5 @@ class Radio:
         ]
 
     def _passing(self, bodies: Sequence[Body]) -> Floats:
-        """By body and beam."""
+        """For each body and each beam, the share of the beam that gets past."""
         return np.where(self.cut(bodies), np.array([body.leak for body in bodies])[:, None], 1.0)

@@ -86,7 +86,7 @@ def _is_out_of_the_way(ground: CrossingGeometry, box: Box) -> bool:
 
 
 def _watched(ground: CrossingGeometry, scanner: Scanner) -> Iterator[tuple[Strip, Strip]]:
-    """The road and the deck."""
+    """The road and the deck, which no scenery may hide from this scanner."""
     crossing, (start_m, end_m) = ground.crossing, ground.clearance_m
     overhang_m = _OVERHANG_M / math.sin(ground.track_heading_rad)
     road_m = (

@@ -41,7 +41,7 @@ def _wheels(body: Body) -> Iterator[complex]:
 
 
 def _legs(body: Body) -> Iterator[complex]:
-    """A walker's swing, so that each foot all but rests once in a stride."""
+    """Where the legs are. They swing so that each foot almost rests once in a stride."""
     swing_m = STRIDE_M / math.tau * math.sin(math.tau * body.walked_m / STRIDE_M)
     for side in (-1, 1):
         yield side * complex(swing_m, (body.width_m - LEG_M[1]) / 2)

@@ -19,9 +19,8 @@ LONGEST_STALL_S = 240
 SLOWEST_TRAIN_KMH = 6.0
 # A train halts with no braking. From a high speed, that would look just like a load that falls.
 HALTS_AT_ONCE_KMH, HARDEST_BRAKING_M_S2 = 60.0, 2.0
-SHED = (
-    0.35  # of the thickest ice, which triples the signal: the most that goes in an ordinary trial
-)
+# The most ice that falls off in an ordinary trial, as a share of the thickest. It triples a level.
+SHED = 0.35
 SETUP_ENDS_S, SETTLED_S = 4.0, 8.5  # in bad weather: the ranges are set up, and the levels learnt
 
 
@@ -50,7 +49,7 @@ class Trials:
         return data | {"fault": [span | self._device_fault()]}
 
     def traffic(self, number: int) -> Data:
-        """Nothing stalls. The numbers go round the kinds of `TRAFFIC`."""
+        """Nothing stalls. Trials take the kinds of `TRAFFIC` in turn."""
         data = self._begin("traffic", number, TRAFFIC_RUN_S)
         per_hour, speed_kmh = TRAFFIC[number % len(TRAFFIC)]
         start_s = self._weather(data)
@@ -97,7 +96,7 @@ class Trials:
         return self._random.random() < share
 
     def _weather(self, data: Data, *, thick_ice: bool = False) -> float:
-        """Gives the time from which the crossing is in service."""
+        """Adds random weather, and gives the time from which the crossing is in service."""
         kind = "ice" if thick_ice else self._random.choice((None, None, "rain", "snow", "ice"))
         if not kind:
             return 1.0
@@ -136,7 +135,7 @@ class Trials:
         return data
 
     def _load(self) -> Data:
-        """Mostly the smallest, and often against the road's edge, where beams are fewest."""
+        """A load: mostly the smallest, and often at the road's edge, where beams are fewest."""
         rng, crossing = self._random, self._site.crossing
         while True:
             length_m, width_m = SMALLEST_M
@@ -171,7 +170,7 @@ class Trials:
                 }
 
     def _train(self, track: int, notice_s: float) -> tuple[Data, float]:
-        """And the time by which it has gone."""
+        """A train's entry, and the time by which the train has gone."""
         rng, reach_m = self._random, self._ground.sensors_reach_m
         speed_kmh = round(SLOWEST_TRAIN_KMH * (200 / SLOWEST_TRAIN_KMH) ** rng.random(), 1)
         wagons = rng.choice((0, rng.randint(1, 15), rng.randint(1, min(100, int(2 * speed_kmh)))))

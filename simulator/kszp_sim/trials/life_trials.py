@@ -81,7 +81,7 @@ class LifeTrials(TrialsWithTroubles):
         return self._finish(at_s + LONGEST_S)
 
     def _start(self, kind: str, number: int) -> float:
-        """Gives the time from which anything may be on the crossing."""
+        """Starts a new trial, and gives the time from which anything may be on the crossing."""
         self._data, self._passages = self._begin(kind, number, LONGEST_S), []
         if self._site.scanners:
             if self._chance(0.3):
@@ -122,7 +122,7 @@ class LifeTrials(TrialsWithTroubles):
             self._run_train(track, at_s + n * self._between(0, 10), is_shunting)
 
     def _run_train(self, track: int, at_s: float, is_shunting: bool) -> None:
-        """Its nose comes among the sensors at this time."""
+        """Adds a train whose nose comes among the sensors at this time."""
         rng, reach_m = self._random, self._ground.sensors_reach_m + 1
         least, most = (2, 6) if self._chance(0.05) else (6, 25) if is_shunting else (10, 160)
         speed_kmh = round(least * (most / least) ** rng.random(), 1)
@@ -172,7 +172,7 @@ class LifeTrials(TrialsWithTroubles):
         return max(busy) + away_m, high_m, -1
 
     def _drive_in(self, start_s: float, at_s: float) -> int:
-        """It reaches the clearance at about this time, and stalls. Gives its direction."""
+        """Adds a vehicle that stalls in the clearance at about this time. Gives its direction."""
         rng, ground = self._random, self._ground
         low_m, high_m, way = self._free_stretch(at_s)
         kind, speed_kmh = rng.choice(("car", "car", "car", *VEHICLES)), self._between(8, 50)

@@ -1,7 +1,8 @@
-"""What the relays owed in a stretch of life. It sees bodies, the true inputs and the relays.
+"""Which relays had to be released in a trial of railway life, and whether they were.
 
-A verdict that does not come, in a way that the manual states as a limit, is counted under that
-limit's name. So is a false alarm that the rules demand. Both are told from the truth alone.
+A referee sees only the bodies, the real inputs and the relays. If a verdict does not come in a case
+that the manual states as a limit, the case is counted under that limit's name. So is a false alarm
+that the rules demand.
 """
 
 import math
@@ -15,12 +16,11 @@ from kszp_sim.road.ground_truth import NEAR_M, STANDS_AFTER_S
 from kszp_sim.road.trains import train_length_m
 from kszp_sim.script.model import Script, Train
 from kszp_sim.trials.beam_trials import SETTLED_S
+from kszp_sim.trials.deadlines import LATE_AFTER_S, MISSED_AFTER_S, MUST_HOLD_S, allowance_s
 
-REACTS_S, ECHOES_LATE_S = 0.3, 3.5  # rules V2 and L5
 MOVES_ON_S = 1.5  # rule O2
-READING_GOOD_S = 0.5  # rule F1: the last reading stands for so long
+READING_GOOD_S = 0.5  # the last reading stands for so long (rule F1)
 BRIEF_BREAK_S, SHUNT_LOST_S = 1.0, 5.0  # rules O2 and V5
-HOLDS_S, MISSED_AFTER_S = 1.0, 30.0
 STARTS_IN_S = 1.0
 POST_FITS_M = 4.9
 NEXT_BOGIE_M, NEXT_BOGIE_S = 25.0, 25.0  # how long a train may yet be taken to go on
@@ -78,7 +78,7 @@ class ClosureReferee(_Referee):
 
     def see(self, now: Observation) -> Ruling | None:
         self._follow_inputs(now)
-        is_starting = any(0 <= now.t - at_s <= STARTS_IN_S + REACTS_S for at_s in self._starts)
+        is_starting = any(0 <= now.t - at_s <= STARTS_IN_S + LATE_AFTER_S for at_s in self._starts)
         if is_starting or (now.inputs["switched_off"] and now.t < SETTLED_S):
             self._was_signalling = False
             return None
@@ -92,9 +92,9 @@ class ClosureReferee(_Referee):
         return Ruling("quiet")
 
     def _demanded_by(self, now: Observation) -> str:
-        """Rules V5 and V6: only readings prove a train, and not those from before a start."""
+        """Names what demands a false alarm: only fresh readings prove a train (rules V5, V6)."""
         restarts = [at_s for at_s in self._starts[1:] if at_s <= now.t]
-        if any(now.t - at_s <= STARTS_IN_S + 2 * REACTS_S + MOVES_ON_S for at_s in restarts):
+        if any(now.t - at_s <= STARTS_IN_S + 2 * LATE_AFTER_S + MOVES_ON_S for at_s in restarts):
             return RESTART
         for train, fault in product(self._script.trains, self._script.faults):
             crossing_s = (self._ground.sensors_reach_m + 1) / train.speed_m_s
@@ -107,8 +107,7 @@ class ClosureReferee(_Referee):
 class StallReferee(_Referee):
     def __init__(self, site: Site, script: Script, alarm_time_s: float) -> None:
         super().__init__(site, script, alarm_time_s)
-        grace_s = site.timing.motion_grace_s
-        self._grace_s = max(grace_s, ECHOES_LATE_S - REACTS_S) if site.scanners else grace_s
+        self._grace_s = allowance_s(site)
         self._obstacle: Body | None = None
         self._stopped_s = self._occupied_at = -math.inf
         self._excused = self._has_signalled = self._was_excused = False
@@ -134,7 +133,11 @@ class StallReferee(_Referee):
             self._delay_s = now.t - max(self._stopped_s, self._notice_since, self._changed_at)
         owed, stands = self._owed(now)
         missing = tuple(sorted(owed - now.released))
-        if missing and self._excused and now.t - self._occupied_at <= SHUNT_LOST_S + 2 * REACTS_S:
+        if (
+            missing
+            and self._excused
+            and now.t - self._occupied_at <= SHUNT_LOST_S + 2 * LATE_AFTER_S
+        ):
             self._was_excused = True
             return self.at_the_end() if now.t - self._stopped_s > MISSED_AFTER_S else None
         if missing:
@@ -145,7 +148,7 @@ class StallReferee(_Referee):
         if stands and self._owed_since is None:
             self._owed_since = now.t
         self._has_signalled |= stands
-        if stands and now.t >= max(self._owed_since or 0, self._last_change_s) + HOLDS_S:
+        if stands and now.t >= max(self._owed_since or 0, self._last_change_s) + MUST_HOLD_S:
             return self.at_the_end()
         return None
 
@@ -160,15 +163,15 @@ class StallReferee(_Referee):
         """The relays that must be released, and whether that is because it is stationary."""
         assert self._obstacle
         inputs, stood_s, owed = now.inputs, now.t - self._stopped_s, set[str]()
-        if now.t - self._changed_at < REACTS_S:
+        if now.t - self._changed_at < LATE_AFTER_S:
             return owed, False
-        drove_in = _is_vehicle(self._obstacle) and stood_s >= MOVES_ON_S + REACTS_S
+        drove_in = _is_vehicle(self._obstacle) and stood_s >= MOVES_ON_S + LATE_AFTER_S
         if drove_in and inputs["closed"]:
             owed.add("B")
         if inputs["emergency_open"]:
             return owed, False
-        stands = stood_s >= STANDS_AFTER_S[inputs["notice"]] + self._grace_s + REACTS_S
-        is_late = now.t - self._notice_since >= self._alarm_time_s + REACTS_S
+        stands = stood_s >= STANDS_AFTER_S[inputs["notice"]] + self._grace_s + LATE_AFTER_S
+        is_late = now.t - self._notice_since >= self._alarm_time_s + LATE_AFTER_S
         if stands or (drove_in and inputs["notice"] and is_late):
             owed |= {"PT", "T"} if inputs["notice"] else {"PT"}
         return owed, stands
@@ -179,7 +182,7 @@ def _is_vehicle(body: Body) -> bool:
 
 
 def falls_by_a_train(site: Site, script: Script, t: float, load: Body) -> bool:
-    """It comes with a train, where nothing stands between the load's place and the train."""
+    """Whether a load falls as a train passes, with no sensor's post between the two."""
     ground = CrossingGeometry(site)
     low_m, high_m = ground.span_m(load)
     reach_m, square = ground.sensors_reach_m + 1, math.sin(ground.track_heading_rad)
@@ -199,7 +202,7 @@ def falls_by_a_train(site: Site, script: Script, t: float, load: Body) -> bool:
 
 
 def _way_m(train: Train, reach_m: float) -> float:
-    """From the road's axis, until it has left the sensors."""
+    """How far a train goes from the road's axis until it has left the sensors."""
     if train.backs_out:
         return 2 * train.halt_past_m + reach_m
     return train_length_m(train.wagons, train.stock) + reach_m

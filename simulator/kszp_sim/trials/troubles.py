@@ -53,7 +53,7 @@ class TrialsWithTroubles(Trials):
             self._add("command", at_s=at_s, restart=True)
 
     def _passer_by(self, start_s: float, at_s: float) -> None:
-        """Is on the tracks at this time, or waits beside them, but is never hit by a train."""
+        """Adds a person who is on the tracks at this time, or waits beside them for a train."""
         rng, crossing = self._random, self._site.crossing
         kind, way = rng.choice(("pedestrian", *PEOPLE)), rng.choice((1, -1))
         speed_kmh = self._between(10, 25) if kind == "cyclist" else self._between(3.5, 6.5)
@@ -86,7 +86,7 @@ class TrialsWithTroubles(Trials):
         self._add("clutter", at_s=at_s, until_s=until_s, x_m=x_m, y_m=y_m, **flight)
 
     def _on_a_beam(self) -> tuple[float, float]:
-        """Over the road. With no beams, anywhere in the zone."""
+        """A random point on a beam, over the road. With no beams, anywhere in the zone."""
         rng, site, half_m = self._random, self._site, self._ground.half_road_m
         y_m = self._between(-half_m, half_m)
         if not site.beams:

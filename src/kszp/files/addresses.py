@@ -24,7 +24,7 @@ def host_and_port(text: str) -> Address:
 
 
 def numeric_address(text: str) -> Address:
-    """One that needs no name service, which a cabinet may not have. Raises BadAddress."""
+    """Takes an IP address only, since a cabinet may have no name service. Raises BadAddress."""
     host, port = host_and_port(text)
     try:
         address = ipaddress.ip_address("127.0.0.1" if host.lower() == "localhost" else host)

@@ -9,7 +9,7 @@ from kszp.messages.text import Text, verbatim
 
 
 def bundled_folder(kind: str) -> Path:
-    """Of sites, scenarios, lines or profiles. The simulator is found, but not imported."""
+    """`kind` is site, scenario, line or profile. The simulator is found, but not imported."""
     package = Path(__file__).parents[1]
     if kind == "profile":
         return package / "profiles"
@@ -25,7 +25,7 @@ def bundled_names(folder: Path) -> list[str]:
 
 
 def translated_if_bundled(said: str, path: str | Path, kind: str, known: Iterable[Text]) -> Text:
-    """What the file at `path` says of itself. A user's own text stays as it is."""
+    """Translates a bundled file's name or description. A user's own text stays as it is."""
     found = next((text for text in known if text.en == said), None)
     if found and os.path.realpath(Path(path).parent) == os.path.realpath(bundled_folder(kind)):
         return found

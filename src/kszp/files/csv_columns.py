@@ -11,7 +11,7 @@ from kszp.files.errors import latin, shown
 from kszp.messages.text import tr
 
 Units = Mapping[str, float]
-"""What each unit is worth in the first."""
+"""Each unit's factor to the first unit, which is the one that the program works in."""
 METRES: Units = {"m": 1, "cm": 0.01, "mm": 0.001, "km": 1000, "ft": 0.3048}
 SECONDS: Units = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60, "h": 3600}
 DEGREES: Units = {"deg": 1, "rad": 180 / math.pi}
@@ -40,10 +40,10 @@ _TWO_UNITS = tr("{}: the heading says {}, but the row of units says {}")
 
 
 class Column(NamedTuple):
-    """Names have spaces between them."""
+    """The headings that a column may have, in strings with a space between two headings."""
 
-    names: str  # its own. Two columns under these are an error
-    others: str = ""  # that will do if it has none of those, the best first
+    names: str  # its proper headings. Two columns with one of these are an error
+    others: str = ""  # headings to fall back on, the best first
     units: Units = MappingProxyType({})
 
 
@@ -76,7 +76,7 @@ def find(headings: Sequence[str], columns: Mapping[str, Column]) -> dict[str, li
 
 
 def columns_of(sheet: Sheet, columns: Mapping[str, Column]) -> dict[str, Found]:
-    """With the units of their headings, or of a row of units under those."""
+    """Finds the columns. A unit comes from the heading, or from a row of units under it."""
     found = {}
     for key, (first, *twins) in find(sheet.headings, columns).items():
         if twins:
@@ -107,7 +107,7 @@ def _is_units(cells: Sequence[str]) -> bool:
 
 
 def _readings(heading: str) -> Iterator[tuple[str, str | None]]:
-    """As a name, and as a name and a unit. What stands in brackets is a unit, known or not."""
+    """Reads a heading as a name, and as a name with a unit. Text in brackets is a unit."""
     whole = plain(heading)
     yield latin(whole), None
     if bracketed := re.fullmatch(r"(.+?)[(\[](.+)[)\]]", heading):

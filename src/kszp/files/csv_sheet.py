@@ -35,7 +35,7 @@ _OPEN_QUOTE = tr("a cell is too long; a closing quote may be missing")
 
 @contextmanager
 def open_text(path: Path) -> Iterator[TextIO]:
-    """It may be gzipped. Failures to read it, then or later, are InputErrors."""
+    """Opens a text file, gzipped or not. Any failure to read it becomes an InputError."""
     try:
         with path.open("rb") as file:
             start = file.peek(4)
@@ -56,9 +56,10 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 class Sheet:
-    """The header is the first line in which `lacks` misses no column.
+    """The rows of a CSV file, whatever its delimiter, and with any title lines skipped.
 
-    A message about a file with no header says what `lacks` misses in an empty line, then `hint`.
+    `lacks` gives the required columns that are missing from a line's cells. The header is the first
+    line that lacks none. If there is no such line, `hint` ends the error message.
     """
 
     def __init__(
@@ -85,7 +86,7 @@ class Sheet:
         raise in_file(path, _NO_HEADER.format(", ".join(required), nearest))
 
     def take_first_row(self, is_wanted: Callable[[list[str]], bool]) -> list[str] | None:
-        """The row under the header, even if it is a comment. One that is not wanted stays."""
+        """Takes the row under the header, even a comment, if it is wanted. Otherwise it stays."""
         cells = next(self._rows, None)
         if cells is None or is_wanted(self._padded(cells)):
             return cells and self._padded(cells)
@@ -103,7 +104,7 @@ class Sheet:
                 raise self.error(_TOO_MANY.format(len(cells), width, hint))
             yield self._padded(cells)
 
-    def error(self, cause: str | Text) -> InputError:
+    def error(self, cause: Text) -> InputError:
         return at_line(self.path, self.line, cause)
 
     def number(self, name: str, text: str, low: float, high: float, scale: float = 1.0) -> float:

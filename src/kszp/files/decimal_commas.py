@@ -34,14 +34,14 @@ def mark_ambiguous(data: dict[str, Any], text: str) -> None:
 
 
 def comma_hint(key: str, value: object) -> Text:
-    """The end of an error about a list of measurements."""
+    """A hint to append to an error about a list of measurements, if the list is ambiguous."""
     if not isinstance(value, AmbiguousList):
         return NOTHING
     return verbatim("; {}").format(_read_as(key, value))
 
 
 def warn_of_commas(origin: str | Text, key: str, value: object, least: int) -> None:
-    """Where both readings are allowed, no error will follow, and the file must still open."""
+    """Warns once if both readings are valid. An error would refuse files that are correct."""
     if isinstance(value, AmbiguousList) and len(value.with_decimals) >= least and not value.is_told:
         value.is_told = True
         warning = tr("kszp: warning: {}: {}{}")

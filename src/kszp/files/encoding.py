@@ -3,7 +3,7 @@
 import codecs
 
 OR_WINDOWS_1251 = "kszp-or-windows-1251"
-"""For `errors=`, where a stream can't be tried twice: bytes that are not UTF-8 are taken so."""
+"""For `errors=` on a stream that can't be read twice. What is not UTF-8 is read as Windows-1251."""
 
 
 def _as_windows_1251(error: UnicodeError) -> tuple[str, int]:

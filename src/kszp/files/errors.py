@@ -40,12 +40,12 @@ def worded(message: str | Text) -> str:
     return message.to(locale_language()) if isinstance(message, Text) else message
 
 
-def at_line(path: object, line: int, cause: str | Text) -> InputError:
+def at_line(path: object, line: int, cause: Text) -> InputError:
     place = tr("{}, line {}: {}")
     return InputError(place.format(str(path), line, cause))
 
 
-def in_file(path: object, cause: str | Text) -> InputError:
+def in_file(path: object, cause: Text) -> InputError:
     return InputError(verbatim("{}: {}").format(str(path), cause))
 
 
@@ -81,7 +81,7 @@ def fault_code(typed: str) -> str:
 
 
 def lookalike_hint(word: str) -> Text:
-    """A remark in brackets on what the eye can't see in a word that should be Latin."""
+    """A remark in brackets if a word only looks right: Cyrillic letters, a dash, a space."""
     if letters := dict.fromkeys(CYRILLIC.findall(word)):
         remark = tr(" (it has Cyrillic letters: {})")
         return remark.format(", ".join(letters))

@@ -15,7 +15,7 @@ _START_BYTES = 1 << 14
 class FileKind(NamedTuple):
     name: Text
     belongs: Text  # where such a file is given; {} is its name
-    sign: str  # a pattern that its text has, and no other kind's
+    pattern: str  # found in such a file's text, and in no other kind's
 
 
 def _key(names: str) -> str:
@@ -64,7 +64,7 @@ _SITE_ALONE = tr("For a site with no line, run: kszp line margins --site {} --ap
 
 
 def kind_of(name: str | Path, wanted: str) -> str | None:
-    """Of the file at this path, or else of the bundled one. In doubt it is the wanted kind."""
+    """Guesses the kind of a file, or of a bundled name. In doubt it is the wanted kind."""
     path = Path(name)
     try:
         if not path.exists():
@@ -78,12 +78,12 @@ def kind_of(name: str | Path, wanted: str) -> str | None:
     except (OSError, ValueError):
         return None
     text = re.sub(r"(?m)^[ \t]*#.*\n", "", start.decode(marked_encoding(start), "replace"))
-    found = [kind for kind, each in KINDS.items() if re.search(each.sign, text)]
+    found = [kind for kind, each in KINDS.items() if re.search(each.pattern, text)]
     return wanted if wanted in found else next(iter(found), None)
 
 
 def wrong_kind_error(name: str | Path, wanted: str) -> InputError | None:
-    """The error that says what this really is, if it is of another kind."""
+    """If the file is of another kind, an error that says which, and where to give it."""
     found = kind_of(name, wanted)
     if found is None or found == wanted:
         return None

@@ -10,7 +10,7 @@ _GAPS = re.compile(r"(?<=\d)[\s'](?=\d{3}(?!\d))|(?<=^-)\s+|^'")
 
 
 def parse_number(text: str) -> float:
-    """With a decimal point or comma, and spaces between thousands. NaN if it is none."""
+    """Takes a decimal point or comma, and spaces between thousands. NaN if it is no number."""
     if "_" in text:
         return math.nan
     try:

@@ -14,7 +14,7 @@ _EXISTS = tr("{} exists, and is not ours to replace; give another name")
 
 
 def replace_file(path: Path, data: bytes, mode: int = 0o666) -> None:
-    """A reader, or a power cut, finds the old content or the new. Raises OSError."""
+    """Replaces a file in one step, so that a power cut never leaves half of it. Raises OSError."""
     path = path.resolve()
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
@@ -32,7 +32,7 @@ def replace_file(path: Path, data: bytes, mode: int = 0o666) -> None:
 
 
 def require_writable(path: Path, mark: str | None = None) -> None:
-    """Before long work: the file can be written, and is new, or ours by the `mark` at its start."""
+    """Call it before long work. An old file may be replaced only if it starts with `mark`."""
     try:
         if not path.parent.is_dir():
             raise in_file(path, _NO_FOLDER.format(str(path.parent)))

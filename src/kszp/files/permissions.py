@@ -1,4 +1,4 @@
-"""Whose a file is. What root or a colleague makes in a folder must stay usable by its owner."""
+"""File owners and permissions. What root makes in a folder must stay usable by its owner."""
 
 import contextlib
 import os
@@ -18,7 +18,7 @@ _READ_ONLY = tr("{} is closed to its own owner, the user {}")
 
 
 def make_folder(folder: Path) -> None:
-    """With any that are missing above it. Raises OSError."""
+    """Makes a folder and any missing parents, and shares each with its owner. Raises OSError."""
     missing = [each for each in (folder, *folder.parents) if not each.exists()]
     folder.mkdir(parents=True, exist_ok=True)
     for each in reversed(missing):
@@ -38,7 +38,7 @@ def share_with_folder_owner(path: Path, *, is_secret: bool = False) -> None:
 
 
 def why_denied(folder: Path, *names: str, to_write: bool = True) -> Text | None:
-    """Which of a folder and these files in it is closed to us, and what mends that."""
+    """Says whether the folder or one of these files denies us access, and how to mend that."""
     wanted, us = os.R_OK | os.W_OK * to_write, os.geteuid()
     above = [(each, os.X_OK) for each in reversed(folder.absolute().parents)]
     with contextlib.suppress(OSError):
@@ -61,7 +61,7 @@ def why_denied(folder: Path, *names: str, to_write: bool = True) -> Text | None:
 
 
 def cause_of(error: OSError, path: Path, *, to_write: bool = True) -> Text:
-    """Why a file could not be used: by its owner where that explains it."""
+    """Why a file could not be used. If access was denied, it names the owner and the remedy."""
     is_denied = isinstance(error, PermissionError)
     denied = why_denied(path.parent, path.name, to_write=to_write) if is_denied else None
     return denied or os_cause(error)

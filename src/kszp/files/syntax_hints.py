@@ -39,7 +39,7 @@ _TOMLLIB_SAYS = (
     tr("Found invalid character"),
     tr("Cannot mutate immutable namespace"),
 )
-# Each is tried on the line up to the place of the error, then ^, then the rest.
+# Each pattern is matched against the line with ^ inserted where the parser gave up.
 _AT_THE_PLACE = (
     (rf"\^[{_TYPOGRAPHIC_QUOTES}]", _STRAIGHT_QUOTES),
     (
@@ -90,7 +90,7 @@ def toml_cause(message: str) -> Text:
 
 
 def toml_hint(text: str, message: str) -> Text:
-    """The end of a message. `message` is tomllib's, which is all that tells the place."""
+    """A hint to append to the error. Only tomllib's `message` tells where the mistake is."""
     line, column = place_of(text, message)
     if re.search("overwrite|twice|Duplicate|redefine", message):
         return _TWICE
@@ -106,7 +106,7 @@ def place_of(text: str, message: str) -> tuple[int, int]:
 
 
 def syntax_hint(line: str, at: int) -> Text:
-    """The end of a message about a line that a parser gave up on at this index."""
+    """A hint to append to the error about a line that a parser gave up on at this index."""
     masked = re.sub(STRING_OR_COMMENT, _masked, line)
     if (in_text := _in_text(line, masked, at)) is not None:
         return in_text
@@ -129,13 +129,13 @@ def syntax_hint(line: str, at: int) -> Text:
 
 
 def _masked(found: re.Match[str]) -> str:
-    """Of the same length, with nothing in it that could be taken for a slip."""
+    """Blanks a string or a comment, keeping its length, so that no pattern matches inside it."""
     text = found[0]
     return "#".ljust(len(text)) if text[0] == "#" else text[0] + "_" * (len(text) - 2) + text[-1]
 
 
 def _in_text(line: str, masked: str, at: int) -> Text | None:
-    """The slips that have to do with quotes."""
+    """The hint for a mistake with quotes, or None if it is another kind of mistake."""
     before, after = masked[:at].rstrip(), line[at:]
     if at >= len(line) and line.endswith('\\"'):
         return _BACKSLASH

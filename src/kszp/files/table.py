@@ -29,7 +29,11 @@ def _unquoted(value: object) -> Text:
 
 
 class Table:
-    """`origin` is the file (and line), `prefix` the keys that lead here."""
+    """One table of a parsed TOML or JSON file. A key that is not among `keys` is an error.
+
+    Each getter checks the value's type and range. With no `default`, the key is required. Errors
+    start with `origin`, the file and perhaps its line, and `prefix`, the keys that lead here.
+    """
 
     _measured: tuple[str, ...] = ()  # the keys that were read as lists of measurements
 
@@ -50,8 +54,8 @@ class Table:
     def __iter__(self) -> Iterator[str]:
         return iter(self._data)
 
-    def error(self, key: str, cause: str | Text) -> InputError:
-        """It hints at a decimal comma in this key's list, or in a list that the cause names."""
+    def error(self, key: str, cause: Text) -> InputError:
+        """Makes the error for a key, and adds a hint at a decimal comma or a Windows path."""
         cause = verbatim(cause) if isinstance(cause, str) else cause
         english = cause.en
         lists = [each for each in self._measured if each == key or each in english]

@@ -25,7 +25,7 @@ _NOT_A_TIME = tr("expected a time such as 2026-03-01T03:12+03:00 or 01.03.2026 0
 
 
 class TypedTime(NamedTuple):
-    """The whole of the unit that was typed: a day, an hour, a minute, a second or less."""
+    """The span that a typed time covers: a date covers its whole day, 03:12 its whole minute."""
 
     first_utc: float
     last_utc: float
@@ -63,7 +63,7 @@ def with_iso_date(text: str) -> str:
 
 
 def zone_named(name: str) -> Zone:
-    """Such as Asia/Omsk. One that this computer does not know gives its own."""
+    """For a name such as Asia/Omsk. An unknown name gives this computer's own zone."""
     try:
         return ZoneInfo(name) if name else None
     except (KeyError, ValueError, OSError):
@@ -86,7 +86,7 @@ def format_local(utc: float, zone: Zone = None) -> str:
 
 
 def with_local_time(note: str, zone: Zone = None) -> str:
-    """A background's note, which has the time of its teaching as it was spelt then."""
+    """Rewrites the time in a background's note of its teaching, for the reader's zone."""
 
     def local(found: re.Match[str]) -> str:
         try:

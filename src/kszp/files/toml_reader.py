@@ -1,4 +1,4 @@
-"""Finding a file, reading it as TOML, and replacing it whole."""
+"""Reading a TOML file in any encoding that an editor saves, with a hint at a typing mistake."""
 
 import re
 import tomllib

@@ -1,4 +1,4 @@
-"""Writing TOML, and files that the user has named."""
+"""Writing TOML, which the standard library can only read."""
 
 import json
 from collections.abc import Mapping

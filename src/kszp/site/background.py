@@ -50,7 +50,7 @@ def background_path(site: Site) -> Path:
 
 
 def with_background(site: Site, path: Path | None = None) -> Site:
-    """The site with what its file holds. A file that can't be used only leaves the cause."""
+    """Loads the site's backgrounds. If their file can't be used, `untaught` says why."""
     try:
         backgrounds, taught = _read(path or background_path(site), site)
     except InputError as error:
@@ -140,7 +140,7 @@ def _read(path: Path, site: Site) -> tuple[tuple[Background, ...], str]:
 
 
 def _layout(site: Site) -> str:
-    """All that decides what a ray meets, and whether that is in the zone."""
+    """A digest of all that decides what a ray meets, and whether that is in the zone."""
     poses = [(s.name, s.x_m, s.y_m, s.heading_deg % 360, s.upside_down) for s in site.scanners]
     return _digest([vars(site.crossing), sorted(poses)])
 

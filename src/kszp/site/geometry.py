@@ -16,7 +16,7 @@ DESIGN_LENGTH_M, DESIGN_SPEED_M_S = 24.0, 8 / 3.6
 CLEARANCE_FROM_AXIS_M = 3.26  # half the gauge, and 2.5 m beyond the rail
 ZONE_INSET_M = 0.9
 TRAIN_HALF_WIDTH_M = 1.875  # the widest rolling stock
-MOVES_ON_WITHIN_S = 1.5  # rule O2: a passer-by, from any one spot
+MOVES_ON_WITHIN_S = 1.5  # a passer-by leaves any one place within this (rule O2)
 STATIONARY_UNDER_NOTICE_S, STATIONARY_S = 9.5, 19.0
 
 
@@ -79,7 +79,7 @@ def _beam_ends(site: Site, from_m: float) -> list[tuple[float, float]]:
 
 
 def gates(site: Site) -> Iterator[tuple[int, int]]:
-    """On each side of the clearance: the first beam that is wholly outside, and those beyond it."""
+    """For each side of the clearance: its gate, the first beam wholly outside, and those beyond."""
     used = used_beams(site)
     for side, edge_m in zip((-1, 1), clearance_m(site.crossing), strict=True):
         ends = {1 << n: (side * a, side * b) for n, (a, b) in enumerate(_beam_ends(site, edge_m))}

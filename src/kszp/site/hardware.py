@@ -63,7 +63,7 @@ class Module:
 
     @property
     def stored_settings(self) -> tuple[Setting, ...]:
-        """Those that matter to what is wired, in the order in which they are made."""
+        """The stored settings that its wired channels need, in the order of writing."""
         watchdog = self.profile.watchdog
         of_inputs = self.profile.input_settings if self.contacts or self.readbacks else ()
         of_relays = watchdog.settings if self.relays and watchdog and watchdog.stored else ()

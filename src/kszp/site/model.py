@@ -52,7 +52,7 @@ class Scanner:
 
 @dataclass(frozen=True)
 class Background:
-    """L1: what each ray of one scanner meets on an empty crossing."""
+    """What each ray of one scanner meets on an empty crossing (rule L1)."""
 
     start_deg: float
     step_deg: float
@@ -62,7 +62,7 @@ class Background:
 
 @dataclass(frozen=True)
 class SmallThings:
-    """L3."""
+    """Whether scanners report people and small loads, and from what size (rule L3)."""
 
     enabled: bool = True
     smallest_m: float = 0.1
@@ -103,7 +103,7 @@ class Lines:
 
     @property
     def silence_s(self) -> float:
-        """What is kept before each request."""
+        """The silence that is kept before each request."""
         return max(self.gap_s, self.modbus_gap_s)
 
     @property

@@ -18,14 +18,14 @@ from kszp.site.model import Site
 
 # 0.4 m square and 1.8 by 0.6 m, wherever they are between two rows and two steps.
 PEDESTRIAN, CYCLIST = Box(0.26, 0.31, 0.0), Box(0.96, 0.41, 0.0)
-# Smaller than the smallest obstacle, so that one is caught at it between two scans and two rows.
+# Smaller than the smallest obstacle, which must cut these beams even between two scans or rows.
 LEAST_VEHICLE, VEHICLE = Box(1.3, 0.6, 0.0), Box(1.5, 0.6, 0.0)
-PLAIN_BY = 3  # beams
+PLAIN_BY = 3  # a vehicle is beyond doubt when it cuts so many more beams than a cyclist can
 _ROW_M, _STEP_M = 0.2, 0.1
 
 
 class BeamSetIndex:
-    """Sets of beams, to look for among those that are cut."""
+    """Many sets of beams, indexed to tell quickly whether all the beams of one of them are cut."""
 
     def __init__(self, sets: Collection[int], beams: int) -> None:
         flags = np.array([as_flags(each, beams) for each in sets], bool).reshape(-1, beams)
@@ -43,7 +43,7 @@ class BeamSetIndex:
 
 
 class PasserBy:
-    """All that one can cut at once, anywhere on the road."""
+    """The sets of beams that one pedestrian, or one cyclist, can cut at once on the road."""
 
     def __init__(self, places: BeamSetIndex) -> None:
         self._places = places
@@ -53,7 +53,7 @@ class PasserBy:
         return not self.leaves(beams)
 
     def _leaves(self, beams: int) -> int:
-        """How many of them are left when it cuts as many as it can, up to PLAIN_BY."""
+        """How many of these beams one passer-by can't account for, counting up to PLAIN_BY."""
         if beams.bit_count() < 2:
             return 0
         leaving = [self._places.all] * PLAIN_BY  # the places that leave at most 0, 1, ...
@@ -93,14 +93,14 @@ class RoadBeams:
             geometry.OBSTACLE_LENGTH_M / 2 - _STEP_M,
         )
         self.plain_vehicles = self._telling(VEHICLE, -1, start_m - half_m, end_m + half_m, PLAIN_BY)
-        """In the clearance, and not to be made up of a cyclist and a bird or two."""
+        """What a vehicle cuts in the clearance, and a cyclist with a bird or two could not."""
 
     def _rows(self, from_edge_m: float) -> Floats:
         half_m = max(self._site.crossing.deck_width_m / 2 - from_edge_m, 0.0)
         return np.linspace(-half_m, half_m, 2 + int(2 * half_m / _ROW_M))
 
     def _side(self, road: int, toward: int) -> Side:
-        """Of the traffic that drives `toward` +x or -x."""
+        """The side from which traffic comes that drives `toward` +x (1) or -x (-1)."""
         site, crossing, y_m = self._site, self._site.crossing, self._rows(0.0)
         on_road, _ = cut_intervals(site, Box(0.0, 0.0, 0.0), y_m)
         ahead_m = toward * (on_road - geometry.slant(crossing) * y_m[:, None])
@@ -115,7 +115,7 @@ class RoadBeams:
         return Side(beams, gate, self._telling(LEAST_VEHICLE, beams, *crossing.zone_m, 1))
 
     def _telling(self, box: Box, among: int, from_m: float, to_m: float, by: int) -> BeamSetIndex:
-        """Its sets with so many beams beyond a cyclist's. Where it has none, its best must do."""
+        """The box's sets that exceed a cyclist's `by` so many beams, or else by the most."""
         found: set[int] = set()
         for sets in self._driven(box, geometry.OBSTACLE_WIDTH_M / 2, from_m, to_m):
             beyond = {each & among: self.cyclist.leaves(each & among) for each in sets}

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Callable
 from itertools import count, takewhile
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from kszp.files.os_errors import os_cause
 from kszp.files.output import replace_file
 from kszp.files.times import with_local_time
 from kszp.files.toml_reader import parse_toml, read_toml
-from kszp.messages.text import Text, printable, tr
+from kszp.messages.text import Text, printable, tr, verbatim
 from kszp.site.background import background_path, require_background, why_untaught, with_background
 from kszp.site.config.site_file import site_from_data
 from kszp.site.model import Site
@@ -45,12 +46,11 @@ _STUCK = tr("seal: can't replace it; remove the old seal, and try again")
 _UNWRITABLE = tr("can't write the seal: {}")
 
 
-def broken_seal(site: Site) -> str:
-    """What to say if the site has changed since it was sealed."""
-    return trouble.en if (trouble := seal_trouble(site)) else ""
+def broken_seal(site: Site, word_note: Callable[[str], Text] = verbatim) -> Text | None:
+    """What to say if the site has changed since it was sealed.
 
-
-def seal_trouble(site: Site) -> Text | None:
+    A background's note of who taught it is stored in English. `word_note` may translate it.
+    """
     if site.seal in (None, site.checksum):
         return None
     if not site.scanners:
@@ -58,11 +58,10 @@ def seal_trouble(site: Site) -> Text | None:
     name = printable(background_path(site).name)
     if not site.backgrounds:
         return _LOST.format(why_untaught(site), name)
+    note = word_note(printable(with_local_time(site.taught)))
     if sealed := _sealed_background(site):
-        return _TAUGHT_AGAIN.format(
-            printable(with_local_time(site.taught)), printable(sealed.name), name
-        )
-    return _EITHER.format(site.checksum, printable(with_local_time(site.taught)))
+        return _TAUGHT_AGAIN.format(note, printable(sealed.name), name)
+    return _EITHER.format(site.checksum, note)
 
 
 def _sealed_background(site: Site) -> Path | None:
@@ -77,7 +76,7 @@ def _sealed_background(site: Site) -> Path | None:
 
 
 def seal(site: Site) -> None:
-    """Every other byte of the file stays as it is."""
+    """Writes the checksum into the site file, and leaves every other byte as it is."""
     try:
         require_background(site)
     except InputError as error:

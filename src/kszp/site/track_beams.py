@@ -31,7 +31,7 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True)
 class Approach:
-    """From one side of the road. The first stage asks for no beam, and the last is past all."""
+    """A train's way in from one side. The first stage needs no beam; the last is past them all."""
 
     stages: tuple[Stage, ...]
     earliest_m: tuple[float, ...]  # by beam: where the widest nose cuts it
@@ -43,7 +43,7 @@ class TrackBeams:
     places: tuple[tuple[int, int], ...]  # for each place of a part: what it must cut, and may
 
     def explain(self, dark: int) -> tuple[int, int]:
-        """Of these beams: those that parts of a train may be cutting, and those that they must."""
+        """Which of these dark beams a train may be cutting, and which it then must be cutting."""
         may_cut = must_cut = 0
         for must, may in self.places:
             if not must & ~dark:

@@ -6,9 +6,11 @@ from kszp.api import Controller, InputError, load_site
 from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp.studies.loop_without_devices import LoopWithoutDevices
 from kszp_sim.devices.cabinet import Devices
+from kszp_sim.railway.line.outcome import Outcome
 from kszp_sim.scenario.file import Scenario, bundled
 from kszp_sim.scenario.judge import Judge
 from kszp_sim.script.model import Expectation
+from kszp_sim.script.railway import ExpectedOutcome
 from kszp_sim.world import World, taught
 from tests.helpers import proved
 
@@ -96,3 +98,16 @@ def test_the_judge(window, throughout, outcome):
     for t in range(7):
         judge.observe(t, {"T": t not in (2, 3)}, ())
     assert [name for name in ("met", "failed", "open") if getattr(judge, name)] == [outcome]
+
+
+def test_the_judge_words_a_failure_in_both_languages():
+    judge = Judge([Expectation(0.5, 2.0, True, ("T",), ("KI",), ("L0311",))])
+    judge.observe(1.5, {"T": True, "KI": True}, ())
+    judge.close(Outcome(impact_kmh=20.5), ExpectedOutcome(), has_ended=True)
+    assert [each.en for each in judge.failed] == [
+        "expected T signalling and KI at rest and L0311 shown throughout 0.5-2 s, "
+        "but at 1.5 s T was at rest, L0311 was not shown",
+        "expected no collision, but a train hit at 20.5 km/h",
+    ]
+    assert "в момент 1,5 с сигнала от T не было" in judge.failed[0].to("ru")
+    assert "20,5 км/ч" in judge.failed[1].to("ru")

@@ -72,7 +72,7 @@ class Channel:
 
 
 class Computers:
-    """Those channels that the site names. The first whole computer starts as the active one."""
+    """The channels that the site names. The first computer with both channels starts active."""
 
     def __init__(self, apps: Apps, secret: bytes) -> None:
         self.secret = secret
@@ -84,7 +84,7 @@ class Computers:
         return 0xFF & ~cleared & ~(0 if sender in self.active else FLAGS["ST"])
 
     def relays(self, t: float) -> dict[str, bool]:
-        """As APPS takes them: at rest if either computer's two channels hear so. Silence is 0."""
+        """A relay is at rest if both channels of a computer hear so. Silence is not at rest."""
         heard = {sender: channel.heard(t) or 0 for sender, channel in self.channels.items()}
         flags = heard.get(1, 0) & heard.get(2, 0) | heard.get(3, 0) & heard.get(4, 0)
         return {name: bool(flags >> bit & 1) for bit, name in enumerate(RELAYS)}

@@ -64,7 +64,7 @@ class _Values:
 
 
 class ColaSession:
-    """One client's. As on a real scanner, the other dialect meets silence."""
+    """One client's session. As on a real scanner, the other dialect gets no answer."""
 
     def __init__(self, device: ScannerDevice, *, binary: bool) -> None:
         self._device, self._binary = device, binary

@@ -60,7 +60,7 @@ class ScannerDevice:
 
     @property
     def sector(self) -> Sector:
-        """Someone who changes it takes a tenth off each end."""
+        """The sector that it scans. The fault `changed_sector` takes a tenth off each end."""
         start_deg, step_deg, rays = self._usual
         cut = max(rays // 10, 1) if self.fault("changed_sector") else 0
         return Sector(start_deg + cut * step_deg, step_deg, rays - 2 * cut)

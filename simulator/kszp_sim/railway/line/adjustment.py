@@ -41,7 +41,7 @@ def limits(line: Line, circuit: CircuitPlan) -> Limits:
 def voltage_for(
     line: Line, circuit: CircuitPlan, ballast_ohm_km: float, *, first: bool = False
 ) -> int:
-    """Near the maximum on dry ballast, midway on wet, and in proportion between."""
+    """The voltage to set: near the maximum on dry ballast, midway on wet, in proportion between."""
     least_mv, most_mv, most_v = limits(line, circuit)
     dryness = math.log(ballast_ohm_km / WET_OHM_KM) / math.log(DRY_OHM_KM / WET_OHM_KM)
     midway_mv = (least_mv + most_mv) / 2
@@ -53,6 +53,6 @@ def voltage_for(
 
 
 def code_voltage_for(line: Line, circuit: CircuitPlan) -> float:
-    """Enough on the wettest ballast."""
+    """The code voltage that gives a locomotive enough current on the wettest ballast."""
     amperes = code_amperes_per_volt(line.rails, line.code_hz, circuit.length_m, WETTEST_OHM_KM)
     return round(CODE_SPARE * line.least_code_a / amperes, 2)

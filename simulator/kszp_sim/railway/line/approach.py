@@ -42,7 +42,7 @@ def half_road_m(ground: CrossingGeometry) -> float:
 
 
 class Approach:
-    """One track's. Both sides give notice, but for a train that has crossed and is leaving."""
+    """One track's approach sections. Both give notice, except for a train that is leaving."""
 
     def __init__(self, line: Line, track: int, ground: CrossingGeometry) -> None:
         circuits, at_m, half_m = line.tracks[track].circuits, line.crossing_m, half_road_m(ground)
@@ -62,7 +62,7 @@ class Approach:
             1: range(near[0], self.on_crossing + 1),
             -1: range(self.on_crossing, near[-1] + 1),
         }
-        """By the direction of the trains that they announce."""
+        """Each approach section's circuits, by the direction of the trains that it announces."""
         self.length_m = {
             1: at_m - half_m - circuits[near[0]].from_m,
             -1: circuits[near[-1]].to_m - at_m - half_m,

@@ -26,14 +26,14 @@ class Block:
         self.direction = track.direction
         self.occupied = [False] * count
         self.held = [False] * count
-        """Occupied, or not yet freed in order."""
+        """A circuit is held while it is occupied, and until a train has left it in order."""
         self._changed_at = [-math.inf] * count
         self._entries = dict.fromkeys(STATIONS, "green")
         self._faults: Sequence[LineFault] = ()
         self.aspects: list[str] = []
-        """Of the signals in the direction that is set. The others are dark."""
+        """The aspects of the signals in the direction that is set. The others are dark."""
         self.codes: list[str | None] = []
-        """In each circuit."""
+        """The cab code that is sent into each circuit."""
         self.changes = 0
         self._settle()
 
@@ -63,7 +63,7 @@ class Block:
         self._settle()
 
     def release(self, t: float) -> bool:
-        """By command: what has read free for long enough. True if the whole track is then free."""
+        """Releases each circuit that has long read free. True if the whole track is then free."""
         for n, changed_at in enumerate(self._changed_at):
             self.held[n] &= self.occupied[n] or t - changed_at < self._release_after_s
         self._settle()
@@ -84,7 +84,7 @@ class Block:
         self._settle()
 
     def _settle(self) -> None:
-        """From the far station backward."""
+        """Works out each aspect and code, from the far station backward."""
         *signals, ahead = self.signals
         aspect, overlap_is_held = self._entries[self.direction], False
         if aspect == "red" and self._fault("red_lamp", ahead):

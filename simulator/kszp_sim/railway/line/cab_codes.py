@@ -43,11 +43,11 @@ class CabDecoder:
         self._was_on, self._on_at = False, t
 
     def pass_signal(self) -> None:
-        """What it shows was said of that signal, and not of the next."""
+        """Marks the code as stale, since it told of the signal that has just been passed."""
         self.is_fresh, self._last_group = False, 0
 
     def feel(self, t: float, is_on: bool) -> None:
-        """At least every 0.1 s."""
+        """Takes one sample of the current in the rails. Call it at least every 0.1 s."""
         if is_on:
             self._pulses += not self._was_on
             self._on_at = t

@@ -19,13 +19,13 @@ class CrossingSignalling:
         self._announced_at = -math.inf
         self._closing_s = self._down_s = 0.0
         self.relays: Mapping[str, bool] = dict.fromkeys(("T", "PT", "SSP", "B"), False)
-        """The detector's, as they are heard here. One that is not wired counts as at rest."""
+        """The detector's relays, as they are heard here. One that is not wired is at rest."""
         self.notice = self.road_signals = self.obstruction = False
         self.blockers = self.exit_blockers = False
         self.barriers = 0.0
-        """How far they have fallen."""
+        """How far the barriers have fallen, from 0 to 1."""
         self.messages: tuple[str, ...] = ()
-        """To the drivers, by radio."""
+        """What the radio tells the drivers."""
         self._open_with: object = None  # the panel and the relays, while time changes nothing
 
     def step(self, t: float, step_s: float, announced: bool, panel: Mapping[str, float]) -> None:

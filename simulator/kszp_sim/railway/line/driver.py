@@ -30,7 +30,7 @@ class Intent(NamedTuple):
 
 
 class Warnings(NamedTuple):
-    """The crossing's."""
+    """What the crossing tells a driver: its radio messages, and its obstruction signals."""
 
     messages: tuple[str, ...]
     obstruction: bool
@@ -53,7 +53,7 @@ class Driver:
 
     @property
     def runs_at_sight(self) -> bool:
-        """Past a red signal, as the rules allow after a stop or with the calling-on signal."""
+        """Whether it has passed a red signal, after a stop or on the calling-on signal."""
         return self._passes_red >= max(self._next - 1, 0)
 
     def intent(self, t: float) -> Intent:

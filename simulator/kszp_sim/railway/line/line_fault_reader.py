@@ -9,7 +9,7 @@ from kszp.messages.text import tr
 from kszp_sim.railway.line.cab_codes import CODES
 from kszp_sim.script.railway import Line, LineFault
 
-# A controller's: the key that says how bad it is, its range, and its default.
+# For these faults of a controller: the key that says how bad it is, its range, and its default.
 _MEASURED = {
     "supply": ("volts", 0, 400, 0),
     "heat": ("celsius", -60, 200, 80),
@@ -49,7 +49,7 @@ def read_fault(table: Table, span: tuple[float, float], line: Line) -> LineFault
 
 
 def circuit_of(table: Table, line: Line) -> tuple[int, int]:
-    """Its track, and its number there."""
+    """The track of the circuit that the entry names, and the circuit's number on that track."""
     places = {
         circuit.name: (track, n)
         for track, each in enumerate(line.tracks)

@@ -43,7 +43,7 @@ _NO_JOINT = tr("a signal stands where two circuits meet, as at {} m")
 
 
 def load_line(name: str | Path) -> Line:
-    """By its path or its bundled name. Raises InputError."""
+    """Reads a line by its path or its bundled name. Raises InputError."""
     path = locate(str(name), "line")
     return line_from_data(read_toml(path), path)
 
@@ -125,7 +125,7 @@ def _track(table: Table, number: int, line: Line, names: tuple[set[str], set[str
 
 
 def _circuit(entry: Table, line: Line, names: set[str]) -> CircuitPlan:
-    """A voltage that is not given is as the adjustment would set it."""
+    """Reads one circuit. If it gives no voltage, it is adjusted for the line's ballast."""
     from_m, (shortest_m, longest_m) = entry.number("from_m", 0, LONGEST_M), CIRCUIT_M
     circuit = CircuitPlan(
         _name(entry, names),

@@ -40,7 +40,7 @@ class Margin:
         return max(min(alarm_s, without_s) + RELAY_S, in_range_s)
 
     def short_m(self, stall_s: float) -> float:
-        """Of the road, if the driver brakes at once. Below 0, the train can't stop."""
+        """How far short of the road it stops. Below 0, the train can't stop in time."""
         return self.approach_m - self.speed_m_s * self.warning_s(stall_s) - self.stopping_m
 
     def impact_m_s(self, stall_s: float) -> float:
@@ -49,7 +49,7 @@ class Margin:
 
     @property
     def latest_stall_s(self) -> float | None:
-        """None if the radio does not reach far enough for any."""
+        """The last stall for which the train still stops. None if radio range is too short."""
         if self.drivers.radio_m < self.stopping_m:
             return None
         last_s = (self.approach_m - self.stopping_m) / self.speed_m_s - RELAY_S

@@ -19,7 +19,7 @@ _OTHER_VALUE = tr("expected {} from {:g} to {:g}, but it was {:g}")
 
 @dataclass
 class Outcome:
-    """Of several trains, the worst."""
+    """With several trains, each figure is the worst among them."""
 
     stopped_short_m: float | None = None
     impact_kmh: float | None = None

@@ -50,7 +50,7 @@ def mv_per_volt(
     shunts: Sequence[Shunt] = (),
     break_m: float | None = None,
 ) -> float:
-    """At the receiver, for each volt of the generator."""
+    """The millivolts at the receiver, for each volt of the generator."""
     along = circuit.carrier_hz, circuit.length_m, ballast_ohm_km
     return rails.mv_per_v * gain(rails, *along, rails.end_ohm, shunts, break_m)
 
@@ -58,5 +58,5 @@ def mv_per_volt(
 def code_amperes_per_volt(
     rails: Rails, hz: float, length_m: float, ballast_ohm_km: float, break_m: float | None = None
 ) -> float:
-    """Through a test shunt at the entry. The codes are fed from the exit."""
+    """The current through a test shunt at the entry, for each volt fed in at the exit."""
     return gain(rails, hz, length_m, ballast_ohm_km, TEST_SHUNT_OHM, (), break_m) / TEST_SHUNT_OHM

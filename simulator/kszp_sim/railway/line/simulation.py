@@ -1,4 +1,4 @@
-"""All of it together, moved on a step at a time."""
+"""The whole line, with its trains and its crossing, moved on one step at a time."""
 
 import math
 from collections import deque

@@ -45,7 +45,7 @@ class Stations:
         heapq.heappush(self._coming, (service.at_s, next(self._count), service))
 
     def departures(self, t: float) -> Iterator[Service]:
-        """Those that may leave now."""
+        """Carries out the orders that are due, and gives the trains that may leave now."""
         while self._orders and self._orders[0].at_s <= t:
             self._obey(t, self._orders.popleft())
         while self._coming and self._coming[0][0] <= t:

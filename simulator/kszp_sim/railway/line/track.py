@@ -48,7 +48,7 @@ class Track:
         return found
 
     def suffer(self, t: float, faults: Sequence[LineFault]) -> None:
-        """All that hold now, beside those that the line was built with."""
+        """Applies the faults that hold now, together with the line file's own."""
         own = [each for each in (*self._line.faults, *faults) if each.track == self._number]
         for n, circuit in enumerate(self.circuits):
             circuit.suffer(t, [fault for fault in own if fault.circuit == n])
@@ -60,7 +60,7 @@ class Track:
         self._unsettle(t)
 
     def cycle_power(self, t: float, circuit: int) -> None:
-        """Of the controllers that are in their protective state."""
+        """Switches off and on those of its controllers that are in their protective state."""
         for unit in self.circuits[circuit].units:
             if unit.state(t) == "protective":
                 unit.cycle_power(t)
@@ -69,7 +69,7 @@ class Track:
     def read(
         self, t: float, ballast_ohm_km: float, shunts: Shunts, has_arrived: bool = False
     ) -> None:
-        """Only what may have changed is worked out again."""
+        """Reads the circuits and tells the block. It skips those that can't have changed."""
         due: Collection[int]
         if ballast_ohm_km != self._ballast_ohm_km or self._unsettled_until >= 0:
             due, self._ballast_ohm_km = range(len(self.circuits)), ballast_ohm_km
@@ -87,7 +87,7 @@ class Track:
             self.block.read(t, occupied, has_arrived)
 
     def code(self, circuit: int) -> str | None:
-        """As far as it is strong enough for a locomotive."""
+        """The code in a circuit, or None if it is cut or too weak for a locomotive."""
         is_sent = self._is_coded[circuit] and circuit not in self.cut
         return self.block.codes[circuit] if is_sent else None
 

@@ -17,7 +17,7 @@ TOLERATED = {
 
 
 class CircuitController:
-    """One controller."""
+    """The main or the standby controller of a track circuit, which drives its generator."""
 
     def __init__(self, volts: int, start_s: float) -> None:
         self.volts, self.ready_at, self._start_s = volts, -math.inf, start_s
@@ -54,7 +54,7 @@ class CircuitController:
 
 
 class TrackCircuit:
-    """The standby takes over before the receiver notices."""
+    """A circuit with its two controllers. The standby takes over before the receiver notices."""
 
     def __init__(self, line: Line, design: plan.CircuitPlan) -> None:
         self._line, self.design = line, design
@@ -65,7 +65,7 @@ class TrackCircuit:
         self.mv, self.is_occupied = 0.0, True
 
     def suffer(self, t: float, faults: Sequence[LineFault]) -> None:
-        """All that hold on it now."""
+        """Applies the faults that it has now, in place of any earlier ones."""
         for n, unit in enumerate(self.units):
             unit.suffer(t, [fault for fault in faults if n in fault.units])
         self._foreign = [(each.value, TEST_SHUNT_OHM) for each in faults if each.kind == "shunt"]
@@ -78,7 +78,7 @@ class TrackCircuit:
             unit.restart(t)
 
     def read(self, t: float, ballast_ohm_km: float, shunts: Sequence[Shunt]) -> bool:
-        """Between its two thresholds the receiver stays as it was."""
+        """True if it reads occupied. Between its two thresholds the receiver stays as it was."""
         line, design, (main, standby) = self._line, self.design, self.units
         on_rails = [*shunts, *self._foreign]
         self.mv = (main.output_v(t) or standby.output_v(t)) * mv_per_volt(
@@ -91,7 +91,7 @@ class TrackCircuit:
         return self.is_occupied
 
     def code_amperes(self, ballast_ohm_km: float) -> float:
-        """With a test shunt at the entry."""
+        """The code current through a test shunt at the circuit's entry."""
         line, design = self._line, self.design
         return design.code_v * code_amperes_per_volt(
             line.rails, line.code_hz, design.length_m, ballast_ohm_km, self._break_m

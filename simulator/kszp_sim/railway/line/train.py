@@ -28,12 +28,12 @@ class DrivenTrain:
 
     @property
     def braking_m(self) -> float:
-        """With the reaction time, unless the brakes are already on for an obstacle."""
+        """The stopping distance, with the reaction time unless it is already braking."""
         reacts_s = 0.0 if self.intent.for_obstacle or self.has_crashed else self._reaction_s
         return self.speed_m_s * reacts_s + self.speed_m_s**2 / 2 / self._stock.braking_m_s2
 
     def on_line_m(self, travelled_m: float) -> float:
-        """From station A."""
+        """Turns a distance travelled into a place measured from station A."""
         return travelled_m if self.service.direction > 0 else self._line_m - travelled_m
 
     def move(self, t: float, step_s: float) -> None:

@@ -17,7 +17,7 @@ from kszp_sim.road.recorded.source import Source, by_time
 from kszp_sim.script.model import Trajectories
 
 MOST_GAP_S = 120.0  # between a vehicle's rows. So much is read ahead, which bounds the memory
-STAGE_M = 60.0  # from the crossing's middle
+STAGE_M = 60.0  # the stage is the circle about the crossing's middle in which traffic is played
 JUMP_M_S = 100.0  # faster than this, SUMO has teleported it
 TURN_AFTER_M = 1.0  # with no heading given, smaller moves are noise
 LEAK = 0.04
@@ -31,7 +31,7 @@ _GAP = tr(
 
 @dataclass(frozen=True, kw_only=True)
 class Recording(Trajectories):
-    """With what reading its file has shown."""
+    """A file of traffic, with what reading it through has shown."""
 
     source: Source
     frame: Frame
@@ -40,6 +40,8 @@ class Recording(Trajectories):
 
 
 class Leg(NamedTuple):
+    """One road user's way from a row to the next. `nearest_m` is from the crossing's middle."""
+
     start: Row
     end: Row
     nearest_m: float
@@ -66,7 +68,7 @@ class Playback:
         self._read_ahead(plan.from_s)  # sorting takes time, which a live run has none of
 
     def bodies(self, world_t: float) -> list[Body]:
-        """Time never goes back."""
+        """The road users at this time, which must not be before that of the last call."""
         if world_t < self._plan.at_s:
             return []
         t = round(world_t - self._plan.at_s + self._plan.from_s, 6)

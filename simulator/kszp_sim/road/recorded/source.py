@@ -26,7 +26,7 @@ class Source(NamedTuple):
     frame_rate_hz: float | None = None
 
     def rows(self, traits: Traits) -> Iterator[Row]:
-        """In the file's own order. Raises InputError."""
+        """The rows, in the file's own order. Raises InputError."""
         path, sizes = self.path, Sizes(self.sizes)
         with open_text(path) as file:
             start = file.read(1 << 14)
@@ -52,7 +52,7 @@ def _lacks(headings: list[str]) -> list[str]:
 
 
 def by_time(rows: Iterable[Row], path: Path) -> Iterator[Row]:
-    """SQLite sorts on disk, in a file that nothing outlives, so length costs no memory."""
+    """Sorts the rows in SQLite's temporary file, so that a long file costs no memory."""
     flat = (
         (t, line, name, point.real, point.imag, heading_rad, *size, at_front)
         for t, name, point, heading_rad, size, at_front, line in rows

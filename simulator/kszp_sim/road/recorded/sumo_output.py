@@ -59,7 +59,7 @@ def from_csv(sheet: Sheet, sizes: Sizes, traits: Traits) -> Iterator[Row]:
 
 
 def has_tagged_headings(headings: Sequence[str]) -> bool:
-    """Such as vehicle_x, which SUMO takes from the first thing that it writes."""
+    """Whether headings start with a tag, as vehicle_x. SUMO takes it from its first record."""
     places = _places(headings)
     shared = places.pop("", {})
     return "time" in shared and any(
@@ -108,7 +108,7 @@ def _places(headings: Sequence[str]) -> dict[str, dict[str, int]]:
 
 
 def _records(sheet: Sheet, sizes: Sizes) -> Iterator[Record]:
-    """SUMO puts all in one set of columns. Its tool xml2csv gives each tag a set."""
+    """CSV rows as XML's records. In SUMO's own CSV the tags share columns; in xml2csv's not."""
     places, time = _places(sheet.headings), None
     shared = places.pop("", {})
     sets = {tag: shared | own for tag, own in places.items() if "x" in own or "x" in shared}
@@ -154,7 +154,7 @@ def _rows(records: Iterable[Record], sizes: Sizes, traits: Traits) -> Iterator[R
 
 
 def _size(tag: str, given: Mapping[str, str], sizes: Sizes, traits: Traits, fail: Fail) -> Size:
-    """A type's name is the user's own, so to read a size into it is a guess, and is told."""
+    """A size that is guessed from a user's name for a type gets a note for that user."""
     if "length" in given and "width" in given:
         return attribute(given, "length", fail, *SIZES_M), attribute(given, "width", fail, *SIZES_M)
     kind = given.get("type", "")

@@ -58,7 +58,7 @@ def lacks(headings: Sequence[str]) -> list[str]:
 
 
 class SurveySheet:
-    """x and y are the centre, but in two data sets that their headings give away.
+    """A survey's rows. x and y are the centre, except in two data sets, known by their headings.
 
     NGSIM has the front bumper, in feet and milliseconds. highD has the upper left corner of a
     box in a picture, whose width is the vehicle's length.
@@ -142,7 +142,7 @@ class SurveySheet:
         return size
 
     def _unsaid(self, given: Mapping[str, str]) -> Size:
-        """A car, as in a file that gives no kinds. Where others have one, that is a guess."""
+        """Takes a vehicle with no kind for a car, with a note if the file does have kinds."""
         size = self._sizes.of("car", self._sheet.error)
         if ("kind" in given or "length" in given) and not self._notes:
             self._notes[""] = _NO_KIND.format(self._sheet.line, *size)

@@ -30,7 +30,7 @@ _CRAWLS = tr("nothing moves faster than {:.2g} m/s{}")
 
 
 class _Motion:
-    """A wrong unit shows in how the traffic moves."""
+    """Sums up how the traffic moves, since a wrong unit of time or heading shows in that."""
 
     def __init__(self) -> None:
         self.moved_m = self.sideways_m = self.fastest_m_s = 0.0
@@ -53,7 +53,7 @@ class _Motion:
 
 
 def read_recording(source: Source, origin: complex = 0j, heading_deg: float = 0.0) -> Recording:
-    """The whole file, from its first row. Raises InputError."""
+    """Checks the whole file, and finds its span of time and its vehicles. Raises InputError."""
     frame, is_in_order = examine(source, origin, heading_deg)
     plan = Recording(
         source.path,

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from kszp.display.phrases import text_of
 from kszp.display.relays import RELAY_NAMES
 from kszp.field.modbus import cycle_time
 from kszp.field.modbus.cycle_time import wire_time_s
@@ -21,7 +22,7 @@ from kszp.site.config.wiring import without_real_readback
 from kszp.site.coverage.result import Coverage
 from kszp.site.geometry import MOVES_ON_WITHIN_S
 from kszp.site.model import Site
-from kszp.site.seal import seal_trouble
+from kszp.site.seal import broken_seal
 
 _PROVED = tr("proved: a 3.2 x 1.42 m obstacle cuts a beam wherever it lies")
 _PROVED_WITH_RAYS = tr("proved: a 3.2 x 1.42 m obstacle is in a sensor's sight wherever it lies")
@@ -103,7 +104,7 @@ class Facts:
         found += cycle_time.slow_lines(site).values()
         if unseen := without_real_readback(site.modules):
             found.append(_READ_BACK.format(joined(RELAY_NAMES[name] for name in unseen)))
-        if cause := seal_trouble(site):
+        if cause := broken_seal(site, text_of):
             found.append(_SEAL.format(cause))
         return found
 

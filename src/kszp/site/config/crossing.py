@@ -76,13 +76,13 @@ def read_angle(table: Table) -> float:
 
 
 def read_tracks(table: Table) -> tuple[float, ...]:
-    """Where their axes meet the road's. Spacings alone put the middle of them all at 0."""
+    """Where the tracks' axes meet the road's. Given only spacings, they are centred on 0."""
     if "tracks_m" not in table:
         return _spaced(table)
     tracks = tuple(
         sorted(table.numbers("tracks_m", -MAX_DISTANCE_M, MAX_DISTANCE_M, 1, MAX_TRACKS))
     )
-    # Along the road, and not square to the tracks: sites that open must keep opening.
+    # Measured along the road: square to the tracks, it would refuse skew sites that are in use.
     if any(b - a < MIN_TRACK_SPACING_M for a, b in pairwise(tracks)):
         raise table.error("tracks_m", _CLOSE.format(MIN_TRACK_SPACING_M, _as_read(tracks)))
     if SPACING in table:

@@ -39,7 +39,7 @@ def read_lines(top: Table, folder: Path) -> Lines:
 
 
 def with_devices_gaps(lines: Lines, sensors: SensorProfile, modules: Iterable[Module]) -> Lines:
-    """Each line keeps the longest gap that the site or a profile asks for."""
+    """Gives each line the longest silence between frames that the site or a profile asks for."""
     needs_s = dict.fromkeys(LINE_KEYS, sensors.gap_s)
     needs_s["modules"] = max((module.profile.gap_s for module in modules), default=0)
     longer = {

@@ -81,7 +81,7 @@ def read_wiring(top: Table, profiles: Profiles, tracks: int) -> tuple[Module, ..
         for name, _, _ in module.contacts:
             if name in elsewhere:
                 raise entry.error("contacts", _FROM_APPS.format(name))
-        for name, *_ in (*module.relays, *module.contacts):
+        for name in [wired[0] for wired in module.relays + module.contacts]:
             if name in uses:
                 raise entry.error("", _WIRED_TWICE.format(name, uses[name]))
             uses[name] = module.device
@@ -150,7 +150,7 @@ def _module(entry: Table, source: int, profiles: Profiles) -> Module:
 
 
 def _check_numbers(entry: Table, tracks: int) -> None:
-    """Before the names are checked, where `track_9_occupied` would pass for a slip of the pen."""
+    """Runs before the names are checked, or `track_9_occupied` would be called a misspelling."""
     contacts = entry.raw("contacts", {})
     for name in contacts if isinstance(contacts, dict) else ():
         if re.fullmatch("track_[0-9]+_occupied", name) and name not in SECTIONS[:tracks]:
@@ -180,7 +180,7 @@ def _check_complete(table: Table, uses: dict[str, int], elsewhere: tuple[str, ..
             raise table.error("unwired", _IS_WIRED.format(name, uses[name]))
         if name in _ALWAYS_WIRED and name not in elsewhere:
             raise table.error("unwired", _NEEDED.format(name))
-    # A common contact is not missed where each of its kind has one of its own.
+    # The common contact is not needed where each track or protector has a contact of its own.
     numbered = {"track_occupied": SECTIONS[0], "surge_protector_failed": SURGE_PROTECTORS[0]}
     settled = {*uses, *unwired, *elsewhere, *(n for n, first in numbered.items() if first in uses)}
     if missing := [name for name in RELAYS + CONTACTS if name not in settled]:

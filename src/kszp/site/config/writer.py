@@ -18,7 +18,7 @@ def site_text(site: Site) -> str:
 
 
 def portable(site: Site, said: dict[str, Any]) -> dict[str, Any]:
-    """What its file has `said`, with no path left that depends on the file's folder."""
+    """The site file's data, `said`, with every relative path made absolute."""
     path = Path(site.path)
     data: dict[str, Any] = {"name": site.name} | said
     data.pop("seal", None)

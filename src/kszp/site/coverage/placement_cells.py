@@ -52,7 +52,7 @@ def obstacle(heading_rad: Floats | float) -> Box:
 
 @dataclass(frozen=True)
 class Cells:
-    """Each reaches `turn_rad` to either side of its heading, and `shift_m` of its y."""
+    """An array of cells. Each spans `turn_rad` on both sides of its heading, and `shift_m` of y."""
 
     deck_width_m: float
     heading_rad: Floats
@@ -62,7 +62,7 @@ class Cells:
 
     @classmethod
     def grid(cls, deck_width_m: float, step_m: float, headings: int) -> "Cells":
-        """All of rule V1. `headings` is even, so that no cell straddles a right angle."""
+        """Cells for every placement. `headings` is even, so none straddles a right angle."""
         turn_rad, shift_m = math.pi / headings / 2, step_m / 2
         angles = np.array([(n + 0.5) * math.pi / headings for n in range(headings)])
         rows = [
@@ -88,7 +88,7 @@ class Cells:
         return self.shift_m + (_HALF_LENGTH_M + self.shift_m) * self.turn_rad
 
     def boxes(self) -> tuple[Box, Box]:
-        """The inner ones, and the outer."""
+        """The cells' inner boxes, and their outer boxes."""
         a, b, turn = _HALF_LENGTH_M, _HALF_WIDTH_M, self.turn_rad
         heading = self.heading_rad[:, None]
         cos, sin = obstacle(heading).direction
@@ -104,7 +104,7 @@ class Cells:
         return replace(self, y_m=y_m, turn_rad=0.0, shift_m=0.0)[room_m >= 0]
 
     def quartered(self) -> "Cells":
-        """Less the quarters that are off the deck."""
+        """Splits each cell in four, and drops the quarters that are off the deck."""
         turn_rad, shift_m = self.turn_rad / 2, self.shift_m / 2
         heading = (self.heading_rad[:, None] + turn_rad * np.array([-1, -1, 1, 1])).ravel()
         y_m = (self.y_m[:, None] + shift_m * np.array([-1, 1, -1, 1])).ravel()

@@ -66,7 +66,7 @@ def _prove_beams(site: Site) -> Coverage:
 
 
 def prove_on_grid(site: Site) -> Coverage:
-    """With no quartering. Checkpoints of format 1 number their spots by exactly this grid."""
+    """The proof on one fixed grid. Checkpoints of format 1 number their spots by this grid."""
     coarseness = max(1.0, math.sqrt(len(site.beams) * site.crossing.deck_width_m / 700))
     cells = Cells.grid(site.crossing.deck_width_m, 0.04 * coarseness, 2 * round(90 / coarseness))
     return _coverage(site, _thinned(_sets(site, cells)), cells.margin_m)
@@ -107,7 +107,7 @@ def _touched(site: Site) -> list[int]:
 
 
 def _sets(site: Site, cells: Cells) -> Iterator[BeamSets]:
-    """In portions that bound the memory.
+    """The sets of beams that these cells cut, in portions that bound the memory.
 
     A smaller set makes a larger one needless, unless a train can darken the smaller but not the
     larger. So sets compete only with those that the same trains can darken.
@@ -124,7 +124,7 @@ def _sets(site: Site, cells: Cells) -> Iterator[BeamSets]:
 def _new_sets(
     portions: Iterable[BeamSets], known: BeamSets, cells: NDArray[np.bool_]
 ) -> Iterator[BeamSets]:
-    """Those that contain no known set of their kind. Their cells are marked."""
+    """The sets that contain no known set of their kind. It marks their cells in `cells`."""
     for portion in portions:
         sets, numbers = portion.numbered()
         is_new = np.ones(len(sets), bool)
@@ -187,7 +187,7 @@ def _by_beam(members: NDArray[np.bool_]) -> list[int]:
 
 
 def _thinned(portions: Iterable[BeamSets], *kept: BeamSets) -> BeamSets:
-    """A set that contains another of exactly its kind is needless in every region."""
+    """Drops each set that contains another of exactly its kind, as no region needs it."""
     for portion in portions:
         kept = (_minimal_by_kind(BeamSets.joined([*kept, portion]).distinct(), from_bit=0),)
     return kept[0]

@@ -44,7 +44,7 @@ class Grid:
         """Where any part of an obstacle of rule V1 can be."""
 
     def along(self, x_m: Floats, y_m: Floats) -> Floats:
-        """u: where a line drawn along the tracks meets the road's axis."""
+        """A point's u: the x at which a line through it, along the tracks, meets the axis."""
         return x_m - self._slant * y_m
 
     def is_paved(self, u_m: Floats, y_m: Floats) -> Flags:

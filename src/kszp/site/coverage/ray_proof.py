@@ -34,7 +34,7 @@ def provable(site: Site, grid: Grid) -> Flags:
 def on_beams(site: Site, grid: Grid) -> Flags:
     """For each beam, the points that it proves empty while it is open.
 
-    They lie within a quarter of a step of it, which the discs' 0.03 m for a ray's gap pays for.
+    They lie within a quarter of a step of the beam. `ray_spots` allows 0.03 m for that error.
     """
     pairs = [(tx, rx) for tx in site.transmitters for rx in site.receivers]
     found = np.zeros((len(pairs), grid.size), bool)

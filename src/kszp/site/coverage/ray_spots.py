@@ -1,4 +1,4 @@
-"""L2: the spots that scanners watch, and the proof that no obstacle of rule V1 escapes them.
+"""The spots that scanners watch, and the proof that no obstacle escapes them (rule L2).
 
 Wherever the smallest obstacle lies, it holds three discs in a row: one about the grid point nearest
 to its centre, and one toward each end, in the nearest of 20 directions. The discs' radius, 0.5 m,
@@ -86,7 +86,7 @@ class RaySpots:
         return float(self.grid.x_m[point]), float(self.grid.y_m[point])
 
     def widened(self, points: int, steps: int) -> int:
-        """With all that lie within a square of so many steps about them. At most 16."""
+        """Adds all points within a square of so many steps about these. `steps` is at most 16."""
         for stride in (1, self.grid.columns):
             done = 0
             while done < steps:

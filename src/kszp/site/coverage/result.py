@@ -36,7 +36,7 @@ class Track:
 
 @dataclass(frozen=True)
 class Coverage:
-    """Unless there are blind spots, every obstacle of rule V1 cuts all the beams of some spot."""
+    """With no blind spots, every obstacle cuts all the beams of some spot (rule V1)."""
 
     spots: tuple[Spot, ...]  # in order along the road
     spots_by_beam: tuple[int, ...]
@@ -49,7 +49,7 @@ class Coverage:
 
     @cached_property
     def all_in_clearance(self) -> int:
-        """Of the beams' spots and the scanners'."""
+        """The beams' spots and the scanners' spots that lie in the clearance."""
         return self.in_clearance | (self.rays.in_clearance << len(self.spots) if self.rays else 0)
 
     @property

@@ -24,7 +24,7 @@ _AMPERES = tr("{:.2f} A (at least {:g})")
 
 
 def check_circuit(rig: TrackUnderTest, number: int, *, first: bool) -> Iterator[Check]:
-    """It leaves the circuit adjusted."""
+    """Adjusts one circuit, then checks its shunt sensitivity and its code current."""
     line, circuit = rig.line, rig.track.circuits[number]
     name = circuit.design.name
     yield _adjust(rig, number, first)

@@ -1,4 +1,4 @@
-"""The order of the work."""
+"""The order of the checks on one track: each circuit, then the signals in both directions."""
 
 from collections.abc import Iterator
 

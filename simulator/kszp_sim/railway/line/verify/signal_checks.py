@@ -63,7 +63,7 @@ def check_direction(rig: TrackUnderTest, direction: int) -> Iterator[Check]:
 
 
 def _like_a_train(rig: TrackUnderTest, station: str) -> Iterator[Check]:
-    """Each shunt goes on before the last comes off."""
+    """Moves a shunt along the line. Each goes on before the last comes off, as a train's do."""
     signals = rig.track.block.signals
     order = [n for signal in signals for n in signal.section]
     for before, n in pairwise([order[0], *order]):

@@ -1,4 +1,4 @@
-"""A track with a technician on it."""
+"""What a technician can do to one track: lay shunts, set voltages and read the cab codes."""
 
 from kszp_sim.railway.line.cab_codes import LOST_AFTER_S, CabDecoder
 from kszp_sim.railway.line.track import Track
@@ -33,7 +33,7 @@ class TrackUnderTest:
         return self.track.block.release(self.t)
 
     def code_in(self, circuit: int) -> str | None:
-        """As a locomotive's decoder takes its pulses."""
+        """The code in a circuit, as a locomotive's decoder reads it from the pulses."""
         cab = CabDecoder(self.t)
         for tick in range(round(_LISTEN_S / _TICK_S)):
             t = self.t + tick * _TICK_S
