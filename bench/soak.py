@@ -18,7 +18,7 @@ from kszp.site.config.site_file import load_site
 from kszp.site.coverage.proof import prove
 from kszp.site.model import Site
 from kszp.studies.loop_with_devices import LoopWithDevices
-from kszp.studies.loop_without_devices import SCAN_EVERY_S
+from kszp.studies.virtual_time import VIRTUAL_SCAN_S
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.script.active_faults import ActiveFaults
 from kszp_sim.script.model import RESTS_ENERGISED, DeviceFault, Load, Place, Script
@@ -147,7 +147,7 @@ def in_virtual_time(
     while t < seconds:
         runtime.scan(t)
         referee.look(t)
-        t = round(t + (QUIET_SCAN_EVERY_S if referee.is_calm(t) else SCAN_EVERY_S), 3)
+        t = round(t + (QUIET_SCAN_EVERY_S if referee.is_calm(t) else VIRTUAL_SCAN_S), 3)
         if t >= seconds * (len(sizes_mb) + 1) / 10:
             sizes_mb.append(memory_mb(os.getpid()))
     title = f"Soak, {seconds / 86400:g} virtual days"

@@ -1,123 +1,29 @@
-"""The command, and what it prints."""
+"""`kszp check`."""
 
-import argparse
-import json
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from argparse import Namespace
 
-from kszp.cli import FAILED, OK
-from kszp.field.modbus.cycle_time import wire_time_s
-from kszp.files.output import require_writable, write_output
-from kszp.messages.language import locale_language
-from kszp.messages.text import Text, joined, printable, tr, verbatim
-from kszp.planning.analysis import scanner_maps as maps
-from kszp.planning.analysis.beam_redundancy import SensorLoss, fewest_beams
-from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
-from kszp.planning.check import scanner_summary as summary
-from kszp.planning.check.facts import NOT_PROVED, Facts
-from kszp.planning.check.loss_wording import SIDES
-from kszp.planning.check.report_page import report_page
-from kszp.reports.page import MARK
-from kszp.site import geometry
-from kszp.site.config.site_file import load_site
-from kszp.site.coverage.proof import prove
-from kszp.site.seal import broken_seal
-
-_BLIND_SPOTS_SHOWN = 8
-_KINDS = "transmitters", "receivers"
-_ROW, _BLANK = tr("{:12} {}"), verbatim("")
+from kszp.cli import FAILED, OK, slow_imports
+from kszp.cli.options import SITE, SITE_HELP, Commands
+from kszp.cli.printing import print_json, say
+from kszp.messages.text import tr
 
 
-def main(arguments: argparse.Namespace) -> int:
-    site, language = load_site(arguments.site), locale_language()
-    if arguments.report:
-        require_writable(arguments.report, MARK)
-    facts = Facts(site, prove(site))
-    if arguments.report:
-        write_output(arguments.report, report_page(language, facts), MARK)
+def add_to(commands: Commands) -> None:
+    about = tr("validate a site, and prove that it has no blind spots")
+    options = commands.add("check", about, main)
+    options.value("site", SITE, SITE_HELP)
+    options.report()
+
+
+def main(arguments: Namespace) -> int:
+    with slow_imports():
+        from kszp.planning.check.site_check import check_site, for_people, for_programs, has_passed
+
+    facts = check_site(arguments.site, arguments.report)
     if arguments.json:
-        print(json.dumps(_for_programs(facts)))
+        print_json(for_programs(facts))
     else:
-        print(printable(f"{site.name} ({site.path})"))
-        print(*(line.to(language) for line in _for_people(facts)), sep="\n")
+        say(*for_people(facts))
         if arguments.report:
-            print(tr("Report: {}").format(str(arguments.report)).to(language))
-    return OK if facts.coverage.covered and not broken_seal(site) else FAILED
-
-
-def _for_programs(facts: Facts) -> dict[str, object]:
-    site, coverage = facts.site, facts.coverage
-    walkers = facts.walkers
-    return {
-        "name": site.name,
-        "checksum": site.checksum,
-        "sealed": site.seal == site.checksum,
-        "covered": coverage.covered,
-        "blind_spots": [asdict(spot) for spot in coverage.blind_spots],
-        "alarm_time_s": round(geometry.alarm_time_s(site), 3),
-        "warnings": [warning.en for warning in facts.warnings],
-        "road_width_m": site.crossing.road_width_m,
-        "deck_width_m": site.crossing.deck_width_m,
-        "angle_deg": site.crossing.angle_deg,
-        "tracks_m": site.crossing.tracks_m,
-        "track_spacing_m": geometry.track_spacings_m(site.crossing),
-        "zone_m": [round(u, 3) for u in site.crossing.zone_m],
-        "clearance_m": [round(u, 3) for u in geometry.clearance_m(site.crossing)],
-        "spots": len(coverage.spots),
-        "wire_time_s": round(wire_time_s(site), 4),
-        "fewest_beams": fewest_beams(coverage) if coverage.covered and facts.by_beams else 0,
-        "alarm_reach_m": facts.reach_m and [round(each, 3) for each in facts.reach_m],
-        "design_vehicle_covers_s": facts.covers_s and round(facts.covers_s, 2),
-        "needed_sensors": _addresses(list(filter(facts.cost_of, facts.losses))),
-        "spare_sensors": _addresses(facts.spare),
-        "losses_under_train": {
-            kind: [
-                {
-                    "address": loss.address,
-                    "unwatched_tracks_m": [site.crossing.tracks_m[n] for n in cost.unwatched],
-                    "unwatched_outside": cost.outside,
-                    "alarm_sides": [SIDES[each] for each in cost.alarm_sides],
-                }
-                for loss, cost in facts.under_train.items()
-                if loss.side == side
-            ]
-            for side, kind in enumerate(_KINDS)
-        },
-        "pedestrian": walkers
-        and {
-            "lines": walkers.lines,
-            "lines_with_spot": walkers.with_spot,
-            "longest_s": round(walkers.longest_s, 2),
-        },
-        "scanners": summary.for_programs(facts.analysis) if facts.analysis else None,
-    }
-
-
-def _addresses(losses: Sequence[SensorLoss]) -> dict[str, list[int]]:
-    return {
-        kind: [loss.address for loss in losses if loss.side == side]
-        for side, kind in enumerate(_KINDS)
-    }
-
-
-def _for_people(facts: Facts) -> Iterator[Text]:
-    blind = facts.blind_places()
-    yield from (_ROW.format(*each) for each in facts.rows())
-    if facts.analysis:
-        yield from _of_scanners(facts.analysis)
-    verdict = joined([NOT_PROVED, facts.blind_at], ". ") if blind else facts.proved
-    yield _ROW.format(tr("Coverage"), verdict)
-    yield from map(verbatim("  {}").format, blind[:_BLIND_SPOTS_SHOWN])
-    if len(blind) > _BLIND_SPOTS_SHOWN:
-        yield tr("  and in more places, which --json lists")
-    if blind:
-        yield facts.blind_advice
-    yield from map(tr("Warning: {}").format, facts.warnings)
-
-
-def _of_scanners(analysis: ScannerAnalysis) -> Iterator[Text]:
-    rows = (*summary.loss_rows(analysis), *summary.train_rows(analysis))
-    yield from (_ROW.format(*each) for each in rows)
-    yield from (_BLANK, *maps.in_characters(analysis, maps.smallest_things(analysis)), _BLANK)
-    if analysis.site.backgrounds:
-        yield from (*maps.in_characters(analysis, maps.backgrounds(analysis)), _BLANK)
+            say(tr("Report: {}").format(str(arguments.report)))
+    return OK if has_passed(facts) else FAILED

@@ -1,24 +1,17 @@
 """`kszp design`."""
 
-import argparse
-import json
 import sys
+from argparse import Namespace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-from kszp.cli import FAILED, OK
-from kszp.files.output import require_writable, write_output
-from kszp.messages.language import locale_language
-from kszp.messages.text import Text, tr
-from kszp.planning.design.designer import Design, design
-from kszp.planning.design.request import POSTS_APART_M, DesignRequest, bare_site, corners
-from kszp.planning.dimensions import skew_note
-from kszp.planning.scanner_models import Model, model_named
-from kszp.service.console import Progress
-from kszp.service.standard_streams import StandardStreams
-from kszp.site.model import Site
+from kszp.cli import FAILED, OK, slow_imports
+from kszp.cli.options import DEGREES, FILE, METRES, NAME, SITE, Commands, N, Options
+from kszp.cli.printing import print_json, remark, say
+from kszp.cli.values import coordinate, number, whole_within
+from kszp.messages.text import tr
 
-_KEYS = {
+_CROSSING_KEYS = {
     "road_width": "road_width_m",
     "deck_width": "deck_width_m",
     "angle": "angle_deg",
@@ -32,72 +25,107 @@ _WROTE = tr("Wrote {}: {} transmitters and {} receivers. Next: kszp check {} --r
 _WROTE_SCANNERS = tr("Wrote {}: {} {} scanners. Next: kszp check {} --report report.html")
 
 
-def main(arguments: argparse.Namespace) -> int:
-    language, out, streams = locale_language(), arguments.out, StandardStreams()
+def add_to(commands: Commands) -> None:
+    about = tr("find where the sensors should stand")
+    options = commands.add("design", about, main)
+    add = options.value
+    about = tr("a site file to take the crossing from; it needs no sensors")
+    add("site", SITE, about, nargs="?")
+    about = tr("the site file to write")
+    add("--out", FILE, about, type=Path, default=tr("standard output"))
+    add("--name", NAME, tr("the crossing's name"))
+    about = tr("place laser scanners of this model, such as LMS111, and no beams")
+    add("--scanner", tr("MODEL"), about)
+    _add_crossing(options.group(tr("the crossing, in metres")))
+    _add_posts(options.group(tr("the posts")))
+
+
+def _add_crossing(options: Options) -> None:
+    add = partial(options.value, type=coordinate)
+    add("--road-width", METRES, tr("the road's width"))
+    about = tr("the width of the deck over the tracks (default: the road's, and at least 7)")
+    add("--deck-width", METRES, about)
+    about = tr("the angle between the tracks and the road (default: 90)")
+    add("--angle", DEGREES, about)
+    about = tr("where each track's axis meets the road's, measured along the road (default: 0)")
+    add("--tracks", METRES, about, nargs="+")
+    about = tr("or the distance between each two tracks, square to them: 4.1 is a double track")
+    add("--track-spacing", METRES, about, nargs="+")
+    about = tr("where the road signals stand, along the road (default: 8 m from the outer rails)")
+    add("--signals", METRES, about, nargs=2)
+    about = tr("the zone's two ends: the road blockers, if there are any")
+    add("--zone", METRES, about, nargs=2)
+
+
+def _add_posts(options: Options) -> None:
+    add = options.value
+    about = tr("opposite corners of a place where no post can stand; may be repeated")
+    add(
+        "--no-post",
+        ("X1", "Y1", "X2", "Y2"),
+        about,
+        type=coordinate,
+        nargs=4,
+        action="append",
+        default=[],
+    )
+    about = tr("the least distance from the road")
+    add("--setback", METRES, about, type=number(0.1, 10), default=0.75)
+    about = tr("the least distance from a track's axis, for a post between two tracks")
+    add("--between-tracks", METRES, about, type=number(1.9, 10), default=2.45)
+    about = tr("the least distance between two posts (default: 1, or 0.5 if nothing else passes)")
+    add("--post-spacing", METRES, about, type=number(0.3, 10))
+    about = tr(
+        "sensors a side, or scanners in all (default: the fewest that will do, but at least 6 sensors a side)"
+    )
+    add("--sensors", N, about, type=whole_within(2, 15))
+    about = tr("take under 6 sensors a side, if they will do")
+    options.flag("--fewest", about)
+    about = tr("leave no blind spot when any one sensor fails")
+    options.flag("--spare", about)
+    about = tr("if every layout has warnings, write the best")
+    options.flag("--accept-warnings", about)
+
+
+def main(arguments: Namespace) -> int:
+    with slow_imports():
+        from kszp.planning.design.design_file import design_to_file, for_programs
+        from kszp.planning.design.request import POSTS_APART_M, DesignRequest, corners
+        from kszp.planning.scanner_models import model_named
+        from kszp.service.progress import Progress
+        from kszp.service.standard_streams import StandardStreams
+
+    given, out, progress = vars(arguments), arguments.out, Progress(StandardStreams())
     model = None if arguments.scanner is None else model_named(arguments.scanner)
-    data, brief = _brief(arguments, for_scanners=bool(model))
-    if out:
-        require_writable(out)
-    progress = Progress(streams)
-
-    def say(lines: list[Text]) -> None:
-        for line in lines:
-            streams.err(f"kszp: {line.to(language)}\n")
-
-    def tell(count: int) -> None:
-        if progress.is_due():
-            progress.say(_SEARCHING.format(count).to(language))
-
-    if arguments.tracks and not arguments.track_spacing:
-        say(skew_note(brief.site.crossing))
-    found = design(brief, model, data, language, tell)
+    found = design_to_file(
+        arguments.site,
+        {key: given[name] for name, key in _CROSSING_KEYS.items() if given[name] is not None},
+        partial(
+            DesignRequest,
+            no_posts=tuple(corners(*each) for each in arguments.no_post),
+            setback_m=arguments.setback,
+            between_tracks_m=arguments.between_tracks,
+            spare=arguments.spare,
+            posts_apart_m=arguments.post_spacing or POSTS_APART_M,
+            may_crowd=arguments.post_spacing is None,
+            count=arguments.sensors,
+            fewest=arguments.fewest,
+            accept_warnings=arguments.accept_warnings,
+        ),
+        model=model,
+        name=arguments.name,
+        out=out,
+        remark=remark,
+        on_progress=lambda n: progress.say(_SEARCHING.format(n)) if progress.is_due() else None,
+    )
     progress.wipe()
-    if found.text and out:
-        write_output(out, found.text)
-    say(found.remarks)
+    remark(*found.remarks)
     if arguments.json:
-        print(json.dumps(_for_programs(found)))
-    elif found.site and out:
-        print(_wrote(out, found.site, model).to(language))
+        print_json(for_programs(found))
+    elif (site := found.site) and out and model:
+        say(_WROTE_SCANNERS.format(str(out), len(site.scanners), model.name, str(out)))
+    elif site and out:
+        say(_WROTE.format(str(out), len(site.transmitters), len(site.receivers), str(out)))
     elif found.text:
         sys.stdout.write(found.text)
     return OK if found.site else FAILED
-
-
-def _brief(
-    arguments: argparse.Namespace, *, for_scanners: bool
-) -> tuple[dict[str, Any], DesignRequest]:
-    """The site's data, and what the search needs of it."""
-    given = {
-        key: value for name, key in _KEYS.items() if (value := vars(arguments)[name]) is not None
-    }
-    data, site = bare_site(
-        arguments.site, given, arguments.name, arguments.out, for_scanners=for_scanners
-    )
-    return data, DesignRequest(
-        site,
-        no_posts=tuple(corners(*each) for each in arguments.no_post),
-        setback_m=arguments.setback,
-        between_tracks_m=arguments.between_tracks,
-        spare=arguments.spare,
-        posts_apart_m=arguments.post_spacing or POSTS_APART_M,
-        may_crowd=arguments.post_spacing is None,
-        count=arguments.sensors,
-        fewest=arguments.fewest,
-        accept_warnings=arguments.accept_warnings,
-    )
-
-
-def _for_programs(found: Design) -> dict[str, object]:
-    remarks = [remark.en for remark in found.remarks]
-    if not found.site:
-        return {"fits": False, "reasons": remarks, "site": None}
-    kinds = ("transmitters", "receivers", "scanners")
-    sensors = {kind: list(map(vars, getattr(found.site, kind))) for kind in kinds}
-    return {"fits": True, "reasons": [], "site": found.text, **sensors, "warnings": remarks}
-
-
-def _wrote(out: Path, site: Site, model: Model | None) -> Text:
-    if model:
-        return _WROTE_SCANNERS.format(str(out), len(site.scanners), model.name, str(out))
-    return _WROTE.format(str(out), len(site.transmitters), len(site.receivers), str(out))

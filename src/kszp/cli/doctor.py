@@ -1,30 +1,37 @@
 """`kszp doctor`."""
 
-import argparse
-import json
-import sys
+from argparse import Namespace
 
-from kszp.cli import FAILED, OK
-from kszp.field import loop
-from kszp.messages.language import locale_language
-from kszp.messages.text import printable, tr
-from kszp.service.live_loop import ports_of
-from kszp.site.config.site_file import load_site
-from kszp.upkeep.doctor.examination import examine
-from kszp.upkeep.doctor.report import for_people, for_programs
+from kszp.cli import FAILED, OK, slow_imports
+from kszp.cli.options import SITE, SITE_HELP, Commands
+from kszp.cli.printing import print_json, remark, say
+from kszp.messages.text import tr
 
-_WAIT = tr("kszp: trying every line and scanner; this takes 10 s or more")
+_WAIT = tr("trying every line and scanner; this takes 10 s or more")
 
 
-def main(arguments: argparse.Namespace) -> int:
-    site, language = load_site(arguments.site), locale_language()
-    # Scanners can be examined on a desk, before there is any line to name.
-    ports = ports_of(site) if site.beams or site.lines.ports else {}
-    print(_WAIT.to(language), file=sys.stderr)
+def add_to(commands: Commands) -> None:
+    about = tr("try each line and scanner, and say what to fix; it drives no relay")
+    options = commands.add("doctor", about, main)
+    options.value("site", SITE, SITE_HELP)
+    about = tr("also have the sensors measure, which tests line 3")
+    options.flag("--sweep", about)
+
+
+def main(arguments: Namespace) -> int:
+    with slow_imports():
+        from kszp.field import loop
+        from kszp.field.line_ports import ports_to_examine
+        from kszp.site.config.site_file import load_site
+        from kszp.upkeep.doctor.examination import examine
+        from kszp.upkeep.doctor.report import for_people, for_programs
+
+    site = load_site(arguments.site)
+    ports = ports_to_examine(site)
+    remark(_WAIT)
     found = loop.run(examine(site, ports, sweep=arguments.sweep))
     if arguments.json:
-        print(json.dumps(for_programs(found)))
+        print_json(for_programs(found))
     else:
-        for text in for_people(found):
-            print(printable(text.to(language)))
+        say(*for_people(found))
     return FAILED if found.findings else OK

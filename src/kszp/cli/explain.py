@@ -2,12 +2,16 @@
 
 import argparse
 import json
+from typing import TYPE_CHECKING
 
-from kszp.cli import OK
-from kszp.display.fault_codes import Explanation, explain
-from kszp.display.rules import Rule, explain_rule
+from kszp.cli import OK, slow_imports
+from kszp.cli.options import Commands
 from kszp.files.errors import InputError, fault_code, shown
 from kszp.messages.text import tr
+
+if TYPE_CHECKING:
+    from kszp.display.fault_codes import Explanation
+    from kszp.display.rules import Rule
 
 _UNKNOWN = tr(
     "{} is not a fault code of this controller, such as L0311, nor a rule's number, such as O2"
@@ -18,7 +22,18 @@ _MORE = tr(
 )
 
 
+def add_to(commands: Commands) -> None:
+    about = tr("say what a fault code or a rule means")
+    options = commands.add("explain", about, main)
+    about = tr("a fault code, such as L0311, or a rule's number, such as O2")
+    options.value("code", tr("CODE"), about)
+
+
 def main(arguments: argparse.Namespace) -> int:
+    with slow_imports():
+        from kszp.display.fault_codes import explain
+        from kszp.display.rules import explain_rule
+
     code = fault_code(arguments.code)
     if rule := explain_rule(arguments.code):
         _print_rule(rule, arguments.json)
@@ -29,7 +44,7 @@ def main(arguments: argparse.Namespace) -> int:
     return OK
 
 
-def _print_rule(rule: Rule, as_json: bool) -> None:
+def _print_rule(rule: "Rule", as_json: bool) -> None:
     if as_json:
         title, meaning = rule.title.in_each_language(), rule.meaning.in_each_language()
         print(json.dumps({"rule": rule.number, "title": title, "meaning": meaning}))
@@ -37,7 +52,7 @@ def _print_rule(rule: Rule, as_json: bool) -> None:
         print(f"{rule.number}  {rule.title}\n{rule.meaning}\n{_MORE.format(rule.number.lower())}")
 
 
-def _print_fault(code: str, fault: Explanation, as_json: bool) -> None:
+def _print_fault(code: str, fault: "Explanation", as_json: bool) -> None:
     meaning, remedy = (text.in_each_language() for text in fault)
     if as_json:
         print(json.dumps({"code": code, "meaning": meaning, "remedy": remedy}))

@@ -1,50 +1,56 @@
 """`kszp export`."""
 
-import argparse
 import sys
+from argparse import Namespace
 from datetime import UTC
 from pathlib import Path
 
-from kszp.archive import journal, stretches
-from kszp.archive.database import open_to_read
-from kszp.cli import OK
-from kszp.cli.folders import reading_archive
-from kszp.display.differences import JOURNAL_HAS_GAP
-from kszp.display.time_zones import bare_time_notes
-from kszp.files.errors import InputError
-from kszp.files.times import format_local, parse_time
-from kszp.messages.language import locale_language
+from kszp.cli import OK, slow_imports
+from kszp.cli.events import LOCAL_HELP, TIME
+from kszp.cli.options import FILE, SECONDS, Commands, N
+from kszp.cli.printing import remark
+from kszp.cli.values import whole
 from kszp.messages.text import tr
 
 _MOMENT = tr("the moment that was asked for is t = {:.2f} s, at {}")
 
 
-def main(arguments: argparse.Namespace) -> int:
-    if max(arguments.before, arguments.after) > stretches.LONGEST_S:
-        raise InputError(f"--before and --after are at most {stretches.LONGEST_S} s")
-    zone, language = None if arguments.local else UTC, locale_language()
-    for note in bare_time_notes({"--at": arguments.at}, zone):
-        print(f"kszp: {note.to(language)}", file=sys.stderr)
-    with reading_archive(arguments) as folder, open_to_read(folder) as database:
-        if arguments.event is None:
-            utc = parse_time(arguments.at, zone).first_utc
-            run, t = stretches.moment(database, utc)
-        else:
-            row = journal.event(database, min(arguments.event, 1 << 62))
-            run, t, utc = row["run"], row["t"], row["true_utc"]
-        stretch = stretches.around(database, run, t, arguments.before, arguments.after)
+def add_to(commands: Commands) -> None:
+    about = tr("print the stored scans around a moment, as a trace")
+    options = commands.add("export", about, main)
+    options.data_folder()
+    add = options.exactly_one().value
+    add("--event", N, tr("the number of an event in the journal"), type=whole)
+    add("--at", TIME, tr("or a time, such as 2026-03-01T03:12+03:00"))
+    options.flag("--local", LOCAL_HELP)
+    add = options.value
+    add("--before", SECONDS, tr("seconds before the moment"), type=whole, default=60)
+    add("--after", SECONDS, tr("seconds after it"), type=whole, default=30)
+    about = tr("also write the site file as it was then")
+    add("--site-out", FILE, about, type=Path)
+
+
+def main(arguments: Namespace) -> int:
+    with slow_imports():
+        from kszp.archive.excerpt import excerpt
+        from kszp.archive.queries import data_folder
+        from kszp.display.differences import JOURNAL_HAS_GAP
+        from kszp.display.time_zones import bare_time_notes
+        from kszp.files.times import format_local, parse_time
+
+    zone = None if arguments.local else UTC
+    remark(*bare_time_notes({"--at": arguments.at}, zone))
+    found = excerpt(
+        data_folder(arguments.data, arguments.site),
+        event=arguments.event,
+        utc=None if arguments.at is None else parse_time(arguments.at, zone).first_utc,
+        before_s=arguments.before,
+        after_s=arguments.after,
+    )
     if arguments.site_out:
-        _write_new(arguments.site_out, stretch.site_text)
-    sys.stdout.writelines(stretch.trace_lines())
-    if not stretch.is_journal_whole:
-        print(f"kszp: warning: {JOURNAL_HAS_GAP.to(language)}", file=sys.stderr)
-    print(f"kszp: {_MOMENT.format(t, format_local(utc)).to(language)}", file=sys.stderr)
+        found.write_site(arguments.site_out)
+    sys.stdout.writelines(found.stretch.trace_lines())
+    if not found.stretch.is_journal_whole:
+        remark(tr("warning: {}").format(JOURNAL_HAS_GAP))
+    remark(_MOMENT.format(found.t, format_local(found.utc)))
     return OK
-
-
-def _write_new(path: Path, text: str) -> None:
-    try:
-        with path.open("x", encoding="utf-8") as file:
-            file.write(text)
-    except OSError as error:
-        raise InputError(f"{path}: can't write the site here: {error.strerror}") from None

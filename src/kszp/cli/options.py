@@ -1,112 +1,111 @@
-"""The parser that every command has, and the kinds of value that options take."""
+"""Declaring commands and options, whose help is put into the language of the moment."""
 
 import argparse
-import math
-import re
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-from kszp.files.errors import DASHES, NOTHING, shown, suggested, worded
-from kszp.files.numbers import parse_number
-from kszp.messages.language import speaking
-from kszp.messages.text import Text, tr
+from kszp.cli.values import seconds
+from kszp.messages.language import LANGUAGES
+from kszp.messages.text import Text, tr, verbatim
 
-SITE = "a site file, or the name of a bundled site"
-Add = Callable[[str, str], argparse.ArgumentParser]  # makes a command from its name and purpose
-_EXPECTED = tr("expected {}, got {!r}{}")
-_SPACES = tr("; put only spaces between numbers, as in -2.05 2.05")
+# What stands for a value in the help.
+SITE = tr("SITE")
+SCENARIO = tr("SCENARIO")
+TRACE = tr("TRACE")
+FILE = tr("FILE")
+FOLDER = tr("DIR")
+NAME = tr("NAME")
+METRES = tr("M", context="metres")
+SECONDS = tr("S", context="seconds")
+DEGREES = tr("DEG")
+KMH = tr("KMH")
+N = verbatim("N")
 
-
-class Parser(argparse.ArgumentParser):
-    """It takes negative numbers as they are typed, and names the slip in a word it can't take."""
-
-    def __init__(self, **settings: Any) -> None:
-        super().__init__(**settings)
-        # argparse's own pattern takes -2,05 and -1e3 for options, and has no public setting.
-        self._negative_number_matcher = re.compile(r"-[.,]?\d")
-
-    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
-        words = [self._undashed(word) for word in (sys.argv[1:] if args is None else args)]
-        asked = re.search(r"--lang[= ](ru|en)\b", " ".join(words).lower())
-        with speaking(None if not asked else "ru" if asked[1] == "ru" else "en"):
-            if self._subparsers is None:  # or the words are a command's, which will look at them
-                self._refuse_unknown_options(words[: [*words, "--"].index("--")])
-            return super().parse_known_args(words, namespace)
-
-    def _undashed(self, word: str) -> str:
-        """Word processors and messengers turn -- into a dash."""
-        option = re.sub(f"^(?:[{DASHES}][-{DASHES}]?|-[{DASHES}])", "--", word)
-        return option if option.partition("=")[0] in self._option_string_actions else word
-
-    def _refuse_unknown_options(self, words: Iterable[str]) -> None:
-        known = self._option_string_actions
-        for option in (word.partition("=")[0] for word in words):
-            is_option = re.fullmatch(r"--?[^\W\d]\S*", option)
-            if is_option and not any(each.startswith(option) for each in known):
-                cause = tr("unrecognized option {}{}")
-                self.error(worded(cause.format(shown(option), suggested(option, known))))
-
-    def _check_value(self, action: argparse.Action, value: Any) -> None:
-        if isinstance(value, str) and action.choices and value not in action.choices:
-            cause = tr("invalid choice: {}{}")
-            nearest = suggested(value, map(str, action.choices))
-            raise argparse.ArgumentError(action, worded(cause.format(shown(value), nearest)))
-        super()._check_value(action, value)
+SITE_HELP = tr("a site file, or the name of a bundled site")
+SITE_FILE_HELP = tr("a site file")
+SEED_HELP = tr("the seed of the random numbers: the same seed gives the same run")
+_WITH_DEFAULT = tr("{} (default: {})")
+_JSON_HELP = tr("print JSON, for programs")
+_LANGUAGE_HELP = tr("English or Russian, in place of the system's language")
 
 
-def seconds(text: str) -> float:
-    value = parse_number(text)
-    if not 0 < value < math.inf:
-        raise _refusal(tr("a number of seconds above 0"), text)
-    return value
+class Options:
+    """The options of one command, or one group of them."""
+
+    def __init__(self, container: argparse._ActionsContainer) -> None:
+        self._container = container
+
+    def flag(self, name: str, about: Text) -> None:
+        self._container.add_argument(name, action="store_true", help=_help(about))
+
+    def value(
+        self, name: str, shown_as: Text | tuple[str, ...] | None, about: Text, **settings: Any
+    ) -> None:
+        """The settings are argparse's. The help ends with the default, if there is one.
+
+        A default that is a Text only describes what happens without the option, which is None then.
+        """
+        default = settings.get("default")
+        if isinstance(default, Text):
+            del settings["default"]
+        elif isinstance(default, float | int):
+            default = verbatim("{:g}").format(default)
+        if default:
+            about = _WITH_DEFAULT.format(
+                about, default if isinstance(default, Text) else str(default)
+            )
+        metavar = str(shown_as) if isinstance(shown_as, Text) else shown_as
+        self._container.add_argument(name, metavar=metavar, help=_help(about), **settings)
+
+    def group(self, title: Text) -> "Options":
+        return Options(self._container.add_argument_group(str(title)))
+
+    def exactly_one(self) -> "Options":
+        return Options(self._container.add_mutually_exclusive_group(required=True))
+
+    def duration(self) -> None:
+        about = tr("stop after so many seconds")
+        self.value("--duration", SECONDS, about, type=seconds)
+
+    def report(self) -> None:
+        about = tr("also write an HTML page to print")
+        self.value("--report", FILE, about, type=Path)
+
+    def data_folder(self) -> None:
+        one = self.exactly_one()
+        about = tr("the controller's data folder")
+        one.value("--data", FOLDER, about, type=Path)
+        about = tr("the controller's site, if it runs with no --data")
+        one.value("--site", SITE, about)
 
 
-def whole(text: str) -> int:
-    if not (text.isascii() and text.isdigit()):
-        raise _refusal(tr("a whole number from 0 up"), text)
-    return int(text)
+class Commands:
+    """The commands of `kszp`, or the tools of one command."""
+
+    def __init__(self, parser: argparse.ArgumentParser, key: str, shown_as: Text) -> None:
+        self._parsers = parser.add_subparsers(dest=key, required=True, metavar=str(shown_as))
+
+    def add(self, name: str, purpose: Text, main: Callable[[argparse.Namespace], int]) -> Options:
+        parser = self._parser(name, purpose)
+        parser.set_defaults(main=main)
+        (options := Options(parser)).flag("--json", _JSON_HELP)
+        return options
+
+    def with_tools(self, name: str, purpose: Text) -> "Commands":
+        return Commands(self._parser(name, purpose), "tool", tr("TOOL"))
+
+    def _parser(self, name: str, purpose: Text) -> argparse.ArgumentParser:
+        parser = self._parsers.add_parser(name, help=_help(purpose), description=str(purpose))
+        add_language(parser)
+        return parser
 
 
-def number(low: float, high: float) -> Callable[[str], float]:
-    """A decimal comma and a typographic minus are taken too."""
-
-    def checked(text: str) -> float:
-        if not low <= (value := parse_number(text)) <= high:
-            wanted = tr("a number from {:g} to {:g}")
-            raise _refusal(wanted.format(low, high), text)
-        return value
-
-    return checked
+def add_language(parser: argparse.ArgumentParser) -> None:
+    # With a default, a command's parser would undo a --lang that came before the command's name.
+    settings: dict[str, Any] = {"type": str.lower, "default": argparse.SUPPRESS}
+    parser.add_argument("--lang", choices=LANGUAGES, help=_help(_LANGUAGE_HELP), **settings)
 
 
-def whole_within(low: int, high: int) -> Callable[[str], int]:
-    def checked(text: str) -> int:
-        if not low <= whole(text) <= high:
-            raise _refusal(tr("from {} to {}").format(low, high), text)
-        return int(text)
-
-    return checked
-
-
-def _refusal(wanted: Text, text: str) -> argparse.ArgumentTypeError:
-    return argparse.ArgumentTypeError(worded(_EXPECTED.format(wanted, text, _slip(text))))
-
-
-def _slip(text: str) -> Text:
-    if not math.isnan(value := parse_number(text)):
-        is_thousands = re.fullmatch(r"\d{1,3},\d{3}", text)
-        read = tr("; the comma is a decimal one, so that is {:g}")
-        return read.format(value) if is_thousands else NOTHING
-    if re.search(r"\d[,;\s]|^\[|\]$", text) and not re.search(r"[^\W\d]", text):
-        return _SPACES
-    if re.fullmatch(r"[-\d.,]*\d[OoОоЗз][\dOoОоЗз.,]*", text):
-        return tr("; it has a letter in place of a digit")
-    if re.fullmatch(r"[-\d.,]*\d\s*([^\W\d]|[°%/])+", text):
-        return tr("; give the number alone, with no unit")
-    return NOTHING
-
-
-def with_language(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
-    parser.add_argument("--lang", type=str.lower, choices=("en", "ru"), help="(the locale's)")
-    return parser
+def _help(text: Text) -> str:
+    return str(text).replace("%", "%%")

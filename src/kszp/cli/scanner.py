@@ -1,133 +1,74 @@
 """`kszp scanner read` and `kszp scanner decode`."""
 
-import argparse
-import sys
-from collections.abc import Iterable
-from contextlib import nullcontext
-from dataclasses import asdict
-from typing import Any
+from argparse import Namespace
+from pathlib import Path
 
-import orjson
-
-from kszp.archive.traces.echoes_json import as_row
-from kszp.archive.traces.recorder import set_aside
-from kszp.cli import FAILED, OK
-from kszp.core.echoes import Echoes
-from kszp.field import loop
-from kszp.field.scanners import report
-from kszp.field.scanners.capture import Capture
-from kszp.field.scanners.facts import Facts
-from kszp.field.scanners.listen import listen
-from kszp.files.addresses import format_address, numeric_address
-from kszp.files.errors import InputError, worded
-from kszp.messages.text import Text, joined, printable, tr
-from kszp.site.config.scanners import is_serial
-from kszp.site.model import Scanner
-
-_ASSUMED = tr(
-    "The file has no reply to PP, so a UST-10LX is assumed: 1,440 steps a turn, step 540 ahead, "
-    "20 to 30,000 mm."
-)
-_NO_SCANS = tr("{}: it holds no whole scan in {}.")
-_TRY = tr("It does in {0}: give --protocol {0}.")
-_KEPT = tr("The earlier {} is kept as {}.")
-_ADDRESS = tr(
-    "{}. Write, for example, 127.0.0.1:2112. SICK's ports are 2111 and 2112, and Hokuyo's is "
-    "10940. Only hokuyo-scip can use a serial port."
-)
+from kszp.cli import FAILED, OK, slow_imports
+from kszp.cli.options import FILE, SECONDS, Commands, N, Options
+from kszp.cli.printing import remark
+from kszp.cli.values import number, whole_within
+from kszp.messages.text import tr
+from kszp.site.model import PROTOCOLS
 
 
-def main(arguments: argparse.Namespace) -> int:
-    return _read(arguments) if arguments.tool == "read" else _decode(arguments)
+def add_to(commands: Commands) -> None:
+    tools = commands.with_tools("scanner", tr("tools for one laser scanner"))
+
+    about = tr("show a live scanner's model, settings and health, and a picture of its scan")
+    add = _with_protocol(tools.add("read", about, read)).value
+    about = tr("HOST:PORT, or a Hokuyo's serial port such as /dev/ttyACM0")
+    add("address", tr("ADDRESS"), about)
+    add("--seconds", SECONDS, tr("how long to listen"), type=number(0.2, 600), default=2.0)
+    about = tr("a serial port's speed")
+    add("--baud", N, about, type=whole_within(9600, 4_000_000), default=115200)
+    about = tr("keep the scanner's bytes, for `kszp scanner decode`")
+    add("--record", FILE, about, type=Path)
+
+    about = tr("read the scans in a file of the bytes that a scanner sent")
+    add = _with_protocol(tools.add("decode", about, decode)).value
+    add("file", FILE, tr("the file, or - for standard input"))
 
 
-def _read(arguments: argparse.Namespace) -> int:
-    address, path = _address(arguments), arguments.record
-    scanner = Scanner("", arguments.protocol, address, 0, 0, 0, 0, baud=arguments.baud)
-    try:
-        if path and (kept := set_aside(path)):
-            _remark(_KEPT.format(printable(str(path)), printable(str(kept))))
-        with path.open("wb") if path else nullcontext() as file:
-            heard = loop.run(listen(scanner, arguments.seconds, file.write if file else None))
-    except OSError as error:
-        raise InputError(f"{path}: can't record here: {error.strerror}") from None
-    scans = [echoes for _, echoes in heard.scans]
-    last = scans[-1] if scans else None
+def _with_protocol(options: Options) -> Options:
+    about = tr("the scanner's protocol")
+    options.value("--protocol", None, about, required=True, type=str.lower, choices=PROTOCOLS)
+    return options
+
+
+def read(arguments: Namespace) -> int:
+    with slow_imports():
+        from kszp.upkeep.one_scanner import read_scanner
+
+    reading = read_scanner(
+        arguments.address,
+        arguments.protocol,
+        baud=arguments.baud,
+        seconds=arguments.seconds,
+        record=arguments.record,
+        remark=remark,
+    )
     if arguments.json:
-        _print_json(
-            {"address": address, "protocol": scanner.protocol, **asdict(heard.facts)}
-            | {"scans": len(scans), "last": last and _row(last), "bad": heard.bad}
-            | {"trouble": heard.trouble, "speaks": heard.speaks}
-            | {"problem": heard.problem and heard.problem.in_each_language()}
-        )
+        _print_compact_json(reading.for_programs())
     else:
-        faulty = sum(each.status == "error" for each in scans)
-        _print(report.description(heard.facts, last, len(scans), faulty))
-    if heard.bad and scans:
-        _remark(report.not_taken(heard.bad))
-    if heard.problem:
-        _remark(heard.problem)
-    return FAILED if heard.problem else OK
+        for text in reading.for_people():  # the picture is one text of many lines
+            print(text)
+    remark(*reading.remarks())
+    return FAILED if reading.heard.problem else OK
 
 
-def _address(arguments: argparse.Namespace) -> str:
-    text: str = arguments.address.strip()
-    if text and arguments.protocol == "hokuyo-scip" and is_serial(text):
-        return text
-    try:
-        return format_address(numeric_address(text))
-    except ValueError as error:
-        raise InputError(_ADDRESS.format(str(error))) from None
+def decode(arguments: Namespace) -> int:
+    with slow_imports():
+        from kszp.upkeep.one_scanner import decode_capture
 
-
-def _decode(arguments: argparse.Namespace) -> int:
-    piped, scans, faulty, last = arguments.file == "-", 0, 0, None
-    name = "standard input" if piped else printable(arguments.file)
-    try:
-        with open(0 if piped else arguments.file, "rb", closefd=not piped) as file:
-            capture = Capture(file, arguments.protocol)
-            for last in capture.scans():
-                if not scans and capture.is_assumed:
-                    _remark(_ASSUMED)
-                scans, faulty = scans + 1, faulty + (last.status == "error")
-                if arguments.json:
-                    _print_json(_row(last) | {"said": _said(capture.parser.facts)})
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"{name}: {error.strerror}") from None
-    causes = [report.not_taken(capture.bad)] if capture.bad else []
-    if not scans:
-        other = capture.other_protocol()
-        causes = [
-            _NO_SCANS.format(name, arguments.protocol),
-            *([_TRY.format(other)] if other else causes),
-        ]
-        raise InputError(joined(causes, " "))
+    on_scan = _print_compact_json if arguments.json else None
+    description, remarks = decode_capture(arguments.file, arguments.protocol, on_scan, remark)
     if not arguments.json:
-        _print(report.description(capture.parser.facts, last, scans, faulty))
-    for cause in causes:
-        _remark(cause)
+        print(*description, sep="\n")
+    remark(*remarks)
     return OK
 
 
-def _row(echoes: Echoes) -> dict[str, Any]:
-    return as_row(echoes) | {"status": echoes.status}
+def _print_compact_json(value: object) -> None:
+    import orjson  # a capture may hold millions of distances
 
-
-def _said(facts: Facts) -> dict[str, Any]:
-    return {key: value for key, value in vars(facts).items() if value not in ("", None)}
-
-
-def _print_json(row: dict[str, Any]) -> None:
-    print(orjson.dumps(row).decode())
-
-
-def _print(texts: Iterable[Text]) -> None:
-    for text in texts:
-        print(worded(text))
-
-
-def _remark(text: Text) -> None:
-    sys.stdout.flush()
-    print(f"kszp: {worded(text)}", file=sys.stderr)
+    print(orjson.dumps(value).decode())

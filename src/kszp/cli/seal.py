@@ -1,26 +1,31 @@
 """`kszp seal`."""
 
-import argparse
-import json
-from pathlib import Path
+from argparse import Namespace
 
-from kszp.cli import OK
-from kszp.files.errors import InputError
-from kszp.site.background import background_path
-from kszp.site.config.site_file import load_site
-from kszp.site.seal import seal
+from kszp.cli import OK, slow_imports
+from kszp.cli.options import SITE, SITE_FILE_HELP, Commands
+from kszp.cli.printing import print_json, say
+from kszp.messages.text import tr
+
+_SEALED = tr("{} is sealed with the checksum {}.")
+_WITH_BACKGROUND = tr("The seal covers {} too, so teaching again breaks it.")
 
 
-def main(arguments: argparse.Namespace) -> int:
-    site = load_site(arguments.site)
-    if Path(site.path) != Path(arguments.site):
-        raise InputError(f"{arguments.site}: this is a bundled site; seal a copy of {site.path}")
-    if site.seal != site.checksum or site.untaught:
-        seal(site)
+def add_to(commands: Commands) -> None:
+    about = tr("write a site's checksum into its file, so that `kszp run` refuses any change")
+    commands.add("seal", about, main).value("site", SITE, SITE_FILE_HELP)
+
+
+def main(arguments: Namespace) -> int:
+    with slow_imports():
+        from kszp.site.background import background_path
+        from kszp.upkeep.sealing import seal_site
+
+    site = seal_site(arguments.site)
     if arguments.json:
-        print(json.dumps({"checksum": site.checksum}))
+        print_json({"checksum": site.checksum})
     else:
-        print(f"{site.path} is sealed with the checksum {site.checksum}.")
+        say(_SEALED.format(site.path, site.checksum))
         if site.backgrounds:
-            print(f"The seal covers {background_path(site)} too, so teaching again breaks it.")
+            say(_WITH_BACKGROUND.format(str(background_path(site))))
     return OK

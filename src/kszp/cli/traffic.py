@@ -1,22 +1,46 @@
-"""`kszp traffic`."""
+"""`kszp traffic`, and the options by which `sim` and `campaign` play a file of traffic."""
 
-import argparse
-import json
-import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from kszp.cli import OK
-from kszp.files.output import require_writable
-from kszp_sim.road.recorded.source import Source
-from kszp_sim.road.recorded.sumo_generator import make_traffic
-from kszp_sim.road.recorded.validation import read_recording
+from kszp.cli import OK, slow_imports
+from kszp.cli.options import DEGREES, FILE, KMH, METRES, SECONDS, SEED_HELP, Commands, N, Options
+from kszp.cli.printing import print_json, remark, say
+from kszp.cli.values import coordinate, number, seconds, whole_within
+from kszp.files.errors import InputError
+from kszp.messages.text import tr
+
+if TYPE_CHECKING:
+    from kszp.studies.traffic_file import TrafficFile
+
+_WROTE = tr("Wrote {}: {} vehicles cross in {:g} s.")
+_TRY = tr("Try `kszp campaign single-track --traffic {}`.")
 
 
-def main(arguments: argparse.Namespace) -> int:
-    out = arguments.file
-    require_writable(out)
-    print("kszp: SUMO is running", file=sys.stderr)
-    make_traffic(
-        out,
+def add_to(commands: Commands) -> None:
+    about = tr("have the program SUMO make two-way traffic, for --traffic")
+    add = commands.add("traffic", about, main).value
+    about = tr("a new file, such as jam.xml or jam.xml.gz")
+    add("file", FILE, about, type=Path)
+    about = tr("vehicles an hour, both ways together")
+    add("--per-hour", N, about, type=number(1, 10_000), default=1140)
+    add("--speed", KMH, tr("the speed limit"), type=number(1, 130), default=20)
+    about = tr("how much drivers' speeds differ: SUMO's speedDev")
+    add("--spread", tr("SHARE"), about, type=number(0, 0.5), default=0)
+    add("--road-width", METRES, tr("the road's width"), type=number(5, 30), default=7)
+    about = tr("how long the traffic lasts")
+    add("--duration", SECONDS, about, type=seconds, default=3600)
+    add("--seed", N, SEED_HELP, type=whole_within(0, 2**31 - 1), default=1)
+
+
+def main(arguments: Namespace) -> int:
+    with slow_imports():
+        from kszp.studies.traffic_file import write_sumo_traffic
+
+    vehicles = write_sumo_traffic(
+        arguments.file,
+        lambda: remark(tr("SUMO is running")),
         per_hour=arguments.per_hour,
         speed_kmh=arguments.speed,
         spread=arguments.spread,
@@ -24,10 +48,38 @@ def main(arguments: argparse.Namespace) -> int:
         duration_s=arguments.duration,
         seed=arguments.seed,
     )
-    vehicles = read_recording(Source(out, {})).vehicles
+    name = str(arguments.file)
     if arguments.json:
-        print(json.dumps({"file": str(out), "vehicles": vehicles}))
+        print_json({"file": name, "vehicles": vehicles})
     else:
-        print(f"Wrote {out}: {vehicles} vehicles cross in {arguments.duration:g} s.")
-        print(f"Try `kszp campaign single-track --traffic {out}`.")
+        say(_WROTE.format(name, vehicles, arguments.duration), _TRY.format(name))
     return OK
+
+
+def add_traffic_options(options: Options) -> None:
+    add = options.group(tr("traffic from a file")).value
+    about = tr("SUMO's floating-car output, or a CSV file")
+    add("--traffic", FILE, about, type=Path)
+    about = tr(
+        "where the crossing is in the file: metres, or longitude and latitude (default: 0 0)"
+    )
+    add("--at", ("X", "Y"), about, type=coordinate, nargs=2)
+    about = tr("the road's direction there, anticlockwise from the file's x (default: 0)")
+    add("--heading", DEGREES, about, type=number(-360, 360))
+    about = tr("SUMO's route file, for the vehicles' sizes")
+    add("--types", FILE, about, type=Path)
+    about = tr("frames a second, if the file counts frames and not time")
+    add("--frame-rate", tr("HZ"), about, type=number(0.01, 1000))
+
+
+def traffic_file(arguments: Namespace) -> "TrafficFile | None":
+    from kszp.studies.traffic_file import TrafficFile
+
+    details = {name: vars(arguments)[name] for name in ("at", "heading", "types", "frame_rate")}
+    if arguments.traffic:
+        return TrafficFile(arguments.traffic, *details.values())
+    for name, value in details.items():
+        if value is not None:
+            cause = tr("--{} goes with --traffic, which is missing")
+            raise InputError(cause.format(name.replace("_", "-")))
+    return None

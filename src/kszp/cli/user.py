@@ -1,42 +1,44 @@
-"""`kszp user`."""
+"""`kszp user add`, `remove` and `list`."""
 
-import argparse
-import getpass
-import json
-import sys
+from argparse import Namespace
 
-from kszp.cli import OK
-from kszp.cli.folders import data_folder
-from kszp.files.encoding import marked_encoding
-from kszp.files.errors import InputError
-from kszp.messages.text import printable
-from kszp.terminal.users import Users
+from kszp.cli import OK, slow_imports
+from kszp.cli.options import NAME, Commands
+from kszp.cli.printing import print_json, say
+from kszp.messages.text import tr
+
+_TOOLS = {
+    "add": tr("add a user, or change a password"),
+    "remove": tr("remove a user"),
+    "list": tr("list the users"),
+}
+_USERS = tr("Users in {}: {}")
 
 
-def main(arguments: argparse.Namespace) -> int:
-    users = Users(data_folder(arguments))
+def add_to(commands: Commands) -> None:
+    about = tr("say who may give commands at the terminal")
+    tools = commands.with_tools("user", about)
+    for tool, about in _TOOLS.items():
+        options = tools.add(tool, about, main)
+        options.data_folder()
+        if tool != "list":
+            options.value("name", NAME, tr("the user's name"))
+
+
+def main(arguments: Namespace) -> int:
+    with slow_imports():
+        from kszp.archive.queries import data_folder
+        from kszp.cli.passwords import new_password
+        from kszp.terminal.users import Users
+
+    users = Users(data_folder(arguments.data, arguments.site))
     if arguments.tool == "add":
-        users.add(arguments.name, _password())
+        users.add(arguments.name, new_password())
     elif arguments.tool == "remove":
         users.remove(arguments.name)
     names = sorted(users.read())
-    said = f"Users in {users.path}: {printable(', '.join(names)) or 'none'}"
-    print(json.dumps({"users": names}) if arguments.json else said)
+    if arguments.json:
+        print_json({"users": names})
+    else:
+        say(_USERS.format(str(users.path), ", ".join(names) or tr("none")))
     return OK
-
-
-def _password() -> str:
-    """Never an argument, which other users could see."""
-    if sys.stdin.isatty():
-        try:
-            password, again = getpass.getpass("Password: "), getpass.getpass("Again: ")
-        except EOFError:
-            raise InputError("no password was given") from None
-        if password != again:
-            raise InputError("the two passwords differ")
-        return password
-    data = sys.stdin.buffer.read(4096)
-    try:
-        return data.decode(marked_encoding(data)).partition("\n")[0].rstrip("\r")
-    except UnicodeDecodeError:
-        raise InputError("the password on standard input is not UTF-8") from None

@@ -1,4 +1,4 @@
-"""The state as a JSON object, and APPS's part of it as one line."""
+"""The state as a JSON object."""
 
 from typing import Any
 
@@ -41,20 +41,6 @@ def tracks_object(state: State) -> dict[str, list[int]]:
 
 def apps_object(apps: AppsState) -> dict[str, Any]:
     return apps._asdict() | {"channels": as_rows(apps.channels)}
-
-
-def apps_text(apps: AppsState) -> str:
-    parts = [f"APPS {apps.link}"]
-    for channel in apps.channels:
-        if channel.flags is not None and channel.age_s is not None:
-            news = f"{1000 * (channel.round_trip_s or 0):.0f} ms"
-            news = news if channel.age_s <= FLAGS_GOOD_S else f"{channel.age_s:.0f} s ago"
-            parts.append(f"{channel.sender}: {channel.flags:02X}, {news}")
-        elif channel.sender:
-            parts.append(f"{channel.sender}: never")
-    if refused := sum(count for channel in apps.channels for _, count in channel.refused):
-        parts.append(f"refused {refused}")
-    return "   ".join(parts)
 
 
 def _reason_object(reason: Reason) -> dict[str, Any]:

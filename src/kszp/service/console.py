@@ -1,133 +1,85 @@
-"""What a run prints as it goes: state lines for programs, or plain lines for people."""
+"""What a run prints as it goes: plain lines for people, or state lines for programs."""
 
 import json
-import sys
-import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 
-from kszp.archive.traces.decisions import Difference
-from kszp.core.state import State
-from kszp.display.differences import MORE, difference_text
+from kszp.core.state import Event, State
 from kszp.display.events import event_line
 from kszp.display.state_json import state_object
-from kszp.messages.language import Language, locale_language
-from kszp.messages.text import Text
+from kszp.messages.language import locale_language
+from kszp.messages.text import Text, printable
+from kszp.service.progress import Progress
 from kszp.service.standard_streams import StandardStreams
+from kszp.site.hardware import OPTIONAL_RELAYS
 from kszp.site.model import Site
 
 
 class Console:
-    """One line for each event."""
+    """Prints one line for each event."""
 
-    def __init__(self, streams: StandardStreams) -> None:
-        self._streams, self.language = streams, locale_language()
-        self.progress: Progress | None = None
+    def __init__(self, streams: StandardStreams, site: Site) -> None:
+        self.streams, self._site, self.language = streams, site, locale_language()
+        self.progress = Progress(streams)
+        wired = {name for module in site.modules for name, _ in module.relays}
+        self._absent_relays = set(OPTIONAL_RELAYS) - wired
 
     def show(self, state: State) -> None:
-        for event in state.events:
+        """Is called after every scan."""
+        for event in self._events_of(state):
             self.say(event_line(self.language, state.t, event))
 
-    def say(self, text: str) -> None:
-        """A remark for people."""
-        self._wipe()
-        self._streams.out(text + "\n")
+    def say(self, text: Text | str) -> None:
+        """Prints a remark for people."""
+        self._print(printable(str(text)))
 
-    def announce(self, text: str) -> None:
-        """A remark that should stay in sight."""
+    def announce(self, text: Text) -> None:
+        """Prints a remark that should stay in sight."""
         self.say(text)
 
-    def phrase(self, text: Text, *parts: Text | float | str) -> str:
-        return text.format(*parts).to(self.language)
-
-    def warn(self, message: str) -> None:
-        self._wipe()
-        self._streams.warn(message)
+    def warn(self, message: Text | str) -> None:
+        self.progress.wipe()
+        self.streams.warn(message)
 
     def close(self) -> None:
-        self._wipe()
+        self.progress.wipe()
 
-    def _wipe(self) -> None:
-        if self.progress:
-            self.progress.wipe()
+    def _events_of(self, state: State) -> Sequence[Event]:
+        """The core works out every relay, but one that the site lacks can't be said to move."""
+        return state.events and [
+            event
+            for event in state.events
+            if not (event.kind == "relay" and event.subject in self._absent_relays)
+        ]
+
+    def _print(self, line: str) -> None:
+        self.progress.wipe()
+        self.streams.out(line + "\n")
 
 
 class JsonConsole(Console):
-    """A state line at the first scan and at each change. Remarks go to standard error."""
+    """Prints a state line at the first scan and at each change. Remarks go to standard error."""
 
-    def __init__(self, streams: StandardStreams, site: Site) -> None:
-        super().__init__(streams)
-        self._site = site
-        self._last: object = None
+    _last: object = None
 
     def show(self, state: State) -> None:
         now = state.relays, state.faults, state.ranges, state.apps and state.apps.remarks
         if now != self._last:
             self._last = now
-            super().say(json.dumps(state_object(state, self._site)))
-        # These are logged, but are no part of a state line.
+            self._print(json.dumps(state_object(state, self._site)))
         for event in state.events:
-            if (
-                event.kind in ("command", "apps")
-                or event.what in ("logged", "hidden for too long")
-                or event.subject == "switched_off"
-                or event.subject.endswith("_failed")
-            ):
+            if _is_lost_in_state_lines(event):
                 self.say(event_line(self.language, state.t, event))
 
-    def say(self, text: str) -> None:
-        self._wipe()
-        self._streams.err(text + "\n")
+    def say(self, text: Text | str) -> None:
+        self.progress.wipe()
+        self.streams.err(printable(str(text)) + "\n")
 
 
-class DifferenceWarnings:
-    """The first places where a replay differs from its run, and then a count of the rest."""
-
-    IN_FULL = 50
-
-    def __init__(self, console: Console) -> None:
-        self._console, self._count = console, 0
-
-    def add(self, difference: Difference | None) -> None:
-        if difference:
-            self._count += 1
-            if self._count <= self.IN_FULL:
-                self._console.warn(difference_text(difference).to(self._console.language))
-
-    def close(self) -> None:
-        if self._count > self.IN_FULL:
-            self._console.warn(MORE.format(self._count - self.IN_FULL).to(self._console.language))
-
-
-def aligned(language: Language, rows: Iterable[Sequence[Text]]) -> Iterator[str]:
-    """A table's lines."""
-    cells = [[cell.to(language) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return ("  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
-
-
-class Progress:
-    """On standard error, after a while: in place on a terminal, or else now and then."""
-
-    QUIET_S, ON_TERMINAL_EVERY_S, PIPED_EVERY_S = 2.0, 0.25, 10.0
-
-    def __init__(self, streams: StandardStreams) -> None:
-        self._streams, self._on_terminal = streams, sys.stderr.isatty()
-        self._due_at = time.monotonic() + self.QUIET_S
-        self._drawn = False
-
-    def is_due(self) -> bool:
-        return time.monotonic() >= self._due_at
-
-    def report(self, t: float, share: float | None) -> None:
-        self.say(f"at {t:,.0f} s" + ("" if share is None else f", {min(share, 1):.0%} done"))
-
-    def say(self, text: str) -> None:
-        self._streams.err(f"\r{text}\x1b[K" if self._on_terminal else f"kszp: {text}\n")
-        self._drawn = self._on_terminal
-        every_s = self.ON_TERMINAL_EVERY_S if self._on_terminal else self.PIPED_EVERY_S
-        self._due_at = time.monotonic() + every_s
-
-    def wipe(self) -> None:
-        if self._drawn:
-            self._drawn = False
-            self._streams.err("\r\x1b[K")
+def _is_lost_in_state_lines(event: Event) -> bool:
+    """Whether the rules want this event logged, though no state line would show it."""
+    return (
+        event.kind in ("command", "apps")
+        or event.what in ("logged", "hidden for too long")
+        or event.subject == "switched_off"
+        or event.subject.endswith("_failed")
+    )

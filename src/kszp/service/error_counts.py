@@ -1,21 +1,26 @@
-"""The log's counts of bad replies and of refused telegrams."""
+"""The log's counts of bad replies and of refused telegrams, once an hour and at the end."""
 
 from collections import Counter
 
 from kszp.core.scan import Scan
+from kszp.field.causes import apps_refusal_text, bad_reply_text
 from kszp.field.health import BadReplies
-from kszp.messages.text import Text, tr
+from kszp.messages.text import Text, joined, tr, verbatim
 from kszp.service.console import Console
 
 REPORT_EVERY_S = 3600.0
 _COUNTS_SHOWN = 40
+_REFUSED = tr("Refused telegrams, by cause")
+_FROM_CHANNEL = tr("{} from channel {}")
+_BAD = tr("Bad replies, by the device's number in codes")
+_FROM_DEVICE = tr("{} from {:02X} on line {}")
 
 
 class ErrorCounts:
     def __init__(self, console: Console) -> None:
         self._console, self._last = console, Scan(0.0, ())
         self.bad_replies = BadReplies()
-        self._reported: dict[Text, Counter[str]] = {}
+        self._reported: dict[Text, Counter[Text]] = {}
         self._reported_at = 0.0
 
     def observe(self, scan: Scan) -> None:
@@ -25,22 +30,28 @@ class ErrorCounts:
             self.report()
 
     def report(self) -> None:
-        """Those since the last report."""
+        """Prints what has been counted since the last report, if anything has."""
         refused = {
-            cause + f" from channel {channel.sender}" * bool(channel.sender): count
+            _refusal(cause, channel.sender): count
             for channel in self._last.apps
             for cause, count in channel.refused
         }
         bad = {
-            f"{cause} from {source:02X} on line {line}": count
+            _FROM_DEVICE.format(bad_reply_text(cause), source, line): count
             for (line, source, cause), count in self.bad_replies.items()
         }
-        self._say(tr("Refused telegrams, by cause"), Counter(refused))
-        self._say(tr("Bad replies, by the device's number in codes"), Counter(bad))
+        self._say(_REFUSED, Counter(refused))
+        self._say(_BAD, Counter(bad))
 
-    def _say(self, heading: Text, counts: Counter[str]) -> None:
+    def _say(self, heading: Text, counts: Counter[Text]) -> None:
         new, self._reported[heading] = counts - self._reported.get(heading, Counter()), counts
         if new:
-            listed = ", ".join(f"{count} {what}" for what, count in new.most_common(_COUNTS_SHOWN))
-            more = ", ..." * (len(new) > _COUNTS_SHOWN)
-            self._console.say(f"{self._console.phrase(heading)}: {listed}{more}")
+            listed = [verbatim("{} ({})").format(*each) for each in new.most_common(_COUNTS_SHOWN)]
+            listed += [verbatim("...")] * (len(new) > _COUNTS_SHOWN)
+            self._console.say(verbatim("{}: {}").format(heading, joined(listed, "; ")))
+
+
+def _refusal(cause: str, sender: int) -> Text:
+    """Sender 0 stands for telegrams whose sender could not be told."""
+    text = apps_refusal_text(cause)
+    return _FROM_CHANNEL.format(text, sender) if sender else text

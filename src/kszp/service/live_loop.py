@@ -11,39 +11,34 @@ from kszp.core.state import State
 from kszp.field.apps.key import Key, read_secret
 from kszp.field.apps.udp import AppsSocket
 from kszp.field.cabinet import Cabinet
+from kszp.field.line_ports import ports_of
 from kszp.field.modbus.line import Line
 from kszp.field.modbus.line_log import LineLog
 from kszp.field.modbus.sensor_polling import SensorChannel
 from kszp.field.port import Port, PortError
 from kszp.field.scanners.link import InboxLink
-from kszp.files.errors import InputError
-from kszp.messages.text import Text
+from kszp.files.errors import InputError, in_file
+from kszp.messages.text import Text, verbatim
 from kszp.site.model import Site
 
 SCAN_EVERY_S = 0.04
-SHORTEST_SENSOR_ROUND_S, SHORTEST_MODULE_ROUND_S = 0.04, 0.05
+SHORTEST_SENSOR_CYCLE_S, SHORTEST_MODULE_CYCLE_S = 0.04, 0.05
 FIRST_SCAN_WITHIN_S = 0.45
 
-Observer = Callable[[Scan, State], None]
-"""Called after every scan. It must not block."""
+ScanHandler = Callable[[Scan, State], None]
+"""It is called after every scan, and must not block."""
 
 
-def ports_of(site: Site) -> dict[str, str]:
-    """The ports of the lines that the site needs, under their keys."""
-    ports = {key: port for key, port in site.lines.ports if key in site.line_keys}
-    for key in site.line_keys:
-        if key not in ports:
-            needed = ", ".join(site.line_keys)
-            remedy = f"the ports {needed}" if site.transmitters else "its port, or add [apps]"
-            raise InputError(f"{site.path}: lines.{key}: missing; name {remedy}")
-    return ports
-
-
-def key_of(site: Site) -> Key | None:
+def apps_key(site: Site) -> Key | None:
+    """The key that signs the telegrams, if the site has APPS. Raises InputError."""
     try:
         return Key(read_secret(Path(site.apps.key_file))) if site.apps else None
     except InputError as error:
-        raise InputError(f"{site.path}: apps.key_file: {error}") from None
+        raise _at_key(site, "apps.key_file", error.text) from None
+
+
+def _at_key(site: Site, key: str, cause: Text | str) -> InputError:
+    return in_file(site.path, verbatim("{}: {}").format(key, cause))
 
 
 class LiveLoop:
@@ -53,9 +48,9 @@ class LiveLoop:
         self._site, self._controller = site, controller
         self._loop = asyncio.get_running_loop()
         self._epoch = self._loop.time() if epoch is None else epoch
-        self._scanned: Inputs | None = None
+        self._inputs_of_last_scan: Inputs | None = None
         self._socket: AppsSocket | None = None
-        self.cabinet = Cabinet(site, self.clock, key_of(site))
+        self.cabinet = Cabinet(site, self.clock, apps_key(site))
         self.warn: Callable[[Text], None] = lambda _: None
 
     def clock(self) -> float:
@@ -63,11 +58,11 @@ class LiveLoop:
 
     async def run(
         self,
-        observe: Observer,
+        on_scan: ScanHandler,
         stop: asyncio.Event,
         *others: Callable[[], Coroutine[None, None, None]],
     ) -> None:
-        """Until `stop` is set or a task fails. Either way the relays are released.
+        """Runs until `stop` is set or a task fails. Either way the relays are released.
 
         `others` are further tasks, which begin once the ports are open.
         """
@@ -81,8 +76,8 @@ class LiveLoop:
                 jobs = [
                     *self._beam_jobs(lines),
                     *self._scanner_jobs(),
-                    *((self._drive(modules, observe),) if modules else ()),
-                    self._scan(observe),
+                    *((self._drive(modules, on_scan),) if modules else ()),
+                    self._scan(on_scan),
                     *map(self._keep_open, lines, lines.values()),
                     *((socket.keep_sending(), socket.keep_hearing()) if socket else ()),
                     *(other() for other in others),
@@ -98,7 +93,7 @@ class LiveLoop:
         try:
             await port.open()
         except PortError as error:
-            raise InputError(f"{self._site.path}: lines.{key}: {error}") from None
+            raise _at_key(self._site, f"lines.{key}", str(error)) from None
         return Line(port)
 
     def _keep_open(self, key: str, line: Line) -> Coroutine[None, None, None]:
@@ -113,7 +108,7 @@ class LiveLoop:
         try:
             return AppsSocket(site.apps, cabinet.apps, self.clock, cabinet.modules.fresh_relays)
         except InputError as error:
-            raise InputError(f"{site.path}: apps.listen: {error}") from None
+            raise _at_key(site, "apps.listen", error.text) from None
 
     def _beam_jobs(self, lines: dict[str, Line]) -> list[Coroutine[None, None, None]]:
         if not self.cabinet.channels:
@@ -134,48 +129,50 @@ class LiveLoop:
         sweeps = self.cabinet.sweeps
         while True:
             line.broadcast(sweeps.start())
-            if sweeps.outage.is_alive(self.clock()):  # nothing answers here, but the sensors tell
+            # Nothing replies on this line. It is alive if the sensors report its sweeps.
+            if sweeps.outage.is_alive(self.clock()):
                 line.port.prove_alive()
             await asyncio.sleep(sweeps.period_s)
 
     async def _poll(self, line: Line, channel: SensorChannel) -> None:
         await asyncio.sleep(self.cabinet.sweeps.period_s)
         while True:
-            next_at = self.clock() + SHORTEST_SENSOR_ROUND_S
+            next_at = self.clock() + SHORTEST_SENSOR_CYCLE_S
             await line.talk(channel.poll())
             await asyncio.sleep(next_at - self.clock())
 
-    async def _drive(self, line: Line, observe: Observer) -> None:
+    async def _drive(self, line: Line, on_scan: ScanHandler) -> None:
         modules = self.cabinet.modules
         while True:
-            next_at = self.clock() + SHORTEST_MODULE_ROUND_S
+            next_at = self.clock() + SHORTEST_MODULE_CYCLE_S
             await line.talk(modules.listen())
-            if self._scanned not in (None, modules.inputs()):
-                self._step(observe)  # so that this round's writes already follow the contacts
+            if self._inputs_of_last_scan not in (None, modules.inputs()):
+                self._step(on_scan)  # so that this cycle's writes already follow the contacts
             await line.talk(modules.drive())
             await asyncio.sleep(next_at - self.clock())
 
-    async def _scan(self, observe: Observer) -> None:
+    async def _scan(self, on_scan: ScanHandler) -> None:
+        """The first scan waits a little for every device, or it would find them all silent."""
         latest = self.clock() + FIRST_SCAN_WITHIN_S
         while self.clock() < latest and not self._all_heard():  # noqa: ASYNC110
             await asyncio.sleep(SCAN_EVERY_S / 4)
         while True:
-            self._step(observe)
+            self._step(on_scan)
             await asyncio.sleep(SCAN_EVERY_S)
 
     def _all_heard(self) -> bool:
         cabinet = self.cabinet
         return (
             bool(cabinet.modules.cycles or not cabinet.modules.links)
-            # A channel's first round only learns each sensor's sweep number.
+            # A channel's first polling cycle only learns each sensor's sweep number.
             and all(channel.cycles > 1 for channel in cabinet.channels)
             and cabinet.scanners.all_heard
         )
 
-    def _step(self, observe: Observer) -> None:
+    def _step(self, on_scan: ScanHandler) -> None:
         scan = self.cabinet.scan()
         state = self.cabinet.modules.verdict = self._controller.step(scan)
-        self._scanned = scan.inputs
+        self._inputs_of_last_scan = scan.inputs
         if self._socket:
             self._socket.send()
-        observe(scan, state)
+        on_scan(scan, state)

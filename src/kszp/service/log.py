@@ -1,4 +1,9 @@
-"""The log of `kszp run`: one line an event, and a count in place of a fault that repeats."""
+"""The log of `kszp run`: one line for each event, and a count in place of a fault that repeats.
+
+A loose wire can raise and clear one fault all night, and bury every other line. So a subject that
+has come back three times is muted: it is only counted, and the count is logged every ten minutes.
+The changes of mode and of relays that it causes are muted with it. The alarm relay T never is.
+"""
 
 from dataclasses import dataclass
 
@@ -6,13 +11,14 @@ from kszp.core.state import Event, State
 from kszp.core.timers import LONG_AGO
 from kszp.display.events import event_line, timed_line
 from kszp.display.phrases import text_of
-from kszp.messages.text import Text, printable, tr
+from kszp.messages.text import Text, tr
 from kszp.service.console import Console
-from kszp.service.standard_streams import StandardStreams
+from kszp.service.standard_streams import WARNING, StandardStreams
+from kszp.site.model import Site
 
 LOGGED_IN_FULL, COUNT_EVERY_S = 3, 600.0
 _AFTERMATH_S = 2.0  # the relays follow a fault's end within this
-_ERROR, _WARNING, _NOTICE, _INFO = 3, 4, 5, 6  # the journal's priorities
+_ERROR, _WARNING, _NOTICE, _INFO = 3, 4, 5, 6  # syslog's priorities
 
 
 @dataclass
@@ -25,15 +31,16 @@ class _Repeats:
 
 
 class Log(Console):
-    def __init__(self, streams: StandardStreams, *, to_journal: bool) -> None:
-        super().__init__(streams)
+    def __init__(self, streams: StandardStreams, site: Site, *, to_journal: bool) -> None:
+        """With `to_journal`, each line begins with its priority, for systemd's journal."""
+        super().__init__(streams, site)
         self._to_journal = to_journal
         self._repeats: dict[str, _Repeats] = {}
         self._t, self._muted_at = 0.0, LONG_AGO
 
     def show(self, state: State) -> None:
         self._t = state.t
-        for event in state.events:
+        for event in self._events_of(state):
             if self._is_news(event, bool(state.faults)):
                 self._line(_priority(event), event_line(self.language, state.t, event))
         for subject, seen in list(self._repeats.items()):
@@ -42,12 +49,12 @@ class Log(Console):
             if state.t - seen.since_s >= COUNT_EVERY_S:
                 self._sum_up(subject, seen)
 
-    def say(self, text: str) -> None:
+    def say(self, text: Text | str) -> None:
         self._line(_NOTICE, text)
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: Text | str) -> None:
         if self._to_journal:
-            self._line(_WARNING, f"warning: {message}")
+            self._line(_WARNING, WARNING.format(message))
         else:
             super().warn(message)
 
@@ -71,6 +78,7 @@ class Log(Console):
         return event.subject == "T" or not (follows_faults and is_muted)
 
     def _count(self, subject: str, *, is_on: bool) -> bool:
+        """Gives whether this change is still to be logged."""
         seen = self._repeats.setdefault(subject, _Repeats(self._t))
         seen.is_on, seen.count = is_on, seen.count + is_on
         if seen.count > LOGGED_IN_FULL and not seen.is_muted:
@@ -85,7 +93,7 @@ class Log(Console):
         return not seen.is_muted
 
     def _sum_up(self, subject: str, seen: _Repeats) -> None:
-        """It stays muted for as long as it keeps coming."""
+        """Logs a muted subject's count. It stays muted if it has come back since the last one."""
         if seen.is_muted:
             self._remark(
                 tr("{}: this came {} more times in {} s, and is now {}").format(
@@ -101,11 +109,10 @@ class Log(Console):
             del self._repeats[subject]
 
     def _remark(self, text: Text) -> None:
-        self._line(_WARNING, timed_line(self.language, self._t, text.to(self.language)))
+        self._line(_WARNING, timed_line(self.language, self._t, str(text)))
 
-    def _line(self, priority: int, text: str) -> None:
-        text = printable(text)
-        super().say(f"<{priority}>{text.lstrip()}" if self._to_journal else text)
+    def _line(self, priority: int, text: Text | str) -> None:
+        super().say(f"<{priority}>{str(text).lstrip()}" if self._to_journal else text)
 
 
 def _priority(event: Event) -> int:

@@ -6,7 +6,10 @@ from collections.abc import Callable
 from typing import TextIO
 
 from kszp.archive.background_worker import BackgroundWorker
+from kszp.messages.text import Text, printable, tr
 
+WARNING = tr("warning: {}")
+_LINES_LOST = tr("standard output was blocked, and {} lines were lost")
 _MOST_WAITING = 10_000
 
 
@@ -19,11 +22,15 @@ class StandardStreams:
         sys.stderr.write(text)
         sys.stderr.flush()
 
-    def warn(self, message: str) -> None:
-        self.err(f"kszp: warning: {message}\n")
+    def remark(self, message: Text | str) -> None:
+        """One line on standard error, after the program's name."""
+        self.err(f"kszp: {printable(str(message))}\n")
+
+    def warn(self, message: Text | str) -> None:
+        self.remark(WARNING.format(message))
 
     def close(self) -> None:
-        """Nothing is left unwritten."""
+        """Writes whatever is still waiting."""
 
 
 class NonBlockingStreams(StandardStreams):
@@ -39,7 +46,7 @@ class NonBlockingStreams(StandardStreams):
         if not self._out.offer(text):
             self._lost += 1
         elif self._lost:
-            self.warn(f"standard output was blocked, and {self._lost} lines were lost")
+            self.warn(_LINES_LOST.format(self._lost))
             self._lost = 0
 
     def err(self, text: str) -> None:
@@ -50,7 +57,7 @@ class NonBlockingStreams(StandardStreams):
         self._err.close()
 
     def _write(self, stream: TextIO, text: str) -> None:
-        # Past Python's buffer: a thread that blocked while holding its lock would hang the exit.
+        # This avoids Python's buffer. A thread that blocked with its lock would hang the exit.
         data = text.encode(stream.encoding, "replace")
         try:
             while data:

@@ -7,6 +7,7 @@ import sys
 
 from kszp.core.state import State
 from kszp.core.timers import LONG_AGO
+from kszp.display.phrases import text_of
 
 _BEAT_EVERY_S = 0.25
 
@@ -22,10 +23,10 @@ class Notifier:
         self._ready = False
 
     def scan_completed(self, state: State) -> None:
-        """The only thing that feeds the service's watchdog."""
+        """Only a finished scan feeds systemd's watchdog, so a loop that hangs is restarted."""
         if self._address and state.t - self._beat_at >= _BEAT_EVERY_S:
             self._beat_at = state.t
-            status = " ".join([state.mode.replace("_", " "), *state.faults[:8]])
+            status = " ".join([str(text_of(state.mode)), *state.faults[:8]])
             ready = "" if self._ready else "READY=1\n"
             self._ready |= self._send(f"{ready}WATCHDOG=1\nSTATUS={status}")
 

@@ -1,4 +1,8 @@
-"""The crossing from above, in characters. A verge shows `@` for a scanner, `~` for background."""
+"""The crossing from above, in characters, for the live view.
+
+The road runs from left to right. The first and the last row are its verges, which show the sensors'
+addresses, `S` for a road signal, `@` for a scanner and `~` for a scanner's background.
+"""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -28,6 +32,8 @@ class Body(Protocol):
 
 
 class TextMap:
+    """Each cell knows its watched places and beams as sets of bits, so drawing only masks them."""
+
     def __init__(self, site: Site, coverage: Coverage) -> None:
         self._site, crossing = site, site.crossing
         self._slant = geometry.slant(crossing)
@@ -58,7 +64,9 @@ class TextMap:
 
     def draw(self, state: State, bodies: Sequence[Body]) -> list[list[Cell]]:
         rows = []
-        stationary, present = map(self._by_rays, (state.stationary_spots, state.present_spots))
+        stationary, present = map(
+            self._scanned_cells, (state.stationary_spots, state.present_spots)
+        )
         for n, (y_m, spots, beams) in enumerate(
             zip(self._ys, self._spots, self._beams, strict=True)
         ):
@@ -73,16 +81,16 @@ class TextMap:
                 elif beams[column] & state.blocked_beams:
                     row[column] = ".", "plain"
             for body in bodies:
-                self._lay(body, y_m, row)
+                self._draw_body(body, y_m, row)
             rows.append(row)
         return [list(self._verges[0]), *rows, list(self._verges[1])]
 
-    def _by_rays(self, spots: int) -> set[int]:
-        """The cells, counted row after row, that hold any of the scanners' among these spots."""
+    def _scanned_cells(self, spots: int) -> set[int]:
+        """The cells, counted row after row, of those of these places that the scanners watch."""
         rays, spots = self._coverage.rays, spots >> len(self._coverage.spots)
         return set(self._cell_of_point[rays.points(spots)].tolist()) if rays and spots else set()
 
-    def _lay(self, body: Body, y_m: float, row: list[Cell]) -> None:
+    def _draw_body(self, body: Body, y_m: float, row: list[Cell]) -> None:
         reach_x, reach_y = body.extent()
         if abs(y_m - body.y_m) > max(reach_y, self._row_m / 2):
             return

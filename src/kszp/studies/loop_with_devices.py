@@ -15,7 +15,7 @@ from kszp.field.cabinet import Cabinet
 from kszp.field.modbus.frames import Answer, Dialogue, Request
 from kszp.field.scanners.link import COMPLAIN_AFTER_S
 from kszp.site.model import LINE_KEYS, Site
-from kszp.studies.loop_without_devices import SCAN_EVERY_S
+from kszp.studies.virtual_time import VIRTUAL_SCAN_S
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.line_faults import PIECES_APART_S, FaultyLine
 from kszp_sim.script.model import CONTACTS, Script
@@ -24,7 +24,7 @@ from kszp_sim.script.model import CONTACTS, Script
 class LoopWithDevices:
     def __init__(self, site: Site, controller: Controller, devices: Devices) -> None:
         self._site, self._controller, self._devices = site, controller, devices
-        self._now = -2 * SCAN_EVERY_S
+        self._now = -2 * VIRTUAL_SCAN_S
         self._cables = {line: FaultyLine(line, devices) for line, _ in enumerate(LINE_KEYS, 1)}
         self._late = dict.fromkeys(self._cables, b"")
         key = Key(devices.network.computers.secret) if devices.network else None
@@ -32,12 +32,12 @@ class LoopWithDevices:
         self.commands = self.cabinet.commands
         self._heard_at: dict[int, float] = {}
         self._chance = random.Random(f"{devices.world.seed} scanners")
-        self._poll_sensors(-SCAN_EVERY_S)  # learns the sweep numbers
+        self._poll_sensors(-VIRTUAL_SCAN_S)  # learns the sweep numbers
         self._exchange_telegrams()
 
     @staticmethod
     def is_needed(site: Site, script: Script) -> bool:
-        """Something in this run is known only to the devices."""
+        """Whether the run has something that `LoopWithoutDevices` can't play."""
         contacts = (name for module in site.modules for name, _, _ in module.contacts)
         return bool(
             script.faults
@@ -47,11 +47,11 @@ class LoopWithDevices:
         )
 
     def scans(self) -> Iterator[tuple[Scan, State]]:
-        """Without end."""
-        return (self.scan(round(n * SCAN_EVERY_S, 3)) for n in count())
+        """Goes on without end."""
+        return (self.scan(round(n * VIRTUAL_SCAN_S, 3)) for n in count())
 
     def scan(self, t: float) -> tuple[Scan, State]:
-        """The verdict is on the relays by the time it is given."""
+        """Does one polling cycle. The simulated relays have the verdict when this returns."""
         modules = self.cabinet.modules
         self._poll_sensors(t)
         self._hear_scanners()
@@ -82,14 +82,14 @@ class LoopWithDevices:
             self._talk(line, channel.poll())
 
     def _hear_scanners(self) -> None:
-        """Their scans come whole or not at all: the protocols run only in real time."""
+        """A scan comes whole or not at all. The scanners' protocols run only in real time."""
         inbox, t = self.cabinet.scanners, self._now
         for device in self._devices.scanners:
             measured, corrupt = device.measure(t), device.fault("corrupt")
             if not measured:
                 continue
             if not (corrupt and self._chance.random() < corrupt.share):
-                rate_hz, before = device.plan.rate_hz, t - SCAN_EVERY_S
+                rate_hz, before = device.plan.rate_hz, t - VIRTUAL_SCAN_S
                 # The count is of the scans that its rate gives. Only the newest is worked out.
                 made = math.floor(t * rate_hz) - math.floor(before * rate_hz)
                 inbox.receptions[device.number].received += made - 1
@@ -105,7 +105,10 @@ class LoopWithDevices:
                 request = dialogue.send(self._ask(line, request))
 
     def _ask(self, line: int, request: Request) -> Answer:
-        """Bytes are only made while a fault may spoil them. Late ones precede the next reply."""
+        """A frame becomes bytes only while a fault may spoil them, since that is slow.
+
+        Bytes that come too late for this request are heard in front of the next reply.
+        """
         t = self._now
         if not self._devices.faults.now:
             return Answer.of(self._devices.answer(t, line, request.pdu))

@@ -1,4 +1,4 @@
-"""The controller on the simulated world with no devices between them, which is quicker."""
+"""The controller on the simulated world with no devices between them: the quickest loop."""
 
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,29 +10,17 @@ from kszp.controller import Controller
 from kszp.core.echoes import Echoes
 from kszp.core.scan import RECEIVERS, Command, Inputs, Levels, Scan
 from kszp.core.state import State
+from kszp.studies.virtual_time import VIRTUAL_SCAN_S
 from kszp_sim.devices.scanners.device import ScannerDevice
 from kszp_sim.road.geometry import Body
 from kszp_sim.script.active_faults import ActiveFaults
-from kszp_sim.script.model import SECTIONS, DeviceFault, TimedCommand
+from kszp_sim.script.model import SECTIONS, DeviceFault
 from kszp_sim.sensing.radio import Moment
 from kszp_sim.world import World
 
-SCAN_EVERY_S = 0.1
-
-
-class ScriptedCommands:
-    """A scenario's commands. Each is taken in the scan after its time."""
-
-    def __init__(self, orders: Sequence[TimedCommand], commands: deque[Command]) -> None:
-        self._orders, self._commands = deque(sorted(orders, key=lambda each: each.at_s)), commands
-
-    def give(self, t: float) -> None:
-        while self._orders and self._orders[0].at_s <= t:
-            self._commands.append(Command(**self._orders.popleft().command))
-
 
 class LoopWithoutDevices:
-    """It gives the verdicts that `LoopWithDevices` would, where devices at most fall silent."""
+    """Gives the same verdicts as `LoopWithDevices`, if no device does worse than fall silent."""
 
     def __init__(self, controller: Controller, world: World) -> None:
         self._controller, self._world = controller, world
@@ -41,21 +29,27 @@ class LoopWithoutDevices:
         wired = {name for module in world.site.modules for name, _, _ in module.contacts}
         self._has_sections = SECTIONS[0] in wired  # a site wires every track's, or none
         self.commands: deque[Command] = deque()
+        # What was really on the crossing, and on the inputs, at the scan that was last given.
         self.bodies: Sequence[Body] = ()
         self.obstacle: Body | None = None
         self.true_inputs: Mapping[str, bool] = {}
-        """These three are the truth of the scan that was last given."""
         self._scanners = [ScannerDevice(world, n, self._faults) for n in range(len(world.optics))]
         if world.site.beams:
-            world.sweep()  # the one in which the cabinet learns the sweep numbers
+            # A cabinet spends one sweep on learning the sweep numbers. Spending it here too keeps
+            # the random noise the same in both loops.
+            world.sweep()
 
     def scans(self, ahead: int = 1) -> Iterator[tuple[Scan, State]]:
-        """Without end. A world that does not heed the relays may run so many scans `ahead`."""
+        """Goes on without end.
+
+        The beams' levels are worked out far faster in batches. So the world may run `ahead` by so
+        many scans, but only if nothing in it, such as a train's driver, heeds the relays.
+        """
         world, commands, relays = self._world, self.commands, None
         for first in count(0, ahead):
             moments, others, obstacles = [], [], [self.obstacle]
             for n in range(first, first + ahead):
-                t = round(n * SCAN_EVERY_S, 3)
+                t = round(n * VIRTUAL_SCAN_S, 3)
                 world.advance(t)
                 moments.append(Moment(t, world.bodies(), world.weather))
                 self._faults.advance(t)

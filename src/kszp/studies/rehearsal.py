@@ -16,17 +16,21 @@ from kszp.core.scan import Command, Memory, Scan
 from kszp.core.state import State
 from kszp.field.scanners.facts import Facts
 from kszp.files.errors import InputError
+from kszp.messages.language import locale_language
 from kszp.messages.text import Text, tr
+from kszp.site.config.site_file import load_site
 from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 from kszp.studies.loop_with_devices import LoopWithDevices
-from kszp.studies.loop_without_devices import LoopWithoutDevices, ScriptedCommands
-from kszp.studies.rehearsal_terminal import shown_live
+from kszp.studies.loop_without_devices import LoopWithoutDevices
+from kszp.studies.rehearsal_terminal import shown_in_terminal
+from kszp.studies.virtual_time import ScriptedCommands
 from kszp.terminal.controller_side.link import Simulator
 from kszp.terminal.protocol import Live
 from kszp.terminal.views.crossing import Viewer
 from kszp.terminal.views.scanners import Rates, health_objects
-from kszp.upkeep.commission.acceptance import Options, Source
+from kszp.upkeep.commission.acceptance import Acceptance, Options, Result, Source
+from kszp.upkeep.commission.observer import Technician
 from kszp.upkeep.commission.steps.post_heights import HIGHEST_MM, LOWEST_MM, posts_of
 from kszp_sim.controls import Controls
 from kszp_sim.devices.cabinet import Devices
@@ -37,9 +41,9 @@ from kszp_sim.script.spans import Change
 from kszp_sim.technician import WALKING_M_S
 from kszp_sim.world import World, taught
 
-STARTS_WITHIN_S, SETUP_TAKES_S = 1.0, 5.0  # rules V6 and B4
-LONGEST_STALL_S = 45.0  # to drive in, and be found
-HEADING = tr(
+STARTS_WITHIN_S, SETUP_TAKES_S = 1.0, 5.0  # what rules V6 and B4 allow
+LONGEST_STALL_S = 45.0  # for a vehicle to drive in, and be found
+_HEADING = tr(
     "A rehearsal: the crossing and the technician are simulated, and no real device is used."
 )
 _HAS_LINE = tr(
@@ -48,6 +52,29 @@ _HAS_LINE = tr(
 _UNLIKE = tr(
     "--as-built: {} must have as many tracks and scanners as {}, and beams and APPS where it has"
 )
+
+
+def rehearse(
+    site: Site,
+    options: Options,
+    technician: Technician,
+    *,
+    scenario_name: str | None = None,
+    as_built: str | None = None,
+    patience_s: float | None = None,
+    watch: bool = False,
+) -> Result:
+    """Goes through the whole acceptance, and writes its record. Raises InputError."""
+    scenario = Scenario(scenario_name) if scenario_name else None
+    built = load_site(as_built) if as_built else None
+    acceptance = Acceptance(site, for_rehearsal(site, options, patience_s))
+    crossing = Rehearsal(site, acceptance.coverage, scenario, built)
+    technician.tell(_HEADING)
+    with contextlib.ExitStack() as stack:
+        source = (
+            stack.enter_context(crossing.watched(technician.tell)) if watch else crossing.source()
+        )
+        return acceptance.run(source, technician, locale_language())
 
 
 def for_rehearsal(site: Site, options: Options, patience_s: float | None) -> Options:
@@ -75,29 +102,29 @@ class Rehearsal:
             raise InputError(_HAS_LINE.format(str(scenario.path)))
         if built and _kind(built) != _kind(site):
             raise InputError(_UNLIKE.format(built.path, site.path))
-        built = taught(built or site)  # as it stands, like a real crossing
+        built = taught(built or site)  # a real crossing, too, is taught as it was built
         site = replace(site, backgrounds=built.backgrounds, taught=built.taught, untaught="")
         script = replace(scenario.script(built) if scenario else Script(), has_technician=True)
         devices = Devices(World(built, script, scenario.seed if scenario else 1))
         self._site, self._coverage = site, coverage
         self._controller = Controller(site, coverage, _after_setup(site, coverage, built))
-        self._runtime = LoopWithDevices(site, self._controller, devices)
+        self._loop = LoopWithDevices(site, self._controller, devices)
         self._controls = Controls(devices)
-        self._orders = ScriptedCommands(script.commands, self._runtime.commands)
-        receptions = self._runtime.cabinet.scanners.receptions
+        self._commands = ScriptedCommands(script.commands, self._loop.commands)
+        receptions = self._loop.cabinet.scanners.receptions
         for device, reception in zip(devices.scanners, receptions, strict=True):
             reception.facts = Facts(device.plan.model, FIRMWARE, str(device.serial))
 
     def source(self) -> Source:
-        """As fast as it can be worked out."""
-        return self._source(self._runtime.scans())
+        """Its views come as fast as they can be worked out."""
+        return self._source(self._loop.scans())
 
     @contextlib.contextmanager
     def watched(self, tell: Callable[[Text], None]) -> Iterator[Source]:
-        """In real time. `tell` is given the terminal's address, and its warnings."""
+        """Its views come in real time. `tell` is given the terminal's address, and its warnings."""
         simulator = Simulator(self._controls.scene, self._controls.obey)
-        parts = self._site, self._coverage, self._controller, self._runtime, simulator
-        with shown_live(*parts, tell) as scans:
+        parts = self._site, self._coverage, self._controller, self._loop, simulator
+        with shown_in_terminal(*parts, tell) as scans:
             yield self._source(scans)
 
     def _source(self, scans: Iterator[tuple[Scan, State]]) -> Source:
@@ -108,15 +135,15 @@ class Rehearsal:
             version=__version__,
             is_simulated=True,
             stand_in=lambda task: self._controls.obey({"do": "ask", "technician": task}),
-            start_proof_test=lambda: self._runtime.commands.append(Command(proof_test=True)),
+            start_proof_test=lambda: self._loop.commands.append(Command(proof_test=True)),
         )
 
     def _views(self, scans: Iterator[tuple[Scan, State]]) -> Iterator[dict[str, Any]]:
         """What the terminal would send, made by its own code."""
         viewer, rates = Viewer(self._site, self._coverage), Rates()
-        receptions = tuple(self._runtime.cabinet.scanners.receptions)
+        receptions = tuple(self._loop.cabinet.scanners.receptions)
         for scan, state in scans:
-            self._orders.give(state.t)
+            self._commands.give(state.t)
             insight = self._controller.insight()
             live = Live(0, state, insight, (), scan.readback, 0, {}, (), None, receptions)
             rates.add(live)
@@ -136,10 +163,10 @@ def _after_setup(site: Site, coverage: Coverage, built: Site) -> Memory:
         return Memory()
     world = World(built, Script(inputs=(Change(0.0, {"switched_off": True}),)), seed=1)
     controller = Controller(site, coverage)
-    runtime = LoopWithoutDevices(controller, world)
-    orders = ScriptedCommands([TimedCommand(STARTS_WITHIN_S, {"range": "A"})], runtime.commands)
-    for _, state in runtime.scans():
-        orders.give(state.t)
+    loop = LoopWithoutDevices(controller, world)
+    commands = ScriptedCommands([TimedCommand(STARTS_WITHIN_S, {"range": "A"})], loop.commands)
+    for _, state in loop.scans():
+        commands.give(state.t)
         if controller.insight().setup_finished or state.t > STARTS_WITHIN_S + SETUP_TAKES_S:
             break
     return Memory(controller.memory.ranges)

@@ -1,4 +1,4 @@
-"""A run in virtual time, held to the clock's pace and shown in a terminal of its own."""
+"""Watching a rehearsal: its scans are held to the clock's pace, and go to a terminal of its own."""
 
 import asyncio
 import contextlib
@@ -16,7 +16,7 @@ from kszp.messages.text import Text, tr, verbatim
 from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site, Terminal
 from kszp.studies.loop_with_devices import LoopWithDevices
-from kszp.studies.loop_without_devices import SCAN_EVERY_S
+from kszp.studies.virtual_time import VIRTUAL_SCAN_S
 from kszp.terminal.controller_side.link import Simulator, TerminalLink
 from kszp.terminal.protocol import RunInfo
 
@@ -26,27 +26,27 @@ _AT = tr("Watch it in a browser at {}")
 
 
 @contextlib.contextmanager
-def shown_live(
+def shown_in_terminal(
     site: Site,
     coverage: Coverage,
     controller: Controller,
-    runtime: LoopWithDevices,
+    loop: LoopWithDevices,
     simulator: Simulator,
     tell: Callable[[Text], None],
 ) -> Iterator[Iterator[tuple[Scan, State]]]:
     """Gives the scans, once the terminal listens. Its process and its archive end with this."""
     heard: list[str] = []
 
-    def hear(kind: str, text: str) -> None:
+    def hear(kind: str, text: Text | str) -> None:
         heard.append(kind)
-        tell(_AT.format(text) if kind == "listening" else verbatim(text))
+        tell(_AT.format(text) if kind == "listening" else verbatim("{}").format(text))
 
     def paced() -> Iterator[tuple[Scan, State]]:
         due_s = time.monotonic()
-        for scan, state in runtime.scans():
-            terminal_link.observe(scan, state, runtime.cabinet)
+        for scan, state in loop.scans():
+            terminal_link.observe(scan, state, loop.cabinet)
             yield scan, state
-            due_s = max(due_s + SCAN_EVERY_S, time.monotonic())
+            due_s = max(due_s + VIRTUAL_SCAN_S, time.monotonic())
             runner.run(asyncio.sleep(due_s - time.monotonic()))
 
     with contextlib.ExitStack() as stack:

@@ -9,7 +9,7 @@ from kszp.api import Controller, load_site
 from kszp.core.state import AT_REST
 from kszp.display.events import event_text
 from kszp.studies.loop_with_devices import LoopWithDevices
-from kszp.studies.loop_without_devices import ScriptedCommands
+from kszp.studies.virtual_time import ScriptedCommands
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World

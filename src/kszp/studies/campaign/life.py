@@ -8,7 +8,8 @@ from kszp.core import codes
 from kszp.site import geometry
 from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
-from kszp.studies.loop_without_devices import LoopWithoutDevices, ScriptedCommands
+from kszp.studies.loop_without_devices import LoopWithoutDevices
+from kszp.studies.virtual_time import ScriptedCommands
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.script.model import Script
 from kszp_sim.trials.beam_trials import Data
@@ -29,8 +30,8 @@ _AHEAD = 50  # scans that the world makes at a time
 
 class LifeResult(NamedTuple):
     ruling: Ruling
-    causes: tuple[str, ...] = ()  # of a failure: the troubles that it takes
-    scenario: Data | None = None  # that shows it, with an expectation that fails
+    causes: tuple[str, ...] = ()  # the troubles that a failure needs
+    scenario: Data | None = None  # it shows the failure, by an expectation that fails
 
 
 class LifeSearch:
@@ -40,10 +41,10 @@ class LifeSearch:
         self.lives = LifeTrials(site, seed, self._alarm_time_s)
 
     def closure(self, number: int) -> LifeResult:
-        return self._tried(self.lives.closure(number), self.judge_closure)
+        return self._judge_and_shrink(self.lives.closure(number), self.judge_closure)
 
     def obstructed(self, number: int) -> LifeResult:
-        return self._tried(self.lives.obstructed(number), self.judge_stall)
+        return self._judge_and_shrink(self.lives.obstructed(number), self.judge_stall)
 
     def judge_closure(self, data: Data) -> Ruling:
         script = Scenario("a life", data).script(self._site)
@@ -55,7 +56,8 @@ class LifeSearch:
             return Ruling("quiet")
         return self._play(data, script, StallReferee(self._site, script, self._alarm_time_s))
 
-    def _tried(self, data: Data, judge: Callable[[Data], Ruling]) -> LifeResult:
+    def _judge_and_shrink(self, data: Data, judge: Callable[[Data], Ruling]) -> LifeResult:
+        """A failure that no rule or stated limit explains is cut down, and made a scenario."""
         ruling = judge(data)
         if ruling.kind not in FAILURES or ruling.name:
             return LifeResult(ruling)
@@ -74,20 +76,20 @@ class LifeSearch:
 
     def _play(self, data: Data, script: Script, referee: ClosureReferee | StallReferee) -> Ruling:
         site, world = self._site, World(self._site, script, data["seed"])
-        runtime = LoopWithoutDevices(Controller(site, self._coverage), world)
-        orders, has_stopped = ScriptedCommands(script.commands, runtime.commands), False
+        loop = LoopWithoutDevices(Controller(site, self._coverage), world)
+        commands, has_stopped = ScriptedCommands(script.commands, loop.commands), False
         relays, released = None, frozenset[str]()
-        for _, state in runtime.scans(1 if site.scanners else _AHEAD):
-            orders.give(t := state.t)
+        for _, state in loop.scans(1 if site.scanners else _AHEAD):
+            commands.give(t := state.t)
             if state.relays is not relays:
                 relays = state.relays
                 released = frozenset(name for name in ("T", "PT", "B") if not getattr(relays, name))
-            if codes.VETOED in state.faults and not runtime.obstacle:
+            if codes.VETOED in state.faults and not loop.obstacle:
                 return Ruling("veto", t, t + 0.1, ("KI",))
-            if runtime.obstacle and not has_stopped and isinstance(referee, StallReferee):
-                has_stopped, body = True, runtime.obstacle
+            if loop.obstacle and not has_stopped and isinstance(referee, StallReferee):
+                has_stopped, body = True, loop.obstacle
                 referee.stops(t, body, falls_by_a_train(site, script, t, body))
-            if ruling := referee.see(Observation(t, runtime.bodies, runtime.true_inputs, released)):
+            if ruling := referee.see(Observation(t, loop.bodies, loop.true_inputs, released)):
                 return ruling._replace(was_vetoed=codes.VETOED in state.faults)
             if t >= data["duration_s"]:
                 break
@@ -95,7 +97,10 @@ class LifeSearch:
 
 
 def _is_fair(smaller: Data, whole: Data) -> bool:
-    """A false alarm must stay one: trains keep their signals, and bad weather keeps its setup."""
+    """Whether an alarm in the smaller life would still be a false one.
+
+    It would not be if the cutting took away a train's notice, or the setup that bad weather needs.
+    """
     if "load" in whole or "vehicle" in whole:
         return True
     needed = ("notice", "closed", "switched_off", "emergency_open")

@@ -11,8 +11,8 @@ from kszp.studies.campaign.life import LifeResult
 Summary = dict[str, Any]
 TITLE = tr("Railway life, with troubles combined")
 METHOD = tr(
-    "In railway life a referee sees only the truth and the relays. Each failure is cut down to the "
-    "troubles that it needs, and these are given as its cause."
+    "In railway life a referee sees only the relays and what is really on the crossing. Each "
+    "failure is cut down to the troubles that it needs, and these are given as its cause."
 )
 _STALLS = tr("{:,} stalls and loads")
 _CLOSURES = tr("{:,} closures")
@@ -74,7 +74,7 @@ class LifeResults:
     def summary(self) -> Summary:
         stalls, closures = self._parts.values()
         return {
-            # In the rest the obstacle never came, or a train struck it before a verdict was due.
+            # In a quiet life the obstacle never came, or a train struck it before a verdict was due.
             "stalls": stalls.kinds.total() - stalls.kinds["quiet"],
             "missed": stalls.kinds["miss"],
             "late": stalls.kinds["late"],
@@ -91,7 +91,7 @@ class LifeResults:
 
 
 def rows(found: Summary) -> Iterator[list[Text]]:
-    """Of `LifeResults.summary`."""
+    """The table of what `LifeResults.summary` gave."""
     if found["stalls"]:
         yield [_STALLS.format(found["stalls"]), _MISSED.format(found["missed"], found["late"])]
         yield from _counted(_CAUSE, found["missed_causes"])
@@ -107,8 +107,4 @@ def rows(found: Summary) -> Iterator[list[Text]]:
 def _counted(label: Text, counts: dict[str, int]) -> Iterator[list[Text]]:
     for names, count in counts.items():
         troubles = joined(_TROUBLES[name] for name in names.split(", "))
-        yield [label.format(troubles), _number(count)]
-
-
-def _number(count: int) -> Text:
-    return verbatim(str(count))
+        yield [label.format(troubles), verbatim(str(count))]

@@ -8,10 +8,12 @@ from kszp.messages.language import Language
 from kszp.messages.text import Text, figure, tr, verbatim
 from kszp.reports.chart import Chart
 from kszp.reports.page import Content, bullets, page, paragraph, section, table
-from kszp.service.console import aligned
 from kszp.site.model import Site
+from kszp.site.titles import site_title
 from kszp.studies.campaign import life_results
-from kszp.studies.campaign.results import Results, Summary
+from kszp.studies.campaign.life_results import Summary
+from kszp.studies.campaign.results import Results
+from kszp.studies.text_table import aligned
 
 NAMES = {
     "kszp": verbatim("kszp"),
@@ -50,7 +52,7 @@ _SIMULATED = tr(
 _METHOD = tr(
     "An obstacle is late if its relays have not dropped by the time that rules V2 and V3 allow, "
     "and missed if they do not drop within 30 s more, or pick again. A false alarm is relay KzP "
-    "dropping while no vehicle has kept to one spot; it stops a train only under notice."
+    "dropping while no vehicle has stood in one place; it stops a train only under notice."
 )
 _WITH_BEAMS = tr("The two simple detectors get the same beams and the same 9.5 and 19 s.")
 _WITH_SCANNERS = tr(
@@ -61,15 +63,14 @@ _MOST_LISTED = 40
 Table = tuple[Text, list[list[Text]]]
 
 
-def console_lines(language: Language, summary: Summary) -> Iterator[str]:
+def console_lines(site: Site, summary: Summary) -> Iterator[Text | str]:
+    yield tr("{}: simulated, seed {}").format(site_title(site), summary["seed"])
     for title, rows in _tables(summary):
         if rows:
-            yield f"\n{title.to(language)}"
-            yield from aligned(language, [[verbatim(""), *_names(summary)], *rows])
+            yield from ("", title, *aligned([[verbatim(""), *_names(summary)], *rows]))
     if rows := list(life_results.rows(summary["life"])):
-        yield f"\n{life_results.TITLE.to(language)}"
-        yield from aligned(language, rows)
-    yield f"\n{_SAVED.format(len(summary['scenarios'])).to(language)}"
+        yield from ("", life_results.TITLE, *aligned(rows))
+    yield from ("", _SAVED.format(len(summary["scenarios"])))
 
 
 def report_page(language: Language, site: Site, results: Results, summary: Summary) -> str:
@@ -80,7 +81,7 @@ def report_page(language: Language, site: Site, results: Results, summary: Summa
     cut_short = tr("The campaign was cut short.")
     return page(
         language,
-        tr("Simulated campaign: {}").format(site.name),
+        tr("Simulated campaign: {}").format(site_title(site)),
         paragraph(about.format(site.checksum, summary["seed"]), " ", _SIMULATED, style="soft"),
         None if summary["complete"] else paragraph(cut_short, style="verdict warning"),
         [paragraph(warning, style="verdict warning") for warning in summary["warnings"]],
@@ -175,10 +176,7 @@ def _rate_plot(summary: Summary) -> Content:
     rows = summary["false_alarms"]
     rates = [[_rate(row[name]) for row in rows] for name in summary["detectors"]]
     highest = max((high for each in rates for _, _, high in each), default=1)
-    x_title, y_title = (
-        tr("Traffic"),
-        tr("False alarms an hour"),
-    )
+    x_title, y_title = tr("Traffic"), tr("False alarms an hour")
     chart = Chart(x_title, (0, 1), y_title, (0, 1.1 * highest), list(map(_traffic, rows)))
     for name, each in zip(_names(summary), rates, strict=True):
         chart.bars(name, each, len(rates))

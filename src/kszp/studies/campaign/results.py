@@ -2,17 +2,16 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from kszp.studies.campaign.confidence import mean_between, share_at_most
 from kszp.studies.campaign.life import LifeResult
-from kszp.studies.campaign.life_results import LifeResults
+from kszp.studies.campaign.life_results import LifeResults, Summary
 from kszp.studies.campaign.single_trials import DETECTORS, PassingResult, StallResult
 from kszp_sim.trials.beam_trials import TRAFFIC
 
-Summary = dict[str, Any]
+TrialResult = StallResult | PassingResult | LifeResult
 _WHEN = {"under_notice": True, "without_notice": False}
 
 
@@ -34,13 +33,13 @@ class Results:
     life: LifeResults = field(default_factory=LifeResults)
     saved: list[str] = field(default_factory=list)
 
-    def add(self, kind: str, number: int, result: StallResult | PassingResult | LifeResult) -> None:
+    def add(self, kind: str, number: int, result: TrialResult) -> None:
         if isinstance(result, LifeResult):
             self.life.add(kind, result)
             return
         if isinstance(result, PassingResult):
             sort = number % len(TRAFFIC) if kind == "traffic" else 0
-            self.runs[kind, sort].append(result._replace(findings=[]))
+            self.runs[kind, sort].append(result._replace(failures=[]))
             return
         self.stalls[kind].update(zip(self.detectors, result.outcomes, strict=True))
         self.sorts[result.sort][result.outcomes[0]] += 1

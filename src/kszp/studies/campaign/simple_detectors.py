@@ -12,7 +12,7 @@ class SimpleDetectors:
         self._any, self._each = Timer(), BitTimers()
 
     def verdicts(self, state: State) -> tuple[bool, bool]:
-        """Of one timer on any beam, and of a timer for each beam."""
+        """The verdict of one timer on any beam, and that of a timer for each beam."""
         t, inputs, dark = state.t, state.inputs, state.blocked_beams | state.unknown_beams
         if inputs.notice and inputs.track_occupied:
             dark = 0

@@ -13,7 +13,7 @@ from kszp.studies.railway.notice import Notice, notice_on_line
 from kszp_sim.railway.line.line_file import load_line
 from kszp_sim.railway.line.margins import Margin
 from kszp_sim.road.geometry import CrossingGeometry
-from kszp_sim.script.railway import STOCK, CrossingTiming, Drivers, Stock
+from kszp_sim.script.railway import STOCK, CrossingTiming, Drivers, Line, Stock
 
 _STEP_KMH = 20
 _TOO_FAST = tr(
@@ -34,12 +34,12 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class MarginStudy:
-    line_name: str | None
+    line: Line | None
     site: Site
     notice: Notice
     drivers: Drivers
     stock: Mapping[str, Stock]
-    speeds_kmh: Sequence[float]  # none means steps up to each kind's top speed
+    speeds_kmh: Sequence[float]  # if it is empty: steps up to each kind's top speed
 
     @property
     def alarm_time_s(self) -> float:
@@ -56,11 +56,13 @@ class MarginStudy:
         }
 
     def rows(self) -> list[Row]:
-        grace_s, margins = self.site.timing.motion_grace_s, self.margins()
-        return [_row(kind, each, grace_s) for kind, several in margins.items() for each in several]
+        allowance_s, margins = self.site.timing.motion_grace_s, self.margins()
+        return [
+            _row(kind, each, allowance_s) for kind, several in margins.items() for each in several
+        ]
 
     def warnings(self) -> list[Text]:
-        """The verdict is for the line's own trains, so a higher speed only gets a remark."""
+        """The verdict is for the line's own trains. A higher speed that was asked for only warns."""
         notice = self.notice
         faster = replace(notice, speed_kmh=max([notice.speed_kmh, *self.speeds_kmh]))
         too_fast = _TOO_FAST.format(faster.speed_kmh, faster.given_s)
@@ -78,7 +80,7 @@ class MarginStudy:
             "notice_given_s": notice.given_s,
         }
         return {
-            "line": self.line_name,
+            "line": self.line.name if self.line else None,
             "site": self.site.name,
             **{key: round(value, 2) for key, value in figures.items()},
             "passed": notice.is_enough,
@@ -92,7 +94,7 @@ class MarginStudy:
         }
 
 
-def study(
+def study_margins(
     line_name: str | None,
     site_name: str | None,
     *,
@@ -100,7 +102,7 @@ def study(
     has_blockers: bool,
     speeds_kmh: Sequence[float],
 ) -> MarginStudy:
-    """An approach with no line is for the site alone, which may stand in the line's place."""
+    """With an approach and no line, the site alone is studied. It may then be given as the line."""
     if approach_m and line_name and not site_name and kind_of(line_name, "line") == "site":
         line_name, site_name = None, line_name
     if approach_m and not line_name:
@@ -116,17 +118,17 @@ def study(
     )
     site = load_site(site_name or line.site)
     notice = notice_on_line(line, site)
-    return MarginStudy(line.name, site, notice, line.drivers, line.stock, speeds_kmh)
+    return MarginStudy(line, site, notice, line.drivers, line.stock, speeds_kmh)
 
 
 def _speeds_kmh(top_kmh: float) -> set[float]:
     return {*range(_STEP_KMH, round(top_kmh), _STEP_KMH), top_kmh}
 
 
-def _row(kind: str, margin: Margin, grace_s: float) -> Row:
+def _row(kind: str, margin: Margin, allowance_s: float) -> Row:
     alone_s, in_traffic_s = (
         None if each is None else round(each, 2)
-        for each in (margin.latest_stall_s, replace(margin, grace_s=grace_s).latest_stall_s)
+        for each in (margin.latest_stall_s, replace(margin, grace_s=allowance_s).latest_stall_s)
     )
     return Row(
         kind,

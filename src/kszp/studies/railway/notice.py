@@ -10,7 +10,7 @@ from kszp_sim.railway.line.approach import Approach, clearing_time_s, least_noti
 from kszp_sim.road.geometry import CrossingGeometry
 from kszp_sim.script.railway import STATIONS, WAYS, CrossingTiming, Line
 
-_UNSEEN_M = 0.5  # lengths are shown in whole metres
+_NEGLIGIBLE_M = 0.5  # lengths are shown in whole metres
 _ASKED = tr("The approach of {:.0f} m that was asked for")
 _WORKED_OUT = tr("The approach of {:.0f} m that the notice needs")
 _LENGTHENED = tr(
@@ -73,10 +73,10 @@ class Notice:
 
     @property
     def lengthened(self) -> list[Side]:
-        return [side for side in self.sides if side.length_m >= self.wanted_m + _UNSEEN_M]
+        return [side for side in self.sides if side.length_m >= self.wanted_m + _NEGLIGIBLE_M]
 
     def verdict(self) -> Text:
-        # Rounded apart, so that a notice that is just too short does not read as equal.
+        # A notice that is just too short is rounded down, or it would read as equal to the need.
         given_s = self.given_s if self.is_enough else math.floor(10 * self.given_s + 1e-9) / 10
         figures = float(self.speed_kmh), self.approach_m, given_s, self.needed_s
         if self.is_enough:
@@ -101,7 +101,7 @@ class Notice:
         )
         subject = (_ASKED if self.is_asked else _WORKED_OUT).format(self.wanted_m)
         said = [_LENGTHENED.format(subject, joined(sides, "; "))]
-        if self.is_asked and self.is_enough and self.wanted_m < self.least_m - _UNSEEN_M:
+        if self.is_asked and self.is_enough and self.wanted_m < self.least_m - _NEGLIGIBLE_M:
             said.append(_ONLY_LENGTHENED.format(3.6 * self.wanted_m / self.speed_kmh))
         return said
 
@@ -120,7 +120,7 @@ def notice_on_line(line: Line, site: Site) -> Notice:
 
 
 def approach_warnings(line: Line | None, site: Site) -> list[Text]:
-    """For a run on a line whose file sets the approach. One that is worked out is long enough."""
+    """Only an approach that the line's file sets can be wrong: one worked out is long enough."""
     if line is None or line.approach_m is None:
         return []
     notice = notice_on_line(line, site)

@@ -1,0 +1,43 @@
+"""Reading an archive from outside the controller, as `kszp events` does."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain, islice
+from pathlib import Path
+
+from kszp.archive import journal
+from kszp.archive.database import FILE_NAME, cause_of
+from kszp.archive.saved_state import default_folder
+from kszp.files.errors import in_file
+from kszp.messages.text import tr
+from kszp.site.config.site_file import load_site
+
+_EVENTS_A_PAGE = 500
+_UNREADABLE = tr("can't read the archive: {}")
+
+
+def data_folder(given: Path | None, site_name: str) -> Path:
+    """The folder that was given, or else the one that `kszp run` takes for this site."""
+    return given or default_folder(load_site(site_name))
+
+
+def event_pages(folder: Path, wanted: journal.Filter, limit: int) -> Iterator[list[journal.Event]]:
+    """The newest events first. A limit of 0 gives them all. The first page may be empty."""
+    at_a_time = min(limit or journal.LONGEST_PAGE, journal.LONGEST_PAGE)
+    with reading_archive(folder):
+        rows = islice(
+            chain.from_iterable(journal.all_pages(folder, wanted, at_a_time)), limit or None
+        )
+        yield list(islice(rows, _EVENTS_A_PAGE))
+        while page := list(islice(rows, _EVENTS_A_PAGE)):
+            yield page
+
+
+@contextmanager
+def reading_archive(folder: Path) -> Iterator[None]:
+    """Turns an error of SQLite into bad input that names the file."""
+    try:
+        yield
+    except sqlite3.Error as error:
+        raise in_file(folder / FILE_NAME, _UNREADABLE.format(cause_of(error))) from None
