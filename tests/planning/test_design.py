@@ -68,7 +68,7 @@ def test_an_ordinary_crossing_gets_six_a_side_facing_each_other_and_both_ends_al
 
 
 def test_posts_stand_closer_than_usual_where_nothing_else_passes(design, monkeypatch):
-    monkeypatch.setattr("kszp.cli.design.POSTS_APART_M", 4.0)
+    monkeypatch.setattr("kszp.planning.design.request.POSTS_APART_M", 4.0)
     found, site = design("--road-width 7 --sensors 6")
     assert found["warnings"] == [] and 0.499 < nearest_m(site.transmitters) < 4
 

@@ -164,7 +164,8 @@ def test_the_unit(tmp_path):
 
 
 def test_a_fault_that_repeats_does_not_flood_the_journal(capsys):
-    crossing, log = Crossing(), Log(StandardStreams(), to_journal=True)
+    crossing = Crossing()
+    log = Log(StandardStreams(), crossing.site, to_journal=True)
     for n in range(250):
         if n == 100:
             crossing.set(notice=True).put()

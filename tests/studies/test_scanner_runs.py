@@ -117,8 +117,8 @@ def test_a_campaign_finds_a_planted_miss_which_can_be_run_alone_and_traced(
     def blind_to_people(site, *others):
         return Controller(replace(site, small_things=SmallThings(enabled=False)), *others)
 
-    for module in ("campaign.judging", "session"):
-        monkeypatch.setattr(f"kszp.cli.{module}.Controller", blind_to_people)
+    for module in ("studies.campaign.single_trials", "service.controller_run"):
+        monkeypatch.setattr(f"kszp.{module}.Controller", blind_to_people)
     status, found, _ = printed(capfd, *alone, tmp_path / "planted")
     assert status == 1 and found["scenarios"] == [f"miss-stall-{number}-1.toml"]
     assert found["obstacle_sorts"] == {"person": {"trials": 1, "missed": 1, "late": 0}}

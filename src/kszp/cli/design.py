@@ -76,7 +76,8 @@ def _add_posts(options: Options) -> None:
     about = tr("the least distance between two posts (default: 1, or 0.5 if nothing else passes)")
     add("--post-spacing", METRES, about, type=number(0.3, 10))
     about = tr(
-        "sensors a side, or scanners in all (default: the fewest that will do, but at least 6 sensors a side)"
+        "sensors a side, or scanners in all (default: the fewest that will do, but at least 6 "
+        "sensors a side)"
     )
     add("--sensors", N, about, type=whole_within(2, 15))
     about = tr("take under 6 sensors a side, if they will do")

@@ -8,8 +8,8 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from itertools import groupby
 
+from kszp.core.inputs.apps import FLAGS_GOOD_S
 from kszp.core.insight import Insight, ScannerInsight
-from kszp.core.signalling import FLAGS_GOOD_S
 from kszp.core.state import AppsState, Relays, State
 from kszp.display.banner import headline, hidden_tracks
 from kszp.display.events import event_line, fault_text

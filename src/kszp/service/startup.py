@@ -17,7 +17,7 @@ from kszp.service.systemd import Notifier
 from kszp.site.background import require_background
 from kszp.site.coverage.proof import prove
 from kszp.site.model import Site
-from kszp.site.seal import seal_trouble
+from kszp.site.seal import broken_seal
 from kszp.site.titles import site_title
 from kszp.terminal.controller_side.link import TerminalLink
 
@@ -30,7 +30,7 @@ _NOT_SEALED = tr("kszp {}: {}, checksum {} (not sealed), data in {}")
 def run_service(site: Site, options: RunOptions) -> Text | None:
     """Runs until it is stopped. For a broken seal or blind spots it gives its refusal at once."""
     require_background(site)
-    if trouble := seal_trouble(site):
+    if trouble := broken_seal(site):
         return _REFUSED.format(site.path, trouble)
     coverage = prove(site)
     if not coverage.covered:

@@ -14,7 +14,7 @@ from kszp.messages.text import Text, verbatim
 from kszp.site.background import save_background
 from kszp.site.config.site_file import load_site
 from kszp.site.model import Site
-from kszp.site.seal import seal_trouble
+from kszp.site.seal import broken_seal
 from kszp.upkeep.teaching import live_scans, signature, traced_scans
 
 
@@ -57,7 +57,7 @@ def teach_site(name: str, trace: str | None, is_confirmed: Callable[[], bool]) -
             return TeachingOutcome(None, list(map(words.remark_text, lesson.refusals)), warnings)
         source = f"the trace {Path(trace).name}" if trace else "the scanners"
         saved = save_background(site, lesson.backgrounds, signature(source))
-        if seal_trouble(load_site(name)):
+        if broken_seal(load_site(name)):
             warnings.append(words.SEAL_BROKEN.format(site.path))
         return TeachingOutcome(saved, [], warnings)
 

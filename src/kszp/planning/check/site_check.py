@@ -17,7 +17,7 @@ from kszp.reports.report_file import ReportFile
 from kszp.site import geometry
 from kszp.site.config.site_file import load_site
 from kszp.site.coverage.proof import prove
-from kszp.site.seal import seal_trouble
+from kszp.site.seal import broken_seal
 from kszp.site.titles import site_title
 
 _BLIND_SPOTS_SHOWN = 8
@@ -35,7 +35,7 @@ def check_site(name: str, report_path: Path | None) -> Facts:
 
 def has_passed(facts: Facts) -> bool:
     """Warnings don't fail a check. What `kszp run` would refuse does."""
-    return facts.coverage.covered and not seal_trouble(facts.site)
+    return facts.coverage.covered and not broken_seal(facts.site)
 
 
 def for_programs(facts: Facts) -> dict[str, object]:

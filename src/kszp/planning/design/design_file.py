@@ -11,7 +11,7 @@ from kszp.planning.design.designer import Design, design
 from kszp.planning.design.request import DesignRequest, bare_site
 from kszp.planning.dimensions import skew_note
 from kszp.planning.scanner_models import Model
-from kszp.site.crossing import SPACING
+from kszp.site.config.crossing import SPACING
 from kszp.site.model import Site
 
 

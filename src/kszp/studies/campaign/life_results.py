@@ -74,7 +74,7 @@ class LifeResults:
     def summary(self) -> Summary:
         stalls, closures = self._parts.values()
         return {
-            # In a quiet life the obstacle never came, or a train struck it before a verdict was due.
+            # "Quiet" means that the obstacle never came, or was struck before a verdict was due.
             "stalls": stalls.kinds.total() - stalls.kinds["quiet"],
             "missed": stalls.kinds["miss"],
             "late": stalls.kinds["late"],

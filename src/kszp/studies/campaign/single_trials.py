@@ -27,7 +27,7 @@ DETECTORS = ("kszp", "any_beam", "per_beam")
 DOUBT_M = 0.3  # a small thing that reaches no further into the clearance may count as outside it
 WATCHDOG_S = 1.5  # how long a failing line may keep a relay energised (rule F6)
 AFTER_THAW_S = 6.0
-# A scanner costs far more to simulate than beams, so only one trial in so many watches a verdict for long.
+# Scanners are slow to simulate, so only one trial in so many watches a verdict for long.
 WATCHED_ONE_IN, WATCHED_S = 20, 10.0
 _MOST_AHEAD = 300
 

@@ -62,7 +62,7 @@ class MarginStudy:
         ]
 
     def warnings(self) -> list[Text]:
-        """The verdict is for the line's own trains. A higher speed that was asked for only warns."""
+        """The verdict is for the line's own trains. A higher speed only gets a warning."""
         notice = self.notice
         faster = replace(notice, speed_kmh=max([notice.speed_kmh, *self.speeds_kmh]))
         too_fast = _TOO_FAST.format(faster.speed_kmh, faster.given_s)

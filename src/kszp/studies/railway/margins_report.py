@@ -66,12 +66,12 @@ def _cells(row: Row) -> list[Text]:
 
 
 def console_lines(study: MarginStudy) -> Iterator[Text | str]:
-    yield from (_title(study), _given(study), study.notice.rule(), *study.warnings(), "")
+    yield from [_title(study), _given(study), study.notice.rule(), *study.warnings(), ""]
     yield from aligned([_HEADINGS, *map(_cells, study.rows())])
-    yield from ("", _KEY)
+    yield from ["", _KEY]
     for kind, margins in study.margins().items():
-        yield from ("", *_text_chart(kind, margins[-1]))
-    yield from ("", study.notice.verdict())
+        yield from ["", *_text_chart(kind, margins[-1])]
+    yield from ["", study.notice.verdict()]
 
 
 def margins_page(language: Language, study: MarginStudy) -> str:

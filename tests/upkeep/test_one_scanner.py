@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 
 from bench import telegrams
-from kszp.cli import scanner as command
 from kszp.cli.main import main
 from kszp.field.scanners.listen import listen
 from kszp.site.model import PROTOCOLS
+from kszp.upkeep import one_scanner
 from tests.field.scanners.rig import Rig, fault
 from tests.helpers import kszp
 from tests.wired import jumping
@@ -37,8 +37,8 @@ def read(monkeypatch, capsys):
                 placed = replace(scanner, address=rig.scanner.address)
                 return await listen(placed, *more)
 
-        monkeypatch.setattr(command, "listen", listen_to_rig)
-        monkeypatch.setattr(command.loop, "run", jumping)
+        monkeypatch.setattr(one_scanner, "listen", listen_to_rig)
+        monkeypatch.setattr(one_scanner.loop, "run", jumping)
         status = main(["scanner", "read", "127.0.0.1:1", *map(str, options)])
         return status, *capsys.readouterr()
 
