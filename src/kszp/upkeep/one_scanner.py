@@ -12,7 +12,7 @@ from kszp.core.echoes import Echoes
 from kszp.field import loop
 from kszp.field.scanners import report
 from kszp.field.scanners.capture import Capture
-from kszp.field.scanners.listen import Heard, listen
+from kszp.field.scanners.listen import ListenResult, listen
 from kszp.files.addresses import format_address, numeric_address
 from kszp.files.errors import InputError, in_file
 from kszp.files.os_errors import os_cause
@@ -35,7 +35,7 @@ _ADDRESS = tr(
 
 class ScannerReading(NamedTuple):
     scanner: Scanner
-    heard: Heard
+    heard: ListenResult
 
     def for_programs(self) -> dict[str, Any]:
         scanner, heard = self
