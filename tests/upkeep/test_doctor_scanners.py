@@ -107,6 +107,10 @@ def test_a_missing_background_says_how_to_teach():
     ((key, text),) = found(hear(), site).items()
     assert key == (None, "untaught") and "no background has been taught" in text
     assert "kszp teach" in text
+    site = replace(site, path="own.toml", untaught="")
+    findings = diagnose_scanners(site, [])
+    *_, row = for_people(examination.Examination(site, False, [], [], findings))
+    assert row.to("ru").startswith("- сканеры: у сканеров нет фона. ")
 
 
 def test_on_real_sockets_a_wrong_dialect_is_named_and_only_the_module_line_is_tried(monkeypatch):

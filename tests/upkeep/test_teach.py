@@ -11,7 +11,7 @@ from kszp.archive.site_lock import in_use
 from kszp.archive.traces.echoes_json import changed_rows
 from kszp.cli.main import main
 from kszp.site.config.site_file import load_site
-from kszp.upkeep import teaching
+from kszp.upkeep import teaching_scans
 from tests.helpers import SAMPLES, site_text
 from tests.scanned import Scanned
 
@@ -137,7 +137,7 @@ def test_a_bundled_site_and_one_with_no_scanners_are_not_taught(site, run, name,
 
 
 def test_a_long_trace_is_read_only_so_far_and_that_is_said(site, run, monkeypatch):
-    monkeypatch.setattr(teaching, "MOST_SCANS", 33)
+    monkeypatch.setattr(teaching_scans, "MOST_SCANS", 33)
     status, said = teach(run, site)
     assert status == 0 and "only up to 3 s" in said
 

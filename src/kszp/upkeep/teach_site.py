@@ -15,7 +15,7 @@ from kszp.site.background import save_background
 from kszp.site.config.site_file import load_site
 from kszp.site.model import Site
 from kszp.site.seal import broken_seal
-from kszp.upkeep.teaching import live_scans, signature, traced_scans
+from kszp.upkeep.teaching_scans import live_scans, signature, traced_scans
 
 
 @dataclass

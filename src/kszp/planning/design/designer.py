@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from kszp.messages.language import Language
 from kszp.messages.text import Text
-from kszp.planning.design import scanner_site_file, site_file
+from kszp.planning.design import commented_scanner_site, commented_site
 from kszp.planning.design.beams import place_beams
 from kszp.planning.design.request import DesignRequest
 from kszp.planning.design.scanners import place_scanners
@@ -35,7 +35,7 @@ def design(
     if not site:
         return Design(remarks)
     if model:
-        text = scanner_site_file.with_scanners(language, data, request, model, site, remarks)
+        text = commented_scanner_site.with_scanners(language, data, request, model, site, remarks)
     else:
-        text = site_file.with_beams(language, data, request, site, remarks)
+        text = commented_site.with_beams(language, data, request, site, remarks)
     return Design(remarks, site, text)

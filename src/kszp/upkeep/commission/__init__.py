@@ -15,6 +15,7 @@ when its patience ends. Time is the controller's, so a rehearsal can run in virt
     observer.py         prompts, and waiting for a condition in the views
     scanner_sight.py    finds the walker, the box or the car in each scanner's echoes
     live_source.py      the `Source` for a running controller, through terminal_client.py
+    on_site.py          joins that source and the keyboard, for a real acceptance
     keyboard.py         reads the technician's answers without blocking
     record_page.py      the printable record
 """

@@ -127,5 +127,8 @@ def _finding_row(finding: Finding) -> Text:
     where: Text | str = finding.line
     if isinstance(finding.device, str):
         where = tr('scanner "{}"').format(finding.device)
-    text = finding.text.capitalised()
+    elif finding.line == "scanners":
+        where = tr("scanners", context="doctor")
+    # A finding about no device may begin with the name of a file, which must keep its case.
+    text = finding.text if finding.device is None else finding.text.capitalised()
     return verbatim("- {}: {}").format(where, text)

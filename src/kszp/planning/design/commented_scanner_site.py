@@ -5,9 +5,9 @@ from typing import Any
 from kszp.files.toml_writer import toml_document
 from kszp.messages.language import Language
 from kszp.messages.text import Text, tr
+from kszp.planning.design.commented_site import closing, comment, opening
 from kszp.planning.design.request import DesignRequest
 from kszp.planning.design.scanners.candidates import SPARE_RANGE_M, SPARE_TURN_DEG
-from kszp.planning.design.site_file import closing, comment, opening
 from kszp.planning.scanner_models import Model
 from kszp.site.model import Site
 
