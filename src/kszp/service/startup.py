@@ -7,6 +7,7 @@ from kszp.archive.saved_state import default_folder
 from kszp.archive.site_lock import in_use
 from kszp.core.scan import Scan
 from kszp.core.state import State
+from kszp.display.phrases import text_of
 from kszp.field import loop
 from kszp.field.line_ports import ports_of
 from kszp.field.modbus.cycle_time import slow_lines
@@ -30,7 +31,7 @@ _NOT_SEALED = tr("kszp {}: {}, checksum {} (not sealed), data in {}")
 def run_service(site: Site, options: RunOptions) -> Text | None:
     """Runs until it is stopped. For a broken seal or blind spots it gives its refusal at once."""
     require_background(site)
-    if trouble := broken_seal(site):
+    if trouble := broken_seal(site, text_of):
         return _REFUSED.format(site.path, trouble)
     coverage = prove(site)
     if not coverage.covered:

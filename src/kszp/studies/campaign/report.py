@@ -63,14 +63,16 @@ _MOST_LISTED = 40
 Table = tuple[Text, list[list[Text]]]
 
 
-def console_lines(site: Site, summary: Summary) -> Iterator[Text | str]:
-    yield tr("{}: simulated, seed {}").format(site_title(site), summary["seed"])
+def console_lines(site: Site, summary: Summary) -> list[Text | str]:
+    lines: list[Text | str] = [
+        tr("{}: simulated, seed {}").format(site_title(site), summary["seed"])
+    ]
     for title, rows in _tables(summary):
         if rows:
-            yield from ["", title, *aligned([[verbatim(""), *_names(summary)], *rows])]
+            lines += ["", title, *aligned([[verbatim(""), *_names(summary)], *rows])]
     if rows := list(life_results.rows(summary["life"])):
-        yield from ["", life_results.TITLE, *aligned(rows)]
-    yield from ["", _SAVED.format(len(summary["scenarios"]))]
+        lines += ["", life_results.TITLE, *aligned(rows)]
+    return [*lines, "", _SAVED.format(len(summary["scenarios"]))]
 
 
 def report_page(language: Language, site: Site, results: Results, summary: Summary) -> str:

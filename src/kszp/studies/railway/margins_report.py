@@ -65,13 +65,19 @@ def _cells(row: Row) -> list[Text]:
     ]
 
 
-def console_lines(study: MarginStudy) -> Iterator[Text | str]:
-    yield from [_title(study), _given(study), study.notice.rule(), *study.warnings(), ""]
-    yield from aligned([_HEADINGS, *map(_cells, study.rows())])
-    yield from ["", _KEY]
+def console_lines(study: MarginStudy) -> list[Text | str]:
+    lines: list[Text | str] = [
+        _title(study),
+        _given(study),
+        study.notice.rule(),
+        *study.warnings(),
+        "",
+    ]
+    lines += aligned([_HEADINGS, *map(_cells, study.rows())])
+    lines += ["", _KEY]
     for kind, margins in study.margins().items():
-        yield from ["", *_text_chart(kind, margins[-1])]
-    yield from ["", study.notice.verdict()]
+        lines += ["", *_text_chart(kind, margins[-1])]
+    return [*lines, "", study.notice.verdict()]
 
 
 def margins_page(language: Language, study: MarginStudy) -> str:
