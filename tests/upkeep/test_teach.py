@@ -145,7 +145,7 @@ def test_a_long_trace_is_read_only_so_far_and_that_is_said(site, run, monkeypatc
 async def test_a_scanner_that_does_not_answer_is_named_and_nothing_is_taught(site):
     loaded = load_site(site)
     absent = replace(loaded.scanners[0], protocol="hokuyo-scip", address=str(site.parent / "tty"))
-    scans, problems = await teaching.live_scans(replace(loaded, scanners=(absent,)))
+    scans, problems = await teaching_scans.live_scans(replace(loaded, scanners=(absent,)))
     assert scans == [[]] and problems[0].en.startswith('Scanner "west": ')
 
 
