@@ -22,6 +22,11 @@ JUMP_M_S = 100.0  # faster than this, SUMO has teleported it
 TURN_AFTER_M = 1.0  # with no heading given, smaller moves are noise
 LEAK = 0.04
 _MOST_LEFT_BEHIND = 10_000
+_ROAD_USERS = {
+    "vehicle": tr("vehicle {}", context="row of traffic"),
+    "person": tr("person {}", context="row of traffic"),
+    "container": tr("container {}", context="row of traffic"),
+}
 _TWO_PLACES = tr("{} is in two places at {:.12g} s")
 _GAP = tr(
     "{} has no row for over {:g} s before {:.12g} s. Add rows in between, or give it another id "
@@ -119,11 +124,17 @@ def legs(plan: Recording, traits: Traits) -> Iterator[tuple[Row, Leg | None]]:
             continue
         if last and t == last.t:
             if point != last.point:
-                raise in_file(plan.path, _TWO_PLACES.format(name, t))
+                raise in_file(plan.path, _TWO_PLACES.format(_road_user(name), t))
         elif name in left_behind or (last and abs(last.point) < STAGE_M / 2):
             hint = "" if traits.says_time_unit else IF_MILLISECONDS
-            raise in_file(plan.path, _GAP.format(name, MOST_GAP_S, t, hint))
+            raise in_file(plan.path, _GAP.format(_road_user(name), MOST_GAP_S, t, hint))
         yield row, None
+
+
+def _road_user(name: str) -> Text:
+    """A row's name is its tag and its id, as in "vehicle 12"."""
+    tag, _, own_id = name.partition(" ")
+    return _ROAD_USERS[tag].format(own_id)
 
 
 def _forget(latest: dict[str, tuple[Row, complex]], left_behind: dict[str, None], t: float) -> None:
