@@ -49,27 +49,28 @@ def blind(tmp_path):
     return path
 
 
-def test_check_for_programs_and_for_people():
-    done = kszp("check", "single-track", "--json")
+def test_check_for_programs_and_for_people(capsys):
+    done = here(capsys, "check", "single-track", "--json")
     report = json.loads(done.stdout)
     assert (done.returncode, report["covered"], report["blind_spots"]) == (0, True, [])
     assert (report["alarm_time_s"], report["warnings"]) == (16.227, [])
     assert (
-        "16.2 s: (12.06 m from the signal + 24 m) at 8 km/h" in kszp("check", "single-track").stdout
+        "16.2 s: (12.06 m from the signal + 24 m) at 8 km/h"
+        in here(capsys, "check", "single-track").stdout
     )
 
 
-def test_check_warns_about_a_slow_line(tmp_path):
+def test_check_warns_about_a_slow_line(capsys, tmp_path):
     (tmp_path / "slow.toml").write_text(site_text() + "[lines]\nbaud = 9600\n")
-    done = kszp("check", tmp_path / "slow.toml")
+    done = here(capsys, "check", tmp_path / "slow.toml")
     assert (done.returncode, "Warning: At 9600 baud" in done.stdout) == (0, True)
 
 
-def test_blind_spots_fail_the_check_and_are_refused_by_run(blind):
-    done = kszp("check", blind, "--json")
+def test_blind_spots_fail_the_check_and_are_refused_by_run(capsys, blind):
+    done = here(capsys, "check", blind, "--json")
     assert done.returncode == 1
     assert json.loads(done.stdout)["blind_spots"][0].keys() == {"x_m", "y_m", "heading_deg"}
-    done = kszp("run", blind)
+    done = here(capsys, "run", blind)
     assert (done.returncode, "blind spots" in done.stderr) == (1, True)
 
 
@@ -81,8 +82,8 @@ def test_the_demo_prints_plain_lines_when_piped():
     assert re.search(story, done.stdout, re.DOTALL)
 
 
-def test_the_list_describes_scenarios_and_sites():
-    done = kszp("sim", "--list")
+def test_the_list_describes_scenarios_and_sites(capsys):
+    done = here(capsys, "sim", "--list")
     assert re.search(r"stall +60 s  A car stalls.*skew", done.stdout, re.DOTALL)
 
 
@@ -110,30 +111,35 @@ def test_a_recording_replays_to_exactly_the_state_lines_of_its_run(tmp_path, pac
     assert "cut off" in cut_off.stderr
 
 
-def test_a_recording_of_format_1_replays_whole():
-    done = kszp("replay", V1 / "site.toml", V1 / "recording.jsonl", "--json")
+def test_a_recording_of_format_1_replays_whole(capsys):
+    done = here(capsys, "replay", V1 / "site.toml", V1 / "recording.jsonl", "--json")
     last = states(done.stdout)[-1]
     assert (done.returncode, done.stderr.count("warning")) == (0, 0)
     assert (last["relays"]["VO"], last["ranges"][5]) == (True, [1] * 6)
     assert {"L1402", "L0319"} <= {code for line in states(done.stdout) for code in line["faults"]}
 
 
-def test_ranges_and_latched_faults_survive_a_restart_and_replay(tmp_path):
+def test_ranges_and_latched_faults_survive_a_restart_and_replay(capsys, tmp_path):
     data = ("--fast", "--json", "--data", tmp_path / "data", "--site", V1 / "site.toml")
-    kszp("sim", V1 / "scenario.toml", *data)
-    again = kszp("sim", "people", *data, "--duration", 1, "--record", tmp_path / "run.jsonl")
+    here(capsys, "sim", V1 / "scenario.toml", *data)
+    again = here(
+        capsys, "sim", "people", *data, "--duration", 1, "--record", tmp_path / "run.jsonl"
+    )
     first = states(again.stdout)[0]
     assert ("L1402" in first["faults"], first["ranges"][0]) == (True, [1] * 6)
-    assert kszp("replay", V1 / "site.toml", tmp_path / "run.jsonl", "--json").stdout == again.stdout
+    assert (
+        here(capsys, "replay", V1 / "site.toml", tmp_path / "run.jsonl", "--json").stdout
+        == again.stdout
+    )
 
 
-def test_a_failed_expectation_exits_1_unless_it_is_past_the_duration(tmp_path):
+def test_a_failed_expectation_exits_1_unless_it_is_past_the_duration(capsys, tmp_path):
     path = tmp_path / "play.toml"
     path.write_text('format = 1\nduration_s = 9\nexpect = [{ within_s = [4, 8], signal = ["T"] }]')
-    done = kszp("sim", path, "--fast", "--json")
+    done = here(capsys, "sim", path, "--fast", "--json")
     assert done.returncode == 1
     assert "expected T signalling at some moment in 4-8 s" in done.stderr
-    assert kszp("sim", path, "--fast", "--duration", 6).returncode == 0
+    assert here(capsys, "sim", path, "--fast", "--duration", 6).returncode == 0
 
 
 @pytest.mark.parametrize(

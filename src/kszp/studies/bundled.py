@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from kszp.files.bundled import bundled_names
+from kszp.files.bundled import bundled_folder, bundled_names
 from kszp.messages.text import Text, tr, verbatim
-from kszp.site.config.site_file import load_site, sites_folder
+from kszp.site.config.site_file import load_site
 from kszp.site.titles import site_title
-from kszp_sim.railway.line.line_file import FOLDER as LINES_FOLDER
 from kszp_sim.railway.line.line_file import load_line
 from kszp_sim.scenario.file import bundled
 from kszp_sim.scenario.titles import line_title, scenario_title
@@ -18,12 +17,12 @@ class Bundled:
     def __init__(self) -> None:
         self._scenarios = bundled()
         self._sites = {
-            name: site_title(load_site(sites_folder() / f"{name}.toml"))
-            for name in bundled_names(sites_folder())
+            name: site_title(load_site(bundled_folder("site") / f"{name}.toml"))
+            for name in bundled_names(bundled_folder("site"))
         }
         self._lines = {
-            name: line_title(load_line(LINES_FOLDER / f"{name}.toml"))
-            for name in bundled_names(LINES_FOLDER)
+            name: line_title(load_line(bundled_folder("line") / f"{name}.toml"))
+            for name in bundled_names(bundled_folder("line"))
         }
 
     def for_programs(self) -> dict[str, object]:
