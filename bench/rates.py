@@ -10,7 +10,7 @@ from typing import Any
 from bench.figure import Figure
 from bench.logic import peak_mb, timed
 from bench.rig import KSZP
-from kszp.site.config.site_file import sites_folder
+from kszp.files.bundled import bundled_folder
 
 STALLS = {"single-track": 35_000, "double-track": 30_000, "skew": 25_000, "large": 10_000}
 CLOSURES, FAULTS, THAWS, HOURS = 250, 250, 1000, 10
@@ -89,7 +89,7 @@ def sumo(folder: Path) -> Iterator[Figure]:
 def _limits(folder: Path, traffic: Path) -> Figure:
     site, counts = folder / "limited.toml", []
     for limit_s in LIMITS_S:
-        usual = (sites_folder() / "single-track.toml").read_text()
+        usual = (bundled_folder("site") / "single-track.toml").read_text()
         site.write_text(f"{usual}\n[timing]\nclearance_limit_s = {limit_s}\n")
         (row,) = campaign(folder, str(site), "--traffic", traffic)["false_alarms"]
         counts.append(f"{limit_s} s: {row['kszp']['count']}")

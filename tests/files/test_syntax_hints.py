@@ -19,6 +19,7 @@ from kszp.files.numbers import parse_number
 from kszp.files.syntax_hints import syntax_hint
 from kszp.files.table import Table
 from kszp.files.toml_reader import parse_toml
+from kszp.messages.text import verbatim
 from kszp.site.config.site_file import load_site
 from kszp_sim.scenario.file import Scenario
 from tests.helpers import SAMPLES
@@ -124,8 +125,8 @@ def test_a_decimal_comma_that_is_good_toml_is_hinted_at_wherever_it_does_harm():
     assert "write 7.5 with no quotes" in refusal(table('a = "7,5"').number, "a", 0, 9)
     both = table("a_m = [0,5]\nb_m = 1")
     both.numbers("a_m", 0, 9, 1, 8)
-    assert "write [0.5]" in str(both.error("b_m", "must contain a_m"))
-    assert "comma" not in str(both.error("b_m", "is too small"))
+    assert "write [0.5]" in str(both.error("b_m", verbatim("must contain a_m")))
+    assert "comma" not in str(both.error("b_m", verbatim("is too small")))
 
 
 @pytest.mark.parametrize(

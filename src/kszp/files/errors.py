@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterable
 
 from kszp.files.os_errors import os_cause
-from kszp.messages.language import locale_language
 from kszp.messages.text import Text, joined, printable, tr, verbatim
 
 NOTHING = verbatim("")
@@ -33,11 +32,6 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return str(self.text)
-
-
-def worded(message: str | Text) -> str:
-    """In the language of the moment, if it has both."""
-    return message.to(locale_language()) if isinstance(message, Text) else message
 
 
 def at_line(path: object, line: int, cause: Text) -> InputError:
@@ -107,8 +101,3 @@ def suggested(word: str, known: Iterable[str]) -> Text:
     else:
         hint = tr("; expected one of: {}").format(", ".join(by_lower.values()))
     return joined((NOTHING if is_russian else lookalike_hint(word), hint), "")
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """For a message that is in English only."""
-    return suggested(word, known).en

@@ -56,7 +56,6 @@ class Table:
 
     def error(self, key: str, cause: Text) -> InputError:
         """Makes the error for a key, and adds a hint at a decimal comma or a Windows path."""
-        cause = verbatim(cause) if isinstance(cause, str) else cause
         english = cause.en
         lists = [each for each in self._measured if each == key or each in english]
         is_said = re.search(r"\bcomma\b", english)

@@ -4,7 +4,8 @@ import functools
 import tomllib
 from pathlib import Path
 
-from kszp_sim.railway.line.line_file import FOLDER, line_from_data, load_line
+from kszp.files.bundled import bundled_folder
+from kszp_sim.railway.line.line_file import line_from_data, load_line
 from kszp_sim.scenario.file import Scenario
 from kszp_sim.world import World
 from tests.helpers import proved
@@ -14,7 +15,7 @@ ENERGISED = dict.fromkeys(("T", "PT", "SSP", "B"), True)
 
 
 def line_text(name="single", *changes):
-    text = (FOLDER / f"{name}.toml").read_text(encoding="utf-8")
+    text = (bundled_folder("line") / f"{name}.toml").read_text(encoding="utf-8")
     for old, new in changes:
         assert old in text
         text = text.replace(old, new, 1)

@@ -7,7 +7,6 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
-from kszp.files.bundled import bundled_folder
 from kszp.files.errors import latin, shown
 from kszp.files.lookup import locate
 from kszp.files.table import Table, file_table
@@ -20,7 +19,6 @@ from kszp_sim.script.common_keys import MAX_ENTRIES, beside, direction_of
 from kszp_sim.script.railway import LEAST_V, STATIONS, WAYS, CircuitPlan, Line, Signal, TrackPlan
 
 FORMAT = 1
-FOLDER = bundled_folder("line")
 LONGEST_M, MOST_CIRCUITS, CIRCUIT_M = 100_000.0, 300, (10.0, 3000.0)
 _CAB_SIGNALS = {"ALSN": 2.0, "ALS-EN": 0.28}  # the least current, in amperes
 _ALS_EN_HZ = 174.4

@@ -6,7 +6,6 @@ import re
 from pathlib import Path
 from typing import Any, Literal
 
-from kszp.files.bundled import bundled_folder
 from kszp.files.errors import shown
 from kszp.files.lookup import locate
 from kszp.files.table import Table, file_table
@@ -36,10 +35,6 @@ _NO_PAIR = tr("expected [transmitter, receiver] pairs, got {}")
 _NO_BEAM = tr("there is no beam from transmitter {} to receiver {}")
 _ALL_EXCLUDED = tr("every beam is excluded")
 _BAD_HOST = tr("expected a name with no port, got {}")
-
-
-def sites_folder() -> Path:
-    return bundled_folder("site")
 
 
 def load_site(name: str | Path) -> Site:
