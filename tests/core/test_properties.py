@@ -135,7 +135,8 @@ def test_nothing_lifts_the_verdict_on_a_vehicle_that_still_stands(site, at, ice,
     crossing.run(6).set(notice=True).put("stalled", at[0], at[1], SMALLEST, at[2]).run(10)
     if later:  # long enough in a fade for the open beams to take a step
         crossing.clear *= 0.35
-        crossing.run(300)
+        for _ in range(750):  # 300 s, with scans as far apart as keeps the readings good
+            crossing.run(0.1).skip(0.3)
     for state in play(crossing, history).states[160:]:
         assert not state.relays.PT
         assert not state.relays.T or not state.inputs.notice

@@ -26,6 +26,7 @@ class Beams(Checkpointed):
     def __init__(self, site: Site) -> None:
         sensors, beams = (site.transmitters, site.receivers), len(site.beams)
         self._geometry = beam_geometry(site.crossing, *sensors, site.excluded_beams)
+        # `leaks` and `leaking` are the stored names of the guard, and of the beams that it holds.
         self.a, self.b, self.leaks = Channel(beams), Channel(beams), StrayGuard(beams)
         self.ranges: Sequence[int] = ()
         self.by_range: Sequence[int] = ()

@@ -6,7 +6,7 @@ reads 2. Now the ice falls off and every signal grows twentyfold. The stray sign
 what the open beam did, and the car would vanish. Rule B3 forbids that.
 
 The question is therefore: what would this beam read if it were open now? A beam far below that is
-still blocked. Which witnesses can answer depends on what the traffic hides, so there are three
+still blocked. Which beams can answer it depends on what the traffic hides, so there are three
 guards and one shared estimate. `Ranging.stray_beams` holds a beam blocked if any guard says so.
 
     growth.py       The estimate: a beam has grown as the open beams of its two sensors have.
