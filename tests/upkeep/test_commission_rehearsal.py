@@ -129,7 +129,10 @@ def test_no_check_asks_for_what_the_layout_cannot_do():
     assert positions.parking(sight, coverage) == (-1, 1.2, 2.0) and positions.standing_place(sight)
     coarse = replace(site, scanners=tuple(replace(each, step_deg=1.0) for each in site.scanners))
     far_corner, coarsely = complex(-8.5, 2.5), ScannerSight(coarse, taught(coarse).backgrounds)
-    assert (sight.scanners_seeing(far_corner), coarsely.scanners_seeing(far_corner)) == ([0, 1], [0])
+    assert (sight.scanners_seeing(far_corner), coarsely.scanners_seeing(far_corner)) == (
+        [0, 1],
+        [0],
+    )
     site = replace(
         site,
         crossing=replace(site.crossing, zone_m=(-6.0, 6.0)),

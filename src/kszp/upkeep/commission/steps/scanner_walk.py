@@ -108,9 +108,11 @@ def _follow_walker(observer: Observer, route: Route, in_view: set[Leg]) -> list[
     """What the scanners saw until the walker left. None if something larger was in the zone."""
     views, left = [], set(in_view)
     lost_after_s = LOST_AFTER_S + route.unseen_m(in_view) / SLOW_M_S
-    (first,) = observer.until(tr("the walk round the zone to begin"), lambda f: f.in_zone)
+    (first,) = observer.until(
+        tr("the walk to begin", context="along the edges"), lambda f: f.in_zone
+    )
     last_seen_at = first.t
-    for frame in observer.frames(lambda: tr("the walk round the zone to end")):
+    for frame in observer.frames(lambda: tr("the walk to end", context="along the edges")):
         if any(thing.size_m > PERSON_UP_TO_M for thing in frame.in_zone):
             return None
         views.append(frame.things)
