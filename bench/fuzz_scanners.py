@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from bench import telegrams
 from bench.figure import Figure
 from kszp.field.scanners.telegrams import ScanTelegram
-from kszp.site.model import PROTOCOLS
+from kszp.site.scanner_protocols import PROTOCOLS
 
 ROUNDS = 30_000
 

@@ -11,7 +11,8 @@ import pytest
 
 from kszp.api import Controller, load_site
 from kszp.cli.main import main
-from kszp.site.model import PROTOCOLS, SmallThings
+from kszp.site.model import SmallThings
+from kszp.site.scanner_protocols import PROTOCOLS
 from kszp.studies.campaign.single_trials import TrialJudge
 from kszp.studies.loop_with_devices import LoopWithDevices
 from kszp.studies.loop_without_devices import LoopWithoutDevices

@@ -8,7 +8,7 @@ import pytest
 from bench import telegrams
 from kszp.cli.main import main
 from kszp.field.scanners.listen import listen
-from kszp.site.model import PROTOCOLS
+from kszp.site.scanner_protocols import PROTOCOLS
 from kszp.upkeep import one_scanner
 from tests.field.scanners.rig import Rig, fault
 from tests.helpers import kszp

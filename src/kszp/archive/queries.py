@@ -8,18 +8,11 @@ from pathlib import Path
 
 from kszp.archive import journal
 from kszp.archive.database import FILE_NAME, cause_of
-from kszp.archive.saved_state import default_folder
 from kszp.files.errors import in_file
 from kszp.messages.text import tr
-from kszp.site.config.site_file import load_site
 
 _EVENTS_A_PAGE = 500
 _UNREADABLE = tr("can't read the archive: {}")
-
-
-def data_folder(given: Path | None, site_name: str) -> Path:
-    """The folder that was given, or else the one that `kszp run` takes for this site."""
-    return given or default_folder(load_site(site_name))
 
 
 def event_pages(folder: Path, wanted: journal.Filter, limit: int) -> Iterator[list[journal.Event]]:

@@ -15,7 +15,7 @@ package that does its work only when it runs, inside `with slow_imports():`.
     argparse_words.py  argparse's own sentences, in both languages
     printing.py        lines for people, JSON for programs, and remarks on standard error
 
-To add a command, copy `seal.py`, which is the shortest, and name the new file in `parser.py`.
+To add a command, copy `replay.py`, which is the shortest, and name the new file in `parser.py`.
 """
 
 import gc

@@ -6,6 +6,7 @@ from datetime import UTC
 from itertools import chain
 
 from kszp.cli import OK, slow_imports
+from kszp.cli.data_folder import add_data_folder, data_folder
 from kszp.cli.options import Commands, N
 from kszp.cli.printing import print_json, remark, say
 from kszp.cli.values import whole
@@ -20,7 +21,7 @@ _FILTERS = ("class", "subject", "text", "from", "to", "open")
 def add_to(commands: Commands) -> None:
     about = tr("list the journal, the newest event first")
     options = commands.add("events", about, main)
-    options.data_folder()
+    add_data_folder(options)
     add = options.value
     about = tr("only these classes, with commas between them: `alarm,fault,warning,action,info`")
     add("--class", tr("CLASSES"), about)
@@ -41,7 +42,7 @@ def add_to(commands: Commands) -> None:
 def main(arguments: Namespace) -> int:
     with slow_imports():
         from kszp.archive.journal import PAGE
-        from kszp.archive.queries import data_folder, event_pages
+        from kszp.archive.queries import event_pages
         from kszp.display.journal_rows import as_csv, as_line, as_object
         from kszp.display.journal_search import parse_filter
         from kszp.display.time_zones import bare_time_notes
@@ -51,7 +52,7 @@ def main(arguments: Namespace) -> int:
     wanted = parse_filter(given, zone)
     remark(*bare_time_notes({f"--{key}": given.get(key) for key in ("from", "to")}, zone))
     limit = arguments.limit if arguments.limit is not None else 0 if arguments.csv else PAGE
-    pages = event_pages(data_folder(arguments.data, arguments.site), wanted, limit)
+    pages = event_pages(data_folder(arguments), wanted, limit)
     if arguments.csv:
         sys.stdout.buffer.writelines(as_csv(language, pages))
         return OK

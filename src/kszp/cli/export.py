@@ -6,6 +6,7 @@ from datetime import UTC
 from pathlib import Path
 
 from kszp.cli import OK, slow_imports
+from kszp.cli.data_folder import add_data_folder, data_folder
 from kszp.cli.events import LOCAL_HELP, TIME
 from kszp.cli.options import FILE, SECONDS, Commands, N
 from kszp.cli.printing import remark
@@ -18,7 +19,7 @@ _MOMENT = tr("the moment that was asked for is t = {:.2f} s, at {}")
 def add_to(commands: Commands) -> None:
     about = tr("print the stored scans around a moment, as a trace")
     options = commands.add("export", about, main)
-    options.data_folder()
+    add_data_folder(options)
     add = options.exactly_one().value
     add("--event", N, tr("the number of an event in the journal"), type=whole)
     add("--at", TIME, tr("or a time, such as 2026-03-01T03:12+03:00"))
@@ -33,7 +34,6 @@ def add_to(commands: Commands) -> None:
 def main(arguments: Namespace) -> int:
     with slow_imports():
         from kszp.archive.excerpt import excerpt
-        from kszp.archive.queries import data_folder
         from kszp.display.differences import JOURNAL_HAS_GAP
         from kszp.display.time_zones import bare_time_notes
         from kszp.files.times import format_local, parse_time
@@ -41,7 +41,7 @@ def main(arguments: Namespace) -> int:
     zone = None if arguments.local else UTC
     remark(*bare_time_notes({"--at": arguments.at}, zone))
     found = excerpt(
-        data_folder(arguments.data, arguments.site),
+        data_folder(arguments),
         event=arguments.event,
         utc=None if arguments.at is None else parse_time(arguments.at, zone).first_utc,
         before_s=arguments.before,

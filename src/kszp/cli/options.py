@@ -72,13 +72,6 @@ class Options:
         about = tr("also write an HTML page to print")
         self.value("--report", FILE, about, type=Path)
 
-    def data_folder(self) -> None:
-        one = self.exactly_one()
-        about = tr("the controller's data folder")
-        one.value("--data", FOLDER, about, type=Path)
-        about = tr("the controller's site, if it runs with no --data")
-        one.value("--site", SITE, about)
-
 
 class Commands:
     """The commands of `kszp`, or the tools of one command."""

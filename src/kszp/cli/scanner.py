@@ -8,7 +8,7 @@ from kszp.cli.options import FILE, SECONDS, Commands, N, Options
 from kszp.cli.printing import remark
 from kszp.cli.values import number, whole_within
 from kszp.messages.text import tr
-from kszp.site.model import PROTOCOLS
+from kszp.site.scanner_protocols import PROTOCOLS
 
 
 def add_to(commands: Commands) -> None:

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from kszp.cli import OK, slow_imports
+from kszp.cli.data_folder import add_data_folder, data_folder
 from kszp.cli.options import NAME, Commands
 from kszp.cli.printing import print_json, say
 from kszp.messages.text import tr
@@ -20,18 +21,17 @@ def add_to(commands: Commands) -> None:
     tools = commands.with_tools("user", about)
     for tool, about in _TOOLS.items():
         options = tools.add(tool, about, main)
-        options.data_folder()
+        add_data_folder(options)
         if tool != "list":
             options.value("name", NAME, tr("the user's name"))
 
 
 def main(arguments: Namespace) -> int:
     with slow_imports():
-        from kszp.archive.queries import data_folder
         from kszp.cli.passwords import new_password
         from kszp.terminal.users import Users
 
-    users = Users(data_folder(arguments.data, arguments.site))
+    users = Users(data_folder(arguments))
     if arguments.tool == "add":
         users.add(arguments.name, new_password())
     elif arguments.tool == "remove":

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from kszp.files.errors import InputError, latin, shown
 from kszp.messages.text import joined, tr
-from kszp.site.model import Protocol
+from kszp.site.scanner_protocols import Protocol
 
 _UNKNOWN = tr(
     "there is no scanner model {}. The known ones, with their range on a dark target, are: {}"

@@ -1,9 +1,10 @@
 """What a site file says, as plain data. x runs along the road and y across it, in metres."""
 
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import Literal
 
 from kszp.site.hardware import Module, SensorProfile
+from kszp.site.scanner_protocols import Protocol
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,6 @@ class Sensor:
     y_m: float
 
 
-Protocol = Literal["sick-cola-a", "sick-cola-b", "hokuyo-scip"]
-PROTOCOLS: tuple[Protocol, ...] = get_args(Protocol)
 MAX_SCANNERS, MAX_RAYS, MAX_ECHO_MM = 8, 4000, 1_000_000
 
 

@@ -18,7 +18,8 @@ from kszp.files.errors import InputError, in_file
 from kszp.files.os_errors import os_cause
 from kszp.messages.text import Text, joined, printable, tr
 from kszp.site.config.scanners import is_serial
-from kszp.site.model import Protocol, Scanner
+from kszp.site.model import Scanner
+from kszp.site.scanner_protocols import Protocol
 
 _ASSUMED = tr(
     "The file has no reply to PP, so a UST-10LX is assumed: 1,440 steps a turn, step 540 ahead, "

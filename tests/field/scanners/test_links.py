@@ -14,7 +14,7 @@ from kszp.field.scanners import freshness, transport
 from kszp.field.scanners.facts import health_text
 from kszp.field.scanners.listen import listen
 from kszp.field.scanners.problems import _PROBLEMS, Problem
-from kszp.site.model import PROTOCOLS
+from kszp.site.scanner_protocols import PROTOCOLS
 from tests.field.scanners.rig import SERIAL, SITE, Rig, fault, now, served, watch
 from tests.wired import jumping
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from kszp.site.model import PROTOCOLS
+from kszp.site.scanner_protocols import PROTOCOLS
 from kszp_sim.script.model import Place, Script, Vehicle
 from kszp_sim.script.spans import Change
 from kszp_sim.world import World, taught

@@ -15,7 +15,7 @@ from kszp.field.scanners import cola_frames, scip_scans
 from kszp.field.scanners.cola import ColaParser
 from kszp.field.scanners.scip import ScipParser
 from kszp.field.scanners.telegrams import LONGEST_TELEGRAM, BadTelegram, Reply, ScanTelegram
-from kszp.site.model import PROTOCOLS
+from kszp.site.scanner_protocols import PROTOCOLS
 
 each_protocol = pytest.mark.parametrize("protocol", PROTOCOLS)
 each_dialect = pytest.mark.parametrize("binary", [False, True])

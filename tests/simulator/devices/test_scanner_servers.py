@@ -10,7 +10,7 @@ import pytest
 from kszp.api import load_site
 from kszp.core.rays.rounding import fits
 from kszp.field.scanners.listen import listen
-from kszp.site.model import PROTOCOLS
+from kszp.site.scanner_protocols import PROTOCOLS
 from kszp_sim.devices.cabinet import Devices
 from kszp_sim.devices.scanners.servers import session_of
 from kszp_sim.devices.wires import Wires

@@ -9,7 +9,7 @@ from kszp.field.scanners.cola import ColaParser
 from kszp.field.scanners.scip import ScipParser
 from kszp.field.scanners.scip_scans import UST_10LX
 from kszp.field.scanners.telegrams import LONGEST_TELEGRAM, BadTelegram, Parser, ScanTelegram
-from kszp.site.model import PROTOCOLS, Protocol
+from kszp.site.scanner_protocols import PROTOCOLS, Protocol
 
 _PIECE = 1 << 16
 

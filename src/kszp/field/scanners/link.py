@@ -16,7 +16,8 @@ from kszp.field.scanners.protocols import new_conversation
 from kszp.field.scanners.telegrams import Flaw
 from kszp.field.scanners.transport import NoConnectionError, Transport, connected
 from kszp.site.config.scanners import is_serial
-from kszp.site.model import PROTOCOLS, Protocol, Scanner
+from kszp.site.model import Scanner
+from kszp.site.scanner_protocols import PROTOCOLS, Protocol
 
 RETRY_EVERY_S = 0.5
 COMPLAIN_AFTER_S = 0.3  # before the core raises its fault at 0.5 s, so that has the right code

@@ -11,7 +11,8 @@ from kszp.field.scanners.link import Link
 from kszp.field.scanners.problems import Problem
 from kszp.field.scanners.telegrams import Flaw
 from kszp.messages.text import Text, tr
-from kszp.site.model import Protocol, Scanner
+from kszp.site.model import Scanner
+from kszp.site.scanner_protocols import Protocol
 
 LONGEST_GAP_S = 0.5  # between scans; the controller would raise a fault after that (rule L6)
 SETTLES_WITHIN_S = 1.0  # a SICK marks its first scans after a start as faulty

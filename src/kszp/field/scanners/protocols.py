@@ -3,7 +3,7 @@
 from kszp.field.scanners.conversation import Conversation
 from kszp.field.scanners.hokuyo import HokuyoConversation
 from kszp.field.scanners.sick import SickConversation
-from kszp.site.model import Protocol
+from kszp.site.scanner_protocols import Protocol
 
 
 def new_conversation(protocol: Protocol, now: float, *, serial: bool = False) -> Conversation:

@@ -9,7 +9,8 @@ from kszp.files.table import Table
 from kszp.messages.text import tr
 from kszp.site import geometry
 from kszp.site.config.crossing import require_off_road
-from kszp.site.model import MAX_SCANNERS, PROTOCOLS, Crossing, Scanner, SmallThings
+from kszp.site.model import MAX_SCANNERS, Crossing, Scanner, SmallThings
+from kszp.site.scanner_protocols import PROTOCOLS
 
 MAX_RANGE_M = 100.0
 LONGEST_NAME = 60
