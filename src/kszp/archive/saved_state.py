@@ -3,7 +3,6 @@
 The file is replaced whole, so a power cut leaves either the old one or the new one.
 """
 
-import errno
 import fcntl
 import hashlib
 import json
@@ -17,15 +16,13 @@ from kszp.archive.traces.reader import parse_faults
 from kszp.core import codes
 from kszp.core.scan import Memory
 from kszp.files.errors import InputError, in_file
-from kszp.files.os_errors import os_cause
+from kszp.files.os_errors import DISK_FAULTS, os_cause
 from kszp.files.permissions import cause_of, make_folder, share_with_folder_owner
 from kszp.files.table import Table
 from kszp.messages.text import Text, tr
 from kszp.site.model import Site
 
 FORMAT = 1
-DISK_FAULTS = (errno.EROFS, errno.ENOSPC, errno.EDQUOT, errno.EIO)
-"""These are no mistake of the user's, and must not keep the controller from starting."""
 _MAX_BYTES = 1 << 20
 _DAMAGED = tr("the saved state is damaged ({}); a copy is kept as {}")
 _NOT_COPIED = tr("the saved state is damaged ({}), and can't be copied: {}")

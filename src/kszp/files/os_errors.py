@@ -5,6 +5,9 @@ import socket
 
 from kszp.messages.text import Text, tr, verbatim
 
+DISK_FAULTS = (errno.EROFS, errno.ENOSPC, errno.EDQUOT, errno.EIO)
+"""These are no mistake of the user's, and must not keep the controller from starting."""
+
 # The English is the C library's own, so that a search for it finds the usual advice.
 _CAUSES = {
     errno.EPERM: tr("Operation not permitted"),

@@ -6,12 +6,11 @@ from itertools import count
 from pathlib import Path
 
 from kszp.archive.background_worker import BackgroundWorker
-from kszp.archive.saved_state import DISK_FAULTS
 from kszp.archive.traces.decisions import Decision
 from kszp.archive.traces.writer import Recording
 from kszp.core.scan import Scan
 from kszp.files.errors import in_file
-from kszp.files.os_errors import os_cause
+from kszp.files.os_errors import DISK_FAULTS, os_cause
 from kszp.files.permissions import share_with_folder_owner
 from kszp.messages.text import Text, tr
 
