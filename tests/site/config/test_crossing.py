@@ -105,4 +105,4 @@ def test_the_manual_has_the_reports_own_drawing():
     crossing = Crossing(7.0, 8.0, 75.0, (-2.122, 2.122), (-11.2, 11.2), (-10.3, 10.3))
     drawn = markup("en", coordinates(crossing))
     assert all(f">{each}<" in drawn for each in ("4.10", "-2.122", "angle_deg 75", "11.2"))
-    assert (Path(__file__).parents[2] / "docs/images/coordinates.svg").read_text().strip() == drawn
+    assert (Path(__file__).parents[3] / "docs/images/coordinates.svg").read_text().strip() == drawn
