@@ -42,6 +42,11 @@ def test_the_banner_has_words_and_its_details_have_figures():
 def test_scanners_place_a_car_between_the_tracks_and_a_person_beside_one():
     crossing = Scanned().put(x=0, y=0).set(notice=True).run(11)
     assert frame(crossing)["why"].startswith("Between tracks 1 and 2, middle of the road, for")
+    corner = crossing.coverage.rays.grid.nearest(np.array([-2.2]), np.array([0.9]))[0]
+    only_a_corner = crossing.coverage.rays.things(0, 1 << int(corner))
+    state = crossing.state._replace(stationary_spots=only_a_corner)
+    locator = Locator(crossing.site, crossing.coverage)
+    assert locator.place(state, crossing.controller.insight(), STANDS).en.startswith("between")
     crossing = Scanned().person(x=4.6, y=2).set(notice=True).run(11)
     assert frame(crossing)["why"].startswith("Beside track 2, left lane, for")
 

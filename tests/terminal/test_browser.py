@@ -209,7 +209,7 @@ async def aligns(leader):
 
 async def reads_trends(leader):
     await leader.sees("#trend h3", "TX 2")
-    await leader.sees("#trend", "Fading, so clean and align: RX 4")
+    await leader.sees("#trend", "Clean and align: RX 4")
     first_label = leader.page.locator("#trend svg > text").nth(4)
     await expect(first_label).to_have_text(re.compile(r"2025-10-26 1\d:30 \+01:00"))
     await leader.page.get_by_label("Period").select_option("60")
@@ -292,7 +292,9 @@ async def filters_by_time(leader, phone):
     assert rows[-1].endswith(f";2025-10-26 02:30:00 +02:00;{7 * DAY_S}")
     await page.fill("[name=from]", "2025-10-26T03:00")
     await leader.sees(EVENTS, "No such events")
-    await phone.page.goto(f"{phone.url}journal?subject=Отказ ЗУ&to=2025-10-26T06:30")
+    await phone.page.goto(
+        f"{phone.url}journal?subject=Отказ зарядного устройства&to=2025-10-26T06:30"
+    )
     await expect(phone.page.locator(EVENTS).last).to_contain_text("06:30:00 +06:00 (часы показ")
     await phone.looks("clock")
 

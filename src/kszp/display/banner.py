@@ -121,7 +121,7 @@ def _where(relay: str, reason: Reason, now: float, place: Text | None) -> Text:
 def _how_long(since_s: float | None, now: float) -> Text:
     if since_s is None:
         return tr("since before start-up")
-    seconds = int(now - since_s)
+    seconds = int(round(now - since_s, 1))  # as the details round it
     if seconds < 120:
         return tr("for {} s", context="standing").format(seconds)
     hours, minutes = divmod(seconds // 60, 60)

@@ -21,10 +21,12 @@ from kszp.site import geometry
 from kszp.site.bitsets import as_bits, as_flags, members
 from kszp.site.coverage.cut_beams import FIRST_TRACK_BIT, cut_intervals, region_intervals
 from kszp.site.coverage.placement_cells import Cells, Floats, obstacle
+from kszp.site.coverage.ray_spots import RaySpots
 from kszp.site.coverage.result import Coverage
 from kszp.site.model import Crossing, Site
 
 _STEP_M, _HEADINGS = 0.3, 12  # of the placements that are tried against the beams
+_SIDES_WITHIN_STEPS = 14  # of the scanners' grid, from where a vehicle's middle may be
 _HALF_GAUGE_M = 0.76
 _IN_A_LANE_FROM_M, _IN_THE_MIDDLE_WITHIN_M = 0.3, 1.0  # from the road's axis
 
@@ -52,15 +54,20 @@ class Locator:
         may_move = reason.cause.endswith("after the alarm time")
         spots = (state.present_spots if may_move else state.stationary_spots) & region
         spots = spots & ~insight.unproved_spots or spots
-        if ray_spots := spots >> len(self._coverage.spots):  # scanners know the place better
-            return self._by_rays(ray_spots)
+        first_ray_spot = len(self._coverage.spots)
+        if spots >> first_ray_spot:  # scanners know the place better than beams do
+            seen = state.present_spots & ~insight.unproved_spots
+            return self._by_rays(spots >> first_ray_spot, seen >> first_ray_spot)
         return self._by_beams(spots, state, insight) if spots else None
 
-    def _by_rays(self, spots: int) -> Text:
+    def _by_rays(self, spots: int, seen: int) -> Text:
         rays = self._coverage.rays
         assert rays
-        # A vehicle's sides also count as small things, and would only widen the place.
-        vehicles = spots & ~rays.things(rays.regions[0], rays.regions[0])
+        any_thing = rays.things(rays.regions[0], rays.regions[0])
+        vehicles = spots & ~any_thing
+        # One corner of a vehicle can count as standing before the whole of it does.
+        if not vehicles and sides_of(rays, seen & ~any_thing, spots):
+            vehicles = seen & ~any_thing
         points = rays.points(vehicles or spots)
         x_m, y_m = rays.grid.x_m[points], rays.grid.y_m[points]
         return place_text(self._site.crossing, x_m, y_m, is_vehicle=bool(vehicles))
@@ -105,6 +112,12 @@ class Locator:
             reduce(or_, regions[FIRST_TRACK_BIT:]),
             [each & in_zone for each in within(*cut_intervals(self._site, box, rows.y_m))],
         )
+
+
+def sides_of(rays: RaySpots, vehicles: int, things: int) -> int:
+    """Those of these small things that are only the sides of these vehicles."""
+    near = rays.widened(as_bits(rays.points(vehicles)), _SIDES_WITHIN_STEPS)
+    return things & rays.things(near, near)
 
 
 def place_text(crossing: Crossing, x_m: Floats, y_m: Floats, *, is_vehicle: bool) -> Text:

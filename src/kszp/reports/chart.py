@@ -13,7 +13,7 @@ Point = tuple[float, float]
 
 
 class Chart:
-    """The y axis has round ticks. So has x, unless it is given `names`, which stand at 0, 1, 2…"""
+    """Both axes get ticks at tidy numbers. With `names`, x has those instead, at 0, 1, 2…"""
 
     def __init__(
         self, x_title: Text, xs: Point, y_title: Text, ys: Point, names: Sequence[Text] = ()

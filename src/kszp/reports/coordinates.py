@@ -26,7 +26,7 @@ def coordinates(crossing: Crossing) -> Node:
 
 
 class _Drawing:
-    """In pens: a pen is the width of a thin line, so that letters keep their size on any site."""
+    """Its unit is the pen, a thin line's width, so that letters keep their size on any site."""
 
     def __init__(self, crossing: Crossing) -> None:
         self._crossing, self._slant = crossing, geometry.slant(crossing)

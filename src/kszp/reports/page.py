@@ -38,7 +38,7 @@ class Node:
 
 
 def tag(name: str, /, *children: Content, **attributes: object) -> Node:
-    """`class_` is `class`, and `font_size` is `font-size`."""
+    """An element. Write the attribute `class` as `class_`, and `font-size` as `font_size`."""
     spelt = {key.strip("_").replace("_", "-"): value for key, value in attributes.items()}
     return Node(name, spelt, children)
 

@@ -17,7 +17,7 @@ OUTCOMES: dict[Outcome, tuple[Text, str]] = {
 
 
 class Check(NamedTuple):
-    step: str  # for programs
+    step: str  # its name in JSON, which is never translated
     what: Text
     outcome: Outcome
     seen: Text
@@ -36,14 +36,12 @@ class Check(NamedTuple):
 
 def checks_table(checks: Sequence[Check]) -> Content:
     headings = tr("Check"), tr("Result"), tr("Seen")
-    return table(
-        headings,
-        (
-            (check.what, tag("span", word, class_=style), check.seen)
-            for check in checks
-            for word, style in [OUTCOMES[check.outcome]]
-        ),
-    )
+    return table(headings, ((each.what, _coloured(each.outcome), each.seen) for each in checks))
+
+
+def _coloured(outcome: Outcome) -> Content:
+    word, style = OUTCOMES[outcome]
+    return tag("span", word, class_=style)
 
 
 def dated(when: datetime) -> Content:

@@ -40,7 +40,7 @@ function drawHeader(site) {
   document.getElementById("top").replaceChildren(
     h("h1", {}, site?.name ?? "KSZP"),
     row(button(language === "ru" ? "Eng" : "Рус", switchLanguage, { id: "language" }), account),
-    h("nav", {}, tabs, h("a", { href: manualAddress, target: "_blank" }, t("Manual"))),
+    h("nav", {}, tabs, h("a", { id: "manual", href: manualAddress, target: "_blank" }, t("Manual"))),
   );
 }
 

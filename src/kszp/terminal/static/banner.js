@@ -14,7 +14,7 @@ export function bannerOf() {
   function update(frame) {
     node.className = `banner ${frame.grade}`;
     show(sign, SIGNS[frame.grade]);
-    show(headline, h("strong", {}, frame.title), frame.why);
+    show(headline, h("strong", {}, frame.title), frame.why.replace(/ (\d+) /g, "\u00a0$1\u00a0")); // "for 12 s" stays on one line
     details.hidden = !frame.details.length;
     show(lines, frame.details.map((line) => h("p", {}, splitRules(line))));
   }

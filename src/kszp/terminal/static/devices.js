@@ -88,7 +88,7 @@ function modules(site, view) {
   return table(
     ["", t("State"), t("Outputs and inputs"), t("Bad replies")],
     site.modules.map(({ id, source, profile, relays, contacts }) => [
-      [h("b", {}, t("Module {}", id)), h("br"), h("small", {}, `${hex(source)} · ${profile}`)],
+      [h("b", {}, t("Module {}", id)), h("br"), h("small", {}, t("{} in fault codes; profile {}", hex(source), profile))],
       health(view, MODULE_LINE, source),
       [relays.map(relay), contacts.map(contact(source))],
       badReplies(view, MODULE_LINE, source),

@@ -37,10 +37,10 @@ export const percent = (share) => `${number(100 * share, 0)}\u00a0%`;
 export const minutes = (seconds) => `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
 export const asText = (part) => (typeof part === "number" ? number(part) : part);
 
-// A unit of one letter stays on the same line as its number.
+// A unit of one sign stays on the same line as its number.
 function filled(sentence, parts) {
   let next = 0;
-  return sentence.replace(/\} (?=\p{L}(?!\p{L}))/gu, "}\u00a0").replace(/\{(\d*)\}/g, (_, n) => asText(parts[n || next++]));
+  return sentence.replace(/([}\d]) (?=[%\p{L}](?!\p{L}))/gu, "$1\u00a0").replace(/\{(\d*)\}/g, (_, n) => asText(parts[n || next++]));
 }
 
 export function t(english, ...parts) {

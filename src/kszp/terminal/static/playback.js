@@ -52,7 +52,7 @@ function player({ plan, backgrounds, frames, event, exact, differences, gap }) {
       gap && h("p", { class: "error" }, `▲ ${gap}`),
       h("small", {}, t("The relays and verdicts are those that were stored then. The plan's shading and the timers are worked out by today's rules.")),
       differences.length > 0 && h("div", { id: "differences" }, h("p", { class: "warned" }, t("▲ Today's rules would decide otherwise:")), h("ul", {}, differences.map(difference))),
-      slider,
+      h("div", { class: "slider" }, slider, lanes.axis()),
       row(play, button(t("To the event"), () => seek(event.t)), clock),
     ),
     scene.banner,

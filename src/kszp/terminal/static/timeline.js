@@ -6,12 +6,11 @@ import { local } from "./times.js";
 
 const TICKS_EVERY_S = [1, 2, 5, 10, 15, 30, 60, 120], MOST_TICKS = innerWidth < 600 ? 5 : 10;
 const LAST_FRAME_S = 0.1; // how long the last frame is drawn as lasting
-const EDGE = 0.05; // of the width. A tick's label that is nearer to an end is kept inside
 
 // `seek` is given the run's time at a click.
 export function timelineOf(plan, frames, event, seek) {
   const start = frames[0].t, end = frames.at(-1).t + LAST_FRAME_S, cursors = [];
-  const share = (at) => (at - start) / (end - start), x = (at) => `${100 * share(at)}%`;
+  const x = (at) => `${(100 * (at - start)) / (end - start)}%`;
   const mark = (at, kind) => s("line", { x1: x(at), x2: x(at), y1: 0, y2: "100%", class: kind });
 
   // The ticks are counted from the event.
@@ -24,9 +23,8 @@ export function timelineOf(plan, frames, event, seek) {
   }
 
   function axis() {
-    const anchor = (at) => (share(at) < EDGE ? "start" : share(at) > 1 - EDGE ? "end" : "middle");
-    const label = (tick) => s("text", { x: x(event.t + tick), y: "75%", "text-anchor": anchor(event.t + tick) }, tick ? signed(tick, 0) : "0");
-    return [h("small", {}, t("Seconds")), s("svg", { class: "time-axis", onclick }, ticks.map(label))];
+    const label = (tick) => s("text", { x: x(event.t + tick), y: "75%" }, tick ? signed(tick, 0) : "0");
+    return s("svg", { class: "time-axis", onclick }, ticks.map(label));
   }
 
   function lane(name, kind, holds) {
@@ -43,15 +41,16 @@ export function timelineOf(plan, frames, event, seek) {
     return [h("span", {}, name), s("svg", { class: kind, onclick }, bars, grid, cursor)];
   }
 
+  const namedAxis = () => [h("small", {}, t("Seconds")), axis()];
   const clock = (at) => local(Date.parse(event.true_utc) + 1000 * (at - event.t)).slice(11, 19);
   const node = h(
     "div",
     { class: "timeline" },
-    axis(),
+    namedAxis(),
     ["notice", "track_occupied"].map((id) => lane(h("b", {}, plan.input_names[id]), "input", (frame) => frame.inputs[id])),
     plan.relays.map(({ id, name, signalling }) => lane([h("b", {}, name), " ", h("small", { class: "meaning" }, signalling)], "relay", (frame) => id in frame.reasons)),
     frames.some((frame) => frame.otherwise) && lane(h("b", {}, t("Today's rules differ")), "input", (frame) => frame.otherwise),
-    axis(),
+    namedAxis(),
     h("small", {}, t("Clock")),
     h("small", { class: "ends" }, h("span", {}, clock(start)), h("span", {}, clock(end))),
   );
@@ -61,5 +60,5 @@ export function timelineOf(plan, frames, event, seek) {
     for (const cursor of cursors) for (const name of ["x1", "x2"]) cursor.setAttribute(name, x(at));
   }
 
-  return { nodes: [node, key], moveTo };
+  return { nodes: [node, key], axis, moveTo };
 }

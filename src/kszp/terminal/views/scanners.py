@@ -16,7 +16,7 @@ from kszp.core.echoes import Echoes
 from kszp.core.evidence import READING_GOOD_S
 from kszp.core.insight import ScannerInsight
 from kszp.core.scan import FIRST_SCANNER, SCANNER_LINE
-from kszp.site.bitsets import as_bits
+from kszp.display.vehicle_place import sides_of
 from kszp.site.coverage.ray_grid import STEP_M, WIDEST_GAP_M, Flags
 from kszp.site.coverage.ray_spots import RaySpots
 from kszp.site.coverage.result import Coverage
@@ -24,7 +24,6 @@ from kszp.site.model import Background, Site
 from kszp.terminal.protocol import Live
 
 _COARSER = 2  # shading is sent on every second row and column of the grid
-_SIDES_WITHIN_STEPS = 14  # of the grid, from the middles of a vehicle's spots
 _RATE_OVER_S = 3.0
 _PLAN_KEYS = (
     "name", "model", "protocol", "address", "x_m", "y_m", "heading_deg", "range_m", "upside_down",
@@ -77,8 +76,7 @@ def shaded_boxes(coverage: Coverage, shades: dict[str, int]) -> dict[str, list[B
     any_thing = rays.things(rays.regions[0], rays.regions[0])
     found = {kind: spots & ~any_thing for kind, spots in own.items()}
     if things := (own["standing"] | own["unproved"]) & any_thing:
-        near = rays.widened(as_bits(rays.points(found["standing"])), _SIDES_WITHIN_STEPS)
-        sides = things & rays.things(near, near)
+        sides = sides_of(rays, found["standing"], things)
         found |= {"standing": found["standing"] | sides, "thing": things ^ sides}
     return {kind: boxes(rays, spots) for kind, spots in found.items()}
 
