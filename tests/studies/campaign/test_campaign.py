@@ -65,7 +65,7 @@ def test_a_verdict_is_false_only_if_nothing_stands_there(section, false_alarms):
     found = TrialJudge(*proved("single-track")).passing(
         {"format": 1, "duration_s": 40, "seed": 1} | section
     )
-    assert found.false_alarms[0] == len(found.findings) == false_alarms
+    assert found.false_alarms[0] == len(found.failures) == false_alarms
 
 
 def test_a_stream_of_cars_fools_one_timer_and_not_the_others():
