@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable
 
-from kszp.files.addresses import Address, host_and_port
+from kszp.files.addresses import Address, BadAddress, host_and_port
 from kszp.files.errors import NOTHING
 from kszp.files.numbers import parse_number
 from kszp.messages.text import Text, tr
@@ -52,7 +52,7 @@ coordinate = number(-1e10, 1e10)
 def address(text: str) -> Address:
     try:
         return host_and_port(text)
-    except ValueError as error:
+    except BadAddress as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 

@@ -37,7 +37,7 @@ def apps_key(site: Site) -> Key | None:
         raise _at_key(site, "apps.key_file", error.text) from None
 
 
-def _at_key(site: Site, key: str, cause: Text | str) -> InputError:
+def _at_key(site: Site, key: str, cause: Text) -> InputError:
     return in_file(site.path, verbatim("{}: {}").format(key, cause))
 
 
@@ -93,7 +93,7 @@ class LiveLoop:
         try:
             await port.open()
         except PortError as error:
-            raise _at_key(self._site, f"lines.{key}", str(error)) from None
+            raise _at_key(self._site, f"lines.{key}", error.text) from None
         return Line(port)
 
     def _keep_open(self, key: str, line: Line) -> Coroutine[None, None, None]:

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from kszp.core.state import State
-from kszp.planning.analysis import visibility as sight
+from kszp.planning.analysis import visibility
 from kszp.site import geometry
 from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
@@ -103,7 +103,7 @@ class TextMap:
     def _ground_row(self, y_m: float, fill: str = " ") -> list[Cell]:
         crossing, row = self._site.crossing, [(fill, "dim")] * COLUMNS
         rail = "|" if abs(self._slant) < 0.2 else "/" if self._slant > 0 else "\\"
-        half_gauge_m = geometry.along_road(crossing, 0.76)
+        half_gauge_m = geometry.along_road(crossing, geometry.HALF_GAUGE_M)
         marks = [(u_m, ":") for u_m in geometry.clearance_m(crossing)]
         marks += [(u + side * half_gauge_m, rail) for u in crossing.tracks_m for side in (-1, 1)]
         for u_m, mark in marks:
@@ -114,7 +114,9 @@ class TextMap:
         site, y_m = self._site, side * self._half_m
         row = self._ground_row(y_m, "-")
         for scanner, background in zip(site.scanners, site.backgrounds, strict=False):
-            for echo in sight.background_echoes(scanner, background)[np.flatnonzero(background.mm)]:
+            for echo in visibility.background_echoes(scanner, background)[
+                np.flatnonzero(background.mm)
+            ]:
                 column = self._column(echo.real - self._slant * (echo.imag - y_m))
                 if echo.imag * side > self._half_m and 0 < column < COLUMNS - 1:
                     row[column] = ("~", "dim") if row[column][0] == "-" else row[column]

@@ -13,6 +13,7 @@ from kszp.site.model import Crossing, Site
 
 OBSTACLE_LENGTH_M, OBSTACLE_WIDTH_M = 3.2, 1.42
 DESIGN_LENGTH_M, DESIGN_SPEED_M_S = 24.0, 8 / 3.6
+HALF_GAUGE_M = 0.76
 CLEARANCE_FROM_AXIS_M = 3.26  # half the gauge, and 2.5 m beyond the rail
 ZONE_INSET_M = 0.9
 TRAIN_HALF_WIDTH_M = 1.875  # the widest rolling stock

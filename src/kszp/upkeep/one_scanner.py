@@ -13,7 +13,7 @@ from kszp.field import loop
 from kszp.field.scanners import report
 from kszp.field.scanners.capture import Capture
 from kszp.field.scanners.listen import ListenResult, listen
-from kszp.files.addresses import format_address, numeric_address
+from kszp.files.addresses import BadAddress, format_address, numeric_address
 from kszp.files.errors import InputError, in_file
 from kszp.files.os_errors import os_cause
 from kszp.messages.text import Text, joined, printable, tr
@@ -128,8 +128,8 @@ def _checked_address(text: str, protocol: Protocol) -> str:
         return text
     try:
         return format_address(numeric_address(text))
-    except ValueError as error:
-        raise InputError(_ADDRESS.format(str(error))) from None
+    except BadAddress as error:
+        raise InputError(_ADDRESS.format(error.text)) from None
 
 
 def _row(echoes: Echoes) -> dict[str, Any]:

@@ -16,7 +16,6 @@ from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
 from kszp.site import geometry
 
 NO_PLACE = -1
-HALF_GAUGE_M = 0.76
 _SIZES_M = {"a": 0.05, "b": 0.1, "c": 0.15, "d": 0.2, "e": 0.3, "f": 0.4}
 _COLUMNS, _MOST_ROWS, _BORDER_M = 76, 40, 1.5
 _FRAME = tr(
@@ -56,7 +55,7 @@ def in_characters(analysis: ScannerAnalysis, shown: Map) -> list[Text]:
     site, crossing = analysis.site, analysis.site.crossing
     posts = np.array([*map(visibility.place_of, site.scanners)])
     sheet = _Sheet(np.concatenate([analysis.places[analysis.zone], posts]))
-    slant, rail_m = geometry.slant(crossing), geometry.along_road(crossing, HALF_GAUGE_M)
+    slant, rail_m = geometry.slant(crossing), geometry.along_road(crossing, geometry.HALF_GAUGE_M)
     rails_m = [u_m + side * rail_m for u_m in crossing.tracks_m for side in (-1, 1)]
     for mark, places_m in ((":", geometry.clearance_m(crossing)), ("|", rails_m)):
         for u_m in places_m:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from kszp.messages.text import figure, joined, tr
 from kszp.planning.analysis.beam_redundancy import NO_PLACE, guard_map
 from kszp.planning.analysis.scanner_analysis import ScannerAnalysis
-from kszp.planning.analysis.scanner_maps import HALF_GAUGE_M, Map
+from kszp.planning.analysis.scanner_maps import Map
 from kszp.planning.check import scanner_drawing
 from kszp.reports.page import Content, Node, paragraph, tag
 from kszp.site import geometry
@@ -100,7 +100,7 @@ class PlanDrawing:
 
     def _picture(self, under: Content, over: Content) -> Node:
         crossing, (left_m, right_m), half_m = self._crossing, self._ends_m, self._half_m
-        road_m, rail_m = crossing.road_width_m, geometry.along_road(crossing, HALF_GAUGE_M)
+        road_m, rail_m = crossing.road_width_m, geometry.along_road(crossing, geometry.HALF_GAUGE_M)
         (start_m, end_m), deck_m = geometry.clearance_m(crossing), crossing.deck_width_m / 2
         corners = [(start_m, -deck_m), (end_m, -deck_m), (end_m, deck_m), (start_m, deck_m)]
         deck = " ".join(f"{u + self._slant * y:.2f},{-y:.2f}" for u, y in corners)
