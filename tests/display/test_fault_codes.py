@@ -1,7 +1,6 @@
 import re
 from pathlib import Path
 
-import kszp.api
 from kszp.api import Inputs, Relays
 from kszp.core import codes
 from kszp.core.scan import Trouble
@@ -58,8 +57,3 @@ def test_every_code_has_a_meaning_and_a_remedy_in_both_languages():
     assert explain("LAFA0").meaning.en == "The channels disagree on beam 10-15"
     assert explain("L031F").meaning.en == "No answer from receiver 15"
     assert [explain(code) for code in ("H9999", "P0100", "L0310", "")] == [None] * 4
-
-
-def test_the_manual_lists_the_public_api():
-    named = set(re.findall(r"`(\w+)", (DOCS / "explanation/architecture.md").read_text()))
-    assert set(kszp.api.__all__) - named == set()

@@ -27,7 +27,7 @@ Row = sqlite3.Row | Mapping[str, Any]
 Event = dict[str, Any]  # a row, with its `true_utc`
 _SELECT = "SELECT events.*, runs.checksum FROM events {} CROSS JOIN runs ON runs.id = events.run"
 _UNKNOWN_FILTER = tr("unknown filter {}{}")
-_UNKNOWN_CLASS = tr("unknown class {}; the classes are alarm, fault, warning, action and info")
+UNKNOWN_CLASS = tr("unknown class {}{}")
 _NO_EVENT = tr("there is no event {} in the archive")
 
 
@@ -60,7 +60,7 @@ class Filter:
         classes = tuple(filter(None, given.get("class", "").replace(" ", "").lower().split(",")))
         for name in classes:
             if name not in CLASSES:
-                raise InputError(_UNKNOWN_CLASS.format(shown(name)))
+                raise InputError(UNKNOWN_CLASS.format(shown(name), suggested(name, CLASSES)))
         return cls(
             tuple(dict.fromkeys(classes)),
             (given["subject"],) if given.get("subject") else (),

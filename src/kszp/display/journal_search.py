@@ -7,13 +7,13 @@ from datetime import UTC
 from functools import cache
 
 from kszp.archive.entries import CLASSES
-from kszp.archive.journal import Filter, Row, as_entry
+from kszp.archive.journal import UNKNOWN_CLASS, Filter, Row, as_entry
 from kszp.core.scan import Inputs
 from kszp.display.events import event_text
 from kszp.display.journal_rows import class_name
 from kszp.display.phrases import text_of
 from kszp.display.relays import RELAY_MEANINGS, RELAY_NAMES
-from kszp.files.errors import fault_code, latin
+from kszp.files.errors import InputError, fault_code, latin, shown, suggested
 from kszp.files.times import Zone
 from kszp.messages.language import LANGUAGES
 from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS
@@ -109,7 +109,10 @@ def _folded(text: str) -> str:
 
 def _class_named(word: str) -> str:
     names = {_folded(class_name(language, c)): c for c in CLASSES for language in LANGUAGES}
-    return names.get(_folded(word), word)
+    if word and _folded(word) not in names:
+        known = [class_name(language, name) for language in LANGUAGES for name in CLASSES]
+        raise InputError(UNKNOWN_CLASS.format(shown(word), suggested(word, known)))
+    return names.get(_folded(word), "")
 
 
 @cache

@@ -2,7 +2,7 @@
 
 A sentence is written in English where it is used, and is marked with `tr`:
 
-    tr("No link to the {}").format(module)
+    tr("No link to {}").format(module)
 
 That gives a `Text`, which has no language yet. One terminal serves an English and a Russian
 browser at once, so the language is chosen only when the text is shown, by `text.to("ru")`.
