@@ -114,7 +114,8 @@ class TextMap:
         site, y_m = self._site, side * self._half_m
         row = self._ground_row(y_m, "-")
         for scanner, background in zip(site.scanners, site.backgrounds, strict=False):
-            for echo in visibility.background_echoes(scanner, background)[
+            echoes = visibility.background_echoes(scanner, background)
+            for echo in echoes[
                 np.flatnonzero(background.mm)
             ]:
                 column = self._column(echo.real - self._slant * (echo.imag - y_m))
