@@ -115,9 +115,7 @@ class TextMap:
         row = self._ground_row(y_m, "-")
         for scanner, background in zip(site.scanners, site.backgrounds, strict=False):
             echoes = visibility.background_echoes(scanner, background)
-            for echo in echoes[
-                np.flatnonzero(background.mm)
-            ]:
+            for echo in echoes[np.flatnonzero(background.mm)]:
                 column = self._column(echo.real - self._slant * (echo.imag - y_m))
                 if echo.imag * side > self._half_m and 0 < column < COLUMNS - 1:
                     row[column] = ("~", "dim") if row[column][0] == "-" else row[column]
