@@ -128,10 +128,10 @@ def lossy(share: float, seconds: float, seed: int = 1) -> Counter[str]:
 
 def days(losses: tuple[float, ...] = LOSSES) -> Iterator[Figure]:
     for share in losses:
-        counts, has_bar = lossy(share, DAY_S), share == LOSSES[0]
+        counts, has_target = lossy(share, DAY_S), share == LOSSES[0]
         measured = (
             f"{counts['H1DF']} H1DFF, {counts['L036']} L036x; "
             f"{counts['half seconds'] / 2:g} s with a fault"
         )
-        met = not (has_bar and counts["half seconds"])
-        yield Figure(f"A day at {share:.0%} loss", measured, "no fault" * has_bar, met)
+        met = not (has_target and counts["half seconds"])
+        yield Figure(f"A day at {share:.0%} loss", measured, "no fault" * has_target, met)

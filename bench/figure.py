@@ -14,6 +14,11 @@ class Figure(NamedTuple):
     met: bool = True
 
 
+def share_of(whole: float) -> float:
+    """KSZP_BENCH_SHARE=0.05 makes a long run a twentieth as long."""
+    return whole * float(os.environ.get("KSZP_BENCH_SHARE", "1"))
+
+
 def cpu_s(pid: int) -> float:
     user, system = Path(f"/proc/{pid}/stat").read_text().split()[13:15]
     return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")

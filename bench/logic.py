@@ -40,7 +40,7 @@ def simulated_scans(site: Site, seconds: int, *, iced: bool = False) -> tuple[Me
 
 
 def core_steps() -> Iterator[Figure]:
-    for (size, name), bar_ms in zip(SITES.items(), (0.2, 1.0), strict=True):
+    for (size, name), target_ms in zip(SITES.items(), (0.2, 1.0), strict=True):
         site = load_site(name)
         for iced in (False, True):
             memory, scans = simulated_scans(site, 600, iced=iced)
@@ -50,8 +50,8 @@ def core_steps() -> Iterator[Figure]:
                 f"Step with the checker, {size}{', iced' if iced else ''}",
                 f"mean {mean:.3f} ms ({statistics.mean(alone):.3f} ms for the core alone), "
                 f"99th percentile {worst:.3f} ms",
-                f"mean <= {bar_ms:g} ms",
-                mean <= bar_ms,
+                f"mean <= {target_ms:g} ms",
+                mean <= target_ms,
             )
 
 
@@ -109,9 +109,9 @@ def replays(folder: Path) -> Iterator[Figure]:
 
 
 def start_ups() -> Iterator[Figure]:
-    for (size, name), bar_s in zip(SITES.items(), (2, 10), strict=True):
+    for (size, name), target_s in zip(SITES.items(), (2, 10), strict=True):
         took_s = timed("sim", "--site", name, "--duration", "0.01", "--json")
-        yield Figure(f"Start-up, {size}", f"{took_s:.2f} s", f"<= {bar_s} s", took_s <= bar_s)
+        yield Figure(f"Start-up, {size}", f"{took_s:.2f} s", f"<= {target_s} s", took_s <= target_s)
 
 
 async def alarm_delay_s(name: str, folder: Path, seed: int) -> float:

@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench.figure import Figure
+from bench.figure import Figure, share_of
 from bench.rates import campaign
-from bench.rates_scanners import share_of
 
 OWN_SITES = Path(__file__).parent / "sites"
 STALLS = {

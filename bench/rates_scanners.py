@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from bench.figure import Figure
+from bench.figure import Figure, share_of
 from bench.rates import SUMO, SUMO_SPREADS, campaign, sumo_file
 from kszp.site.config.site_file import load_site
 from kszp_sim.trials.scanner_trials import ScannerTrials
@@ -19,10 +19,6 @@ from kszp_sim.trials.scanner_trials import ScannerTrials
 SITE = "scanned-double"
 STALLS, TRAINS, FAULTS, HOURS, SUMO_S = 10_000, 500, 250, 2.5, 3600
 _MOST_NAMED = 20
-
-
-def share_of(whole: float) -> float:
-    return whole * float(os.environ.get("KSZP_BENCH_SHARE", "1"))
 
 
 def stalls(folder: Path) -> Iterator[Figure]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pymodbus.pdu import ModbusPDU
 
-from bench.figure import Figure, memory_mb
+from bench.figure import Figure, memory_mb, share_of
 from bench.rig import Rig
 from kszp.controller import Controller
 from kszp.field import loop
@@ -25,7 +25,7 @@ from kszp_sim.script.model import RESTS_ENERGISED, DeviceFault, Load, Place, Scr
 from kszp_sim.script.spans import Change
 from kszp_sim.world import STEP_S, World
 
-REAL_S, VIRTUAL_S = 30 * 60, 30 * 86400
+REAL_S, VIRTUAL_S = share_of(30 * 60), share_of(30 * 86400)
 QUIET_SCAN_EVERY_S = 0.45  # in virtual time, while there is no fault and no car
 NOTICE_S, CAR_S = (8.0, 38.0), (10.0, 35.0)  # in each cycle
 ALARM_BY_S = 9.5 + 3 + 1.5  # the rule, the allowance for movement, and a module's watchdog

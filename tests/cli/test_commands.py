@@ -169,7 +169,8 @@ def test_bad_input_exits_2_with_its_cause_and_no_traceback(capsys, arguments, me
 
 
 def test_explain_takes_a_code_typed_in_cyrillic(capsys):
-    assert "Реле Т не выполняет команду" in here(capsys, "explain", "н1в02").stdout
+    said = here(capsys, "explain", "н1в02", "--lang", "ru").stdout
+    assert said.startswith("H1B02  Реле Т не выполняет команду") and "Relay" not in said
 
 
 def test_the_live_view_on_a_terminal_shows_the_alarm_and_stops_on_ctrl_c(tmp_path):

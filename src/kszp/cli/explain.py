@@ -53,8 +53,8 @@ def _print_rule(rule: "Rule", as_json: bool) -> None:
 
 
 def _print_fault(code: str, fault: "Explanation", as_json: bool) -> None:
-    meaning, remedy = (text.in_each_language() for text in fault)
     if as_json:
+        meaning, remedy = (text.in_each_language() for text in fault)
         print(json.dumps({"code": code, "meaning": meaning, "remedy": remedy}))
     else:
-        print(f"{code}  {meaning['en']}. {remedy['en']}.\n       {meaning['ru']}. {remedy['ru']}.")
+        print(f"{code}  {fault.meaning}. {fault.remedy}.")
