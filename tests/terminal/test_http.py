@@ -97,7 +97,7 @@ async def test_reading(tmp_path):
         samples = await until(lambda: metrics(client), lambda found: 2 < found.get(margin, 0) < 4)
         assert samples["kszp_relay_energised", "KI"] == 0 and samples["kszp_fault", "L0312"] == 1
         assert state["KF"] and state["unwatched"] == []
-        # F8: the last pass is recalled from the journal of an earlier run.
+        # The last proof test that passed is recalled from the journal of an earlier run.
         test = (await eventually(client, "/api/state", lambda s: s["proof_test"]["result"]))[
             "proof_test"
         ]

@@ -13,7 +13,7 @@ from kszp.core.phrase import Phrase
 from kszp.core.scan import Command, Scan
 from kszp.core.state import State
 from kszp.display.events import event_text
-from kszp.display.phrases import WORDS, text_of
+from kszp.display.phrases import text_of
 from kszp.field.cabinet import Cabinet
 from kszp.files.addresses import Address
 from kszp.files.errors import InputError
@@ -218,9 +218,7 @@ class TerminalLink:
                     self._simulator.obey(message.raw("control"))
                     self._outcomes.append(Outcome(request, "accepted"))
                 except InputError as error:
-                    # A few of the simulator's refusals are codes, and not sentences.
-                    why = text_of(code) if (code := error.text.en) in WORDS else error.text
-                    self._outcomes.append(Outcome(request, "refused", why))
+                    self._outcomes.append(Outcome(request, "refused", error.text))
 
 
 def _order(message: Table) -> Order:

@@ -38,7 +38,7 @@ function details(site, view, n) {
     [t("Firmware"), facts.firmware],
     [t("Serial number"), facts.serial],
     [t("Its own name"), facts.name],
-    [t("Self-check"), facts.health_said],
+    [t("Self-check"), view.self_checks[n]],
     [t("Rate"), facts.rate_hz ? t("{}, of {} that it states", rateOf(health), number(facts.rate_hz, 0)) : rateOf(health)],
     [t("Last scan"), health.age_s === null ? t("none yet") : health.age_s < 0.5 ? t("just now") : t("{} s ago", number(health.age_s, 0))],
     [t("Rays"), t("{}, from {}° to {}°", count, signed(start, 1), signed(start + (count - 1) * step, 1))],

@@ -33,7 +33,13 @@ from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
 from kszp.terminal.protocol import Live
 from kszp.terminal.views.names import names_object
-from kszp.terminal.views.scanners import background_tag, scan_object, scanners_plan, shaded_boxes
+from kszp.terminal.views.scanners import (
+    background_tag,
+    scan_object,
+    scanners_plan,
+    self_checks,
+    shaded_boxes,
+)
 
 _CELL_M, _MOST_SHADED = 0.9, 60
 _FAULTS_SHOWN = 80
@@ -159,6 +165,7 @@ class Viewer:
             "bad_reply_names": {
                 cause: bad_reply_text(cause).to(language) for _, _, cause in live.bad_replies
             },
+            "self_checks": self_checks(language, live),
             "rounds_ms": [round(1000 * each, 1) for each in live.rounds_s],
             "temperature_c": live.temperature_c,
             "apps": state.apps and _apps(language, state.apps),

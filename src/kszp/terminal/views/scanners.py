@@ -17,6 +17,8 @@ from kszp.core.evidence import READING_GOOD_S
 from kszp.core.insight import ScannerInsight
 from kszp.core.scan import FIRST_SCANNER, SCANNER_LINE
 from kszp.display.vehicle_place import sides_of
+from kszp.field.scanners.facts import health_text
+from kszp.messages.language import Language
 from kszp.site.coverage.ray_grid import STEP_M, WIDEST_GAP_M, Flags
 from kszp.site.coverage.ray_spots import RaySpots
 from kszp.site.coverage.result import Coverage
@@ -132,6 +134,12 @@ class Rates:
     def of(self, number: int) -> float | None:
         (then, before), (now, after) = self._counts[0], self._counts[-1]
         return (after[number] - before[number]) / (now - then) if now - then >= 1 else None
+
+
+def self_checks(language: Language, live: Live) -> list[str]:
+    """What each scanner last said of its own health, if anything."""
+    answers = (link.facts.health_said for link in live.receptions)
+    return [each and health_text(each).to(language) for each in answers]
 
 
 def health_objects(live: Live, rates: Rates) -> list[dict[str, Any]]:
