@@ -77,10 +77,10 @@ def figures(scans: int = SCANS, turns: int = TURNS) -> Iterator[Figure]:
             if [round(each * unit) for each in list(found[-1])] != sent[-1]:
                 raise RuntimeError(f"{name} read other distances than were sent")
     middle = {name: median(each) for name, each in times_us.items()}
-    bar_us = min(middle["hokuyolx"], middle["sick-scan-tcp"])
+    target_us = min(middle["hokuyolx"], middle["sick-scan-tcp"])
     for name, us in middle.items():
         measured = f"{us:,.0f} µs for a scan of {RAYS:,} rays"
         if name in streams:
-            yield Figure(f"Decoding {name}", measured, "below both", us < bar_us)
+            yield Figure(f"Decoding {name}", measured, "below both", us < target_us)
         else:
             yield Figure(f"Decoding by {name}", measured)

@@ -5,9 +5,10 @@ console, the log, the terminal and the export all come here to have them put int
 all say the same.
 
     phrases.py, relays.py     the words for each code, and the relays' names
-    fault_codes.py, rules.py  what `kszp explain` says
+    fault_codes.py, rules/    what `kszp explain` says
     events.py                 an event or a reason, as a sentence
     banner.py                 the state of the crossing in two lines
+    vehicle_place.py          where a vehicle stands, in words
     journal_rows.py           the journal as lines, JSON and CSV
     journal_search.py         finding events by the words that the journal shows
     state_json.py             the state line that programs read

@@ -70,7 +70,7 @@ def headline(
     if state.present_spots:
         return said(
             "busy",
-            tr("Traffic", context="journal"),
+            tr("Traffic", context="banner"),
             tr("Beams are cut, and nothing has stood for long"),
             tr("Nothing in the zone has stood for long"),
         )

@@ -25,6 +25,12 @@ _SUBJECTS = (
     "terminal", "background", "seal", "clock", "login", "logout", "reference", "acknowledgement",
     "gap", "damaged", "full",
 )  # fmt: skip
+_SHORT_NAMES = {  # as technicians say them
+    "отказ ЗУ": "charger_failed",
+    "отказ осн. фидера": "main_feeder_failed",
+    "отказ рез. фидера": "reserve_feeder_failed",
+    "отказ грозозащиты": "surge_protector_failed",
+}
 _NO_FIGURES = str.maketrans("", "", "0123456789-+")
 _SAID = ("class", "kind", "subject", "what", "user", "note", "acknowledged_by")
 _WHOLE_UP_TO = 2  # letters. A word so short would begin too many others
@@ -130,3 +136,4 @@ def _names() -> Iterator[tuple[str, str]]:
         yield from ((name.to(language), relay) for relay, name in RELAY_NAMES.items())
         yield from ((text_of(subject).to(language), subject) for subject in _SUBJECTS)
     yield from ((subject, subject) for subject in _SUBJECTS)  # as JSON and CSV have them
+    yield from _SHORT_NAMES.items()

@@ -4,7 +4,6 @@ from typing import Any
 
 from kszp.archive.traces.apps_json import as_rows
 from kszp.archive.traces.writer import as_matrix
-from kszp.core.inputs.apps import FLAGS_GOOD_S
 from kszp.core.state import AppsState, Reason, State
 from kszp.site.hardware import SECTIONS, SURGE_PROTECTORS
 from kszp.site.model import Site

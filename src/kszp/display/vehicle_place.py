@@ -27,7 +27,6 @@ from kszp.site.model import Crossing, Site
 
 _STEP_M, _HEADINGS = 0.3, 12  # of the placements that are tried against the beams
 _SIDES_WITHIN_STEPS = 14  # of the scanners' grid, from where a vehicle's middle may be
-_HALF_GAUGE_M = 0.76
 _IN_A_LANE_FROM_M, _IN_THE_MIDDLE_WITHIN_M = 0.3, 1.0  # from the road's axis
 
 
@@ -136,7 +135,10 @@ def _track(crossing: Crossing, x_m: Floats, y_m: Floats, *, is_vehicle: bool) ->
     if len(on_for_sure) == 1:
         return tr("on track {}").format(int(on_for_sure[0]))
     for n in range(1, len(crossing.tracks_m)):
-        if beyond_m[:, n - 1].min() > _HALF_GAUGE_M and beyond_m[:, n].max() < -_HALF_GAUGE_M:
+        if (
+            beyond_m[:, n - 1].min() > geometry.HALF_GAUGE_M
+            and beyond_m[:, n].max() < -geometry.HALF_GAUGE_M
+        ):
             return tr("between tracks {} and {}").format(n, n + 1)
     nearest = np.unique(abs(beyond_m).argmin(axis=1)) + 1
     if is_on.any():

@@ -31,6 +31,7 @@ from kszp.site import geometry
 from kszp.site.bitsets import as_flags
 from kszp.site.coverage.result import Coverage
 from kszp.site.model import Site
+from kszp.site.titles import site_title
 from kszp.terminal.protocol import Live
 from kszp.terminal.views.names import names_object
 from kszp.terminal.views.scanners import (
@@ -64,7 +65,7 @@ class Viewer:
     def plan(self, language: Language) -> dict[str, Any]:
         site = self.site
         return {
-            "name": site.name,
+            "name": site_title(site).to(language),
             "checksum": site.checksum,
             "version": __version__,
             **vars(site.crossing),
