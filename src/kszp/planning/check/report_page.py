@@ -15,6 +15,7 @@ from kszp.planning.names import sensor_name
 from kszp.reports import coordinates
 from kszp.reports.page import Content, bullets, page, paragraph, section, table, tag
 from kszp.site import geometry
+from kszp.site.titles import site_title
 
 _BLIND_SPOTS_LISTED = 12
 _MAP = tr(
@@ -51,7 +52,7 @@ def report_page(language: Language, facts: Facts) -> str:
     verdict = tr("Coverage is {}. Warnings: {}.")
     return page(
         language,
-        tr("Layout check: {}").format(site.name),
+        tr("Layout check: {}").format(site_title(site)),
         paragraph(date.today().isoformat(), style="soft"),
         paragraph(
             verdict.format(facts.proved if coverage.covered else NOT_PROVED, len(facts.warnings)),

@@ -59,7 +59,7 @@ async function start() {
   if (!hasPage(site, location.pathname)) return location.replace(hasPage(site, "/beams") ? "/beams" : "/scanners");
   session.onChange = () => drawHeader(site);
   session.onChange();
-  document.title = `${site.name} · KSZP`;
+  document.title = `${site.title} · KSZP`;
   const page = PAGES[location.pathname](site);
   document.getElementById("page").replaceChildren(...page.nodes);
   if (!page.update) return;

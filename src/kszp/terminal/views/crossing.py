@@ -65,7 +65,8 @@ class Viewer:
     def plan(self, language: Language) -> dict[str, Any]:
         site = self.site
         return {
-            "name": site_title(site).to(language),
+            "name": site.name,
+            "title": site_title(site).to(language),
             "checksum": site.checksum,
             "version": __version__,
             **vars(site.crossing),

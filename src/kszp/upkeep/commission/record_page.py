@@ -10,6 +10,7 @@ from kszp.planning.check.plan_drawing import PlanDrawing
 from kszp.reports.page import Content, page, paragraph, section, table
 from kszp.reports.record import checks_table, dated
 from kszp.site.model import Site
+from kszp.site.titles import site_title
 from kszp.upkeep.commission.procedure import Procedure
 from kszp.upkeep.commission.steps import scanner_health
 from kszp.upkeep.commission.steps.beam_levels import TITLE
@@ -64,7 +65,7 @@ def record_page(
     ]
     return page(
         language,
-        (_REHEARSED if header.is_simulated else _REAL).format(site.name),
+        (_REHEARSED if header.is_simulated else _REAL).format(site_title(site)),
         dated(header.began),
         paragraph(_SIMULATED, style="verdict warning") if header.is_simulated else None,
         paragraph(word, style=f"verdict {style}"),
