@@ -12,7 +12,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from kszp.archive.traces.reader import parse_faults
+from kszp.archive.traces.values import parse_faults
 from kszp.core import codes
 from kszp.core.scan import Memory
 from kszp.files.errors import InputError, in_file

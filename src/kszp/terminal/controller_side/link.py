@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from kszp.archive.entries import Entry, Scanned
 from kszp.archive.feed import Feed
-from kszp.archive.traces.reader import parse_command
+from kszp.archive.traces.values import parse_command
 from kszp.controller import Controller
 from kszp.core.phrase import Phrase
 from kszp.core.scan import Command, Scan

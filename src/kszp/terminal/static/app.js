@@ -38,7 +38,7 @@ function drawHeader(site) {
   const tabs = Object.entries(TABS).map(([path, name]) => hasPage(site, path) && h("a", { href: address(path), "aria-current": path === here && "page" }, name));
   const account = session.user ? button(t("Log out {}", session.user), logOut) : button(t("Log in"), logIn);
   document.getElementById("top").replaceChildren(
-    h("h1", {}, site?.name ?? "KSZP"),
+    h("h1", {}, site?.title ?? "KSZP"),
     row(button(language === "ru" ? "Eng" : "Рус", switchLanguage, { id: "language" }), account),
     h("nav", {}, tabs, h("a", { id: "manual", href: manualAddress, target: "_blank" }, t("Manual"))),
   );

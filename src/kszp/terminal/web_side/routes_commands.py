@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from aiohttp import web
 
-from kszp.archive.traces.reader import parse_command
+from kszp.archive.traces.values import parse_command
 from kszp.files.errors import InputError
 from kszp.files.output import replace_file
 from kszp.files.permissions import cause_of, share_with_folder_owner
