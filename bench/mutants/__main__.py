@@ -29,7 +29,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument(
         "--checker", action="store_true", help="count instead those that the checker catches"
     )
-    parser.add_argument("--sample", type=int, help="with --checker: try only so many mutants")
+    parser.add_argument("--sample", type=int, help="try only so many mutants, chosen at random")
     parser.add_argument("--seed", type=int, default=1, help="of the sample")
     parser.add_argument(
         "--thorough", action="store_true", help="with --checker: every mutant meets every stall"
@@ -68,6 +68,7 @@ def main() -> int:
     reviewed = {*CORE.glob("*.py"), *CORE.glob("beams/*.py")} - {CORE / "combined.py"}
     paths = named or sorted(reviewed)
     mutants = [mutant for path in paths for mutant in generate.mutants(path)]
+    mutants = generate.sampled(mutants, arguments.sample, arguments.seed)
     listed, cache, modules = survivors.listed(), Cache(), Modules(TEST_MODULES)
     trials = Trials(modules, measured_cases(cache, arguments.jobs), cache)
     trials.run(
@@ -75,7 +76,7 @@ def main() -> int:
         lambda mutant: arguments.listed_s if mutant.name in listed else arguments.unlisted_s,
         arguments.jobs,
     )
-    is_good = report(mutants, cache.results, listed)
+    is_good = report(mutants, cache.results, listed, is_sample=bool(arguments.sample))
     alive = [mutant for mutant in mutants if cache.results[mutant.name]["verdict"] == "survived"]
     unfinished = sum(bool(trials.untried(mutant)) for mutant in alive)
     print(f"{unfinished} survivors have not yet met every test that reaches them")

@@ -9,7 +9,6 @@ stalls reach goes on to them only if it has hidden one of those.
 
 import gc
 import importlib
-import random
 import resource
 import signal
 import sys
@@ -36,7 +35,7 @@ Reach = dict[str, set[int]]
 
 def measure(paths: list[Path], sample: int | None, seed: int, jobs: int, thorough: bool) -> bool:
     every = [mutant for path in paths for mutant in generate.mutants(path)]
-    mutants = random.Random(seed).sample(every, min(sample, len(every))) if sample else every
+    mutants = generate.sampled(every, sample, seed)
     stalls, modules = list(recorded()), Modules(["kszp.controller"])
     reaches = {stall.name: _as_reach(stall, found) for stall, found, _ in forked(stalls, _sound, 1)}
 

@@ -1,5 +1,6 @@
 """Every mutant of a source file, by mutmut's operators."""
 
+import random
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -114,3 +115,7 @@ def _shared_ends(a: list[str], b: list[str]) -> tuple[int, int]:
     most = min(len(a), len(b))
     head = next((n for n in range(most) if a[n] != b[n]), most)
     return head, next((n for n in range(most - head) if a[~n] != b[~n]), most - head)
+
+
+def sampled(every: list[Mutant], count: int | None, seed: int) -> list[Mutant]:
+    return random.Random(seed).sample(every, min(count, len(every))) if count else every

@@ -8,7 +8,9 @@ from bench.mutants.generate import Mutant, module_name
 TARGET = 0.9
 
 
-def report(mutants: list[Mutant], results: dict[str, Result], listed: dict[str, str]) -> bool:
+def report(
+    mutants: list[Mutant], results: dict[str, Result], listed: dict[str, str], *, is_sample: bool
+) -> bool:
     valid = [mutant for mutant in mutants if results[mutant.name]["verdict"] != "invalid"]
     verdicts = Counter(results[mutant.name]["verdict"] for mutant in valid)
     alive = [mutant for mutant in valid if results[mutant.name]["verdict"] == "survived"]
@@ -17,7 +19,7 @@ def report(mutants: list[Mutant], results: dict[str, Result], listed: dict[str, 
         print(f"not in the list, line {mutant.line}: {mutant.name}")
     files = {module_name(mutant.path) for mutant in mutants}
     names = {mutant.name for mutant in alive}
-    for name in listed:
+    for name in () if is_sample else listed:
         if name not in names and name.partition(":")[0].partition(".")[0] in files:
             print(f"in the list, but no survivor: {name}")
 
