@@ -17,9 +17,9 @@ from bench.mutants.trials import Trials
 
 
 def _files(name: str) -> list[Path]:
-    """A module of the core, or those of one folder. "." is the core's own folder."""
+    """A module of the core, or all those under one folder. "." is the whole core."""
     module = CORE / f"{name}.py"
-    return [module] if module.is_file() else sorted((CORE / name).glob("*.py"))
+    return [module] if module.is_file() else sorted((CORE / name).rglob("*.py"))
 
 
 def _arguments() -> argparse.Namespace:
@@ -59,14 +59,14 @@ def main() -> int:
     if arguments.checker:
         from bench.mutants.checker import measure  # it loads numpy, so not before this
 
-        paths = named or sorted(CORE.rglob("*.py"))
+        paths = named or _files(".")
         is_good = measure(
             paths, arguments.sample, arguments.seed, arguments.jobs, arguments.thorough
         )
         print(f"{time.monotonic() - began:.0f} s")
         return 0 if is_good else 1
-    reviewed = {*CORE.glob("*.py"), *CORE.glob("beams/*.py")} - {CORE / "combined.py"}
-    paths = named or sorted(reviewed)
+    of_scanners = {*_files("rays"), *_files("combined_evidence")}
+    paths = named or sorted({*_files(".")} - of_scanners)
     mutants = [mutant for path in paths for mutant in generate.mutants(path)]
     mutants = generate.sampled(mutants, arguments.sample, arguments.seed)
     listed, cache, modules = survivors.listed(), Cache(), Modules(TEST_MODULES)
