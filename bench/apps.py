@@ -14,7 +14,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from bench.apps_link_rig import Pair
-from bench.figure import Figure, memory_mb
+from bench.figure import Figure, memory_mb, share_of
 from bench.lines import SETTLE_S, Watch, notices
 from bench.rig import Rig
 from kszp.field import loop
@@ -22,7 +22,7 @@ from kszp.field.modbus.cycle_time import wire_time_s
 from kszp_sim.script.model import AppsEvent, Script
 
 JUNK_A_SECOND, FLOOD_S = 10_000, 20.0
-DAY_S, JITTER_S, LOSSES = 86400, 0.05, (0.01, 0.05, 0.1, 0.2)
+DAY_S, JITTER_S, LOSSES = share_of(86400), 0.05, (0.01, 0.05, 0.1, 0.2)
 # `kszp run`, which notes on the machine's clock when the core begins each step that moves `T`.
 _TIMED_RUN = """
 import sys, time
@@ -134,4 +134,6 @@ def days(losses: tuple[float, ...] = LOSSES) -> Iterator[Figure]:
             f"{counts['half seconds'] / 2:g} s with a fault"
         )
         met = not (has_target and counts["half seconds"])
-        yield Figure(f"A day at {share:.0%} loss", measured, "no fault" * has_target, met)
+        yield Figure(
+            f"{DAY_S / 3600:g} h at {share:.0%} loss", measured, "no fault" * has_target, met
+        )
