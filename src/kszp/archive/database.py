@@ -2,7 +2,8 @@
 
 import os
 import sqlite3
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from itertools import count
 from pathlib import Path
 
@@ -149,6 +150,15 @@ def open_to_read(folder: Path) -> "closing[sqlite3.Connection]":
         raise
     database.row_factory = sqlite3.Row
     return closing(database)
+
+
+@contextmanager
+def reading_archive(folder: Path) -> Iterator[None]:
+    """Turns an error of SQLite into bad input that names the file."""
+    try:
+        yield
+    except sqlite3.Error as error:
+        raise in_file(folder / FILE_NAME, _UNREADABLE.format(cause_of(error))) from None
 
 
 def has_table(database: sqlite3.Connection, name: str) -> bool:

@@ -4,8 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kszp.archive import journal, stretches
-from kszp.archive.database import open_to_read
-from kszp.archive.queries import reading_archive
+from kszp.archive.database import open_to_read, reading_archive
 from kszp.files.errors import InputError, in_file
 from kszp.files.os_errors import os_cause
 from kszp.messages.text import tr

@@ -1,11 +1,11 @@
 """`kszp explain`: what a fault code or a rule's number means."""
 
 import argparse
-import json
 from typing import TYPE_CHECKING
 
 from kszp.cli import OK, slow_imports
 from kszp.cli.options import Commands
+from kszp.cli.printing import print_json
 from kszp.files.errors import InputError, fault_code, shown
 from kszp.messages.text import tr
 
@@ -47,7 +47,7 @@ def main(arguments: argparse.Namespace) -> int:
 def _print_rule(rule: "Rule", as_json: bool) -> None:
     if as_json:
         title, meaning = rule.title.in_each_language(), rule.meaning.in_each_language()
-        print(json.dumps({"rule": rule.number, "title": title, "meaning": meaning}))
+        print_json({"rule": rule.number, "title": title, "meaning": meaning})
     else:
         print(f"{rule.number}  {rule.title}\n{rule.meaning}\n{_MORE.format(rule.number.lower())}")
 
@@ -55,6 +55,6 @@ def _print_rule(rule: "Rule", as_json: bool) -> None:
 def _print_fault(code: str, fault: "Explanation", as_json: bool) -> None:
     if as_json:
         meaning, remedy = (text.in_each_language() for text in fault)
-        print(json.dumps({"code": code, "meaning": meaning, "remedy": remedy}))
+        print_json({"code": code, "meaning": meaning, "remedy": remedy})
     else:
         print(f"{code}  {fault.meaning}. {fault.remedy}.")

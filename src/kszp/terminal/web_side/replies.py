@@ -10,6 +10,7 @@ from typing import Any
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from kszp.archive.database import cause_of
 from kszp.display.phrases import text_of
 from kszp.files.errors import InputError
 from kszp.files.table import Table
@@ -47,7 +48,7 @@ async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamRe
     except InputError as error:
         refusal = Refused(400, error.text)
     except sqlite3.Error as error:
-        refusal = Refused(503, _UNREADABLE.format(str(error)))
+        refusal = Refused(503, _UNREADABLE.format(cause_of(error)))
     said = {"error": refusal.text.to(language_of(request))}
     return web.json_response(said, status=refusal.status, headers=refusal.headers)
 
